@@ -1,0 +1,215 @@
+"""Circuit families: `head · step^j · middle · second^k · tail`, kept as their short pieces."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import cirq
+import numpy as np
+import sympy
+
+from cirqcool import gates
+
+MEASUREMENT_KEY = "m"
+
+#: One circuit of a family: repeats of `step`, repeats of `second`, and the index of its tail.
+Row = Sequence[int]
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """Alternating moments of one-qubit gates and of the family's two-qubit gate.
+
+    `singles[i]` holds a 2×2 unitary for each qubit and comes before the gates on `pairs[i]`.
+    One more layer follows the last pairs, and merges into the first layer of the next piece.
+    `pulsed[i]` marks the qubits on which `singles[i]` is written as a gate. A first layer pulses
+    every qubit, so the noise at a seam does not depend on which pieces meet there.
+    """
+
+    singles: np.ndarray
+    pairs: tuple[tuple[tuple[int, int], ...], ...]
+    pulsed: np.ndarray
+
+    @staticmethod
+    def of_layer(singles: np.ndarray) -> Piece:
+        """A piece of one-qubit gates alone."""
+        return Piece(singles[None], (), np.ones((0, len(singles)), dtype=bool))
+
+    @staticmethod
+    def join(pieces: Sequence[Piece]) -> Piece:
+        layers = [pieces[0].singles[:-1]]
+        seam = pieces[0].singles[-1]
+        for piece in pieces[1:]:
+            merged = np.concatenate([[piece.singles[0] @ seam], piece.singles[1:]])
+            layers.append(merged[:-1])
+            seam = merged[-1]
+        return Piece(
+            np.concatenate([*layers, [seam]]),
+            tuple(layer for piece in pieces for layer in piece.pairs),
+            np.concatenate([piece.pulsed for piece in pieces]),
+        )
+
+    @functools.cached_property
+    def two_qubit_gates(self) -> int:
+        return sum(map(len, self.pairs))
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """Circuits that differ only in how often their steps repeat and in their tail.
+
+    Qubits are given by their position in `qubits`. An outcome is the integer that the `measured`
+    qubits spell, the control qubit first. If any `verified` qubit reads 1, the shot falls into
+    one further outcome, the last. With `twirls`, each circuit runs as that many random instances.
+    """
+
+    qubits: tuple[cirq.Qid, ...]
+    gate: cirq.Gate
+    head: Piece
+    tails: tuple[Piece, ...]
+    measured: tuple[int, ...]
+    verified: tuple[int, ...] = ()
+    step: Piece | None = None
+    middle: Piece | None = None
+    second: Piece | None = None
+    ancilla: int | None = None
+    twirls: int = 0
+
+    @property
+    def outcomes(self) -> int:
+        return 2 ** len(self.measured) + bool(self.verified)
+
+    def two_qubit_gates(self, rows: np.ndarray) -> np.ndarray:
+        """The number of two-qubit gates in each row's circuit."""
+        return self._total(rows, [p.two_qubit_gates if p else 0 for p in self._pieces])
+
+    def cycles(self, rows: np.ndarray) -> np.ndarray:
+        """The number of two-qubit moments in each row's circuit."""
+        return self._total(rows, [len(p.pairs) if p else 0 for p in self._pieces])
+
+    def piece(self, row: Row) -> Piece:
+        """One circuit as a single piece."""
+        return Piece.join([piece for piece, count in self._parts(row) for _ in range(count)])
+
+    def circuit(self, row: Row, rng: np.random.Generator | None = None) -> cirq.Circuit:
+        """One circuit written out. If the family is twirled, `rng` draws the instance."""
+        piece = self.piece(row) if rng is None else self.instance(row, rng)
+        return cirq.Circuit.from_moments(*self.moments(piece), *self._ending(piece))
+
+    def compact_circuit(self, row: Row) -> cirq.Circuit:
+        """The untwirled circuit, with its repeated steps in `cirq.CircuitOperation`s."""
+        moments: list[cirq.Moment] = []
+        seam = Piece.of_layer(np.array([gates.I2] * len(self.qubits)))
+        for piece, count in self._parts(row):
+            # Only the first repeat meets another piece, so only it is written out.
+            written = Piece.join([seam] + [piece] * (1 if piece.pairs else count))
+            moments += self.moments(written)
+            seam = Piece.of_layer(written.singles[-1])
+            if piece.pairs and count > 1:
+                body = cirq.FrozenCircuit.from_moments(*self.moments(Piece.join([seam, piece])))
+                moments.append(cirq.Moment(cirq.CircuitOperation(body, repetitions=count - 1)))
+        return cirq.Circuit.from_moments(*moments, *self._ending(seam))
+
+    def sweep(
+        self, row: Row, instances: int, rng: np.random.Generator
+    ) -> tuple[cirq.Circuit, cirq.Zip]:
+        """One circuit with symbols in its one-qubit gates, and a sweep over twirled instances."""
+        pieces = [self.instance(row, rng) for _ in range(instances)]
+        values = gates.phased_xz_exponents(np.array([piece.singles for piece in pieces]))
+        names = [
+            [[f"{letter}{i}_{q}" for letter in "xza"] for q in range(len(self.qubits))]
+            for i in range(values.shape[1])
+        ]
+        symbols = [[[sympy.Symbol(name) for name in gate] for gate in layer] for layer in names]
+        moments = []
+        for layer, pairs in zip(symbols, pieces[0].pairs, strict=False):
+            moments += [self._singles(layer), self._pairs(pairs)]
+        moments += [self._singles(symbols[-1]), self.measurement]
+        columns = values.reshape(instances, -1).T.tolist()
+        points = map(cirq.Points, np.ravel(names).tolist(), columns)
+        return cirq.Circuit.from_moments(*moments), cirq.Zip(*points)
+
+    def instance(self, row: Row, rng: np.random.Generator) -> Piece:
+        """One circuit, with every two-qubit moment between random gates that cancel."""
+        piece = self.piece(row)
+        if not self.twirls:
+            return piece
+        paulis = np.array(list(gates.PAULI.values()))
+        before = paulis[rng.integers(4, size=piece.pulsed.shape)]
+        after = before.copy()
+        if piece.pairs:
+            sites = np.array([(i, *pair) for i, layer in enumerate(piece.pairs) for pair in layer])
+            choice = rng.integers(len(self.twirl_gates[0]), size=len(sites))
+            for layers, options in zip((before, after), self.twirl_gates, strict=True):
+                layers[sites[:, :1], sites[:, 1:]] = options[choice]
+        singles = piece.singles.copy()
+        singles[:-1] = before @ singles[:-1]
+        singles[1:] = singles[1:] @ after
+        return Piece(singles, piece.pairs, np.ones_like(piece.pulsed))
+
+    def moments(self, piece: Piece) -> list[cirq.Moment]:
+        """A piece's moments, without the last layer, which belongs to whatever follows."""
+        moments = []
+        exponents = gates.phased_xz_exponents(piece.singles).tolist()
+        for layer, pulsed, pairs in zip(exponents, piece.pulsed, piece.pairs, strict=False):
+            moments += [self._singles(layer, pulsed), self._pairs(pairs)]
+        return moments
+
+    def tally(self, bits: np.ndarray) -> np.ndarray:
+        """The histogram of outcomes in a measurement record of shape (shots, qubits read)."""
+        width = len(self.measured)
+        outcome = bits[:, :width].astype(np.int64) @ (1 << np.arange(width)[::-1])
+        outcome[bits[:, width:].any(axis=1)] = 2**width
+        return np.bincount(outcome, minlength=self.outcomes)
+
+    @functools.cached_property
+    def twirl_gates(self) -> tuple[np.ndarray, np.ndarray]:
+        return gates.twirls_of(cirq.unitary(self.gate))
+
+    @functools.cached_property
+    def measurement(self) -> cirq.Moment:
+        read = [self.qubits[q] for q in self.measured + self.verified]
+        return cirq.Moment(cirq.measure(*read, key=MEASUREMENT_KEY))
+
+    @functools.cached_property
+    def fingerprint(self) -> str:
+        """A hash of the qubits and of where every two-qubit gate sits.
+
+        It leaves out angles, whose last digits differ from one machine to the next.
+        """
+        layout = [piece and piece.pairs for piece in self._pieces]
+        described = (list(map(str, self.qubits)), str(self.gate), layout)
+        readout = (self.measured, self.verified, self.twirls)
+        return hashlib.sha256(repr((described, readout)).encode()).hexdigest()[:16]
+
+    @property
+    def _pieces(self) -> list[Piece | None]:
+        return [self.head, self.step, self.middle, self.second, *self.tails]
+
+    def _total(self, rows: np.ndarray, sizes: list[int]) -> np.ndarray:
+        head, step, middle, second, *tails = sizes
+        return head + middle + rows[:, 0] * step + rows[:, 1] * second + np.array(tails)[rows[:, 2]]
+
+    def _parts(self, row: Row) -> list[tuple[Piece, int]]:
+        j, k, tail = map(int, row)
+        pieces = (self.head, self.step, self.middle, self.second, self.tails[tail])
+        return [(p, count) for p, count in zip(pieces, (1, j, 1, k, 1), strict=True) if p and count]
+
+    def _ending(self, piece: Piece) -> list[cirq.Moment]:
+        last = gates.phased_xz_exponents(piece.singles[-1]).tolist()
+        return [self._singles(last), self.measurement]
+
+    def _singles(self, exponents: list[list], pulsed: np.ndarray | None = None) -> cirq.Moment:
+        return cirq.Moment.from_ops(
+            *(
+                cirq.PhasedXZGate(x_exponent=x, z_exponent=z, axis_phase_exponent=a).on(qubit)
+                for q, (qubit, (x, z, a)) in enumerate(zip(self.qubits, exponents, strict=True))
+                if pulsed is None or pulsed[q]
+            )
+        )
+
+    def _pairs(self, pairs: Sequence[tuple[int, int]]) -> cirq.Moment:
+        return cirq.Moment.from_ops(*(self.gate(self.qubits[a], self.qubits[b]) for a, b in pairs))

@@ -1,0 +1,36 @@
+"""How much memory and how many cores a computation may take."""
+
+import contextlib
+import os
+from pathlib import Path
+
+import joblib
+import psutil
+
+from cirqcool.errors import InputError
+
+
+def memory_bytes() -> int:
+    """The machine's memory, or the container's limit if that is lower."""
+    total = psutil.virtual_memory().total
+    for limit in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
+        with contextlib.suppress(OSError, ValueError):
+            total = min(total, int(Path(limit).read_text()))
+    return total
+
+
+def require_memory(needed: int, what: str, remedy: str) -> None:
+    """Refuse work that would not fit, before anything is allocated."""
+    if needed > 0.8 * memory_bytes():
+        size = f"{needed / 2**30:.3g} GB" if needed < 2**80 else f"2^{needed.bit_length()} bytes"
+        raise InputError(
+            f"{what} is too large for memory: it needs about {size}, and this machine has "
+            f"{memory_bytes() / 2**30:.3g} GB. {remedy}"
+        )
+
+
+def cores() -> int:
+    """The cores that this process may use: all of them, unless OMP_NUM_THREADS says fewer."""
+    limit = os.environ.get("OMP_NUM_THREADS", "")
+    available = joblib.cpu_count()
+    return min(available, int(limit)) if limit.isdigit() and int(limit) else available
