@@ -1,0 +1,126 @@
+"""Exact levels, for tests and comparisons. No estimate depends on them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.linalg
+import scipy.sparse
+
+from cirqcool.errors import InputError
+from cirqcool.problems.masks import pack
+from cirqcool.problems.matrices import (
+    matrix_on,
+    sparse_matrix,
+    split_constant,
+    state_vector,
+    transitions,
+)
+from cirqcool.problems.problem import Problem
+
+__all__ = ["ExactLevel", "exact_levels", "sparse_matrix", "state_vector"]
+
+#: Limits on the basis states in reach of the initial state: for all levels, and for any.
+MAX_DENSE_STATES = 4096
+MAX_STATES = 300_000
+MAX_QUBITS = 62
+
+#: Tolerances, as fractions of the largest energy apart from the constant.
+_DEGENERACY = 1e-10
+_RESIDUAL = 1e-8
+
+
+@dataclass(frozen=True)
+class ExactLevel:
+    """An eigenvalue, the initial state's weight in its eigenspace, and observables there."""
+
+    energy: float
+    weight: float
+    observables: dict[str, float]
+
+
+def exact_levels(problem: Problem, *, min_weight: float = 1e-9) -> list[ExactLevel]:
+    """The levels with at least `min_weight` of the initial state, in ascending order.
+
+    Equal eigenvalues make one level, whose observables are those of the initial state's projection
+    onto the eigenspace. If more than 4096 basis states are in reach, the list has only the levels
+    that Lanczos iteration converges, which are the outer ones, and its weights sum to less than 1.
+    """
+    n = problem.n_qubits
+    constant, paulis = split_constant(problem.hamiltonian)
+    basis, state = _sector(problem)
+    matrix = matrix_on(basis, paulis, n)
+    if len(basis) <= MAX_DENSE_STATES:
+        energies, vectors = scipy.linalg.eigh(matrix.toarray(), driver="evd", overwrite_a=True)
+    else:
+        energies, vectors = _lanczos(matrix, state)
+    overlaps = vectors.conj().T @ state
+    observables = {name: matrix_on(basis, terms, n) for name, terms in problem.observables.items()}
+    gaps = np.diff(energies) > _DEGENERACY * np.abs(energies).max(initial=0)
+    levels = []
+    for members in np.split(np.arange(len(energies)), np.flatnonzero(gaps) + 1):
+        weight = float(np.sum(np.abs(overlaps[members]) ** 2))
+        if weight > 0 and weight >= min_weight:
+            projection = vectors[:, members] @ overlaps[members]
+            values = {
+                name: float(np.vdot(projection, observable @ projection).real) / weight
+                for name, observable in observables.items()
+            }
+            levels.append(ExactLevel(constant + float(energies[members].mean()), weight, values))
+    return levels
+
+
+def _sector(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
+    """The basis states that H reaches from the initial state, and that state's amplitudes."""
+    if problem.n_qubits > MAX_QUBITS:
+        raise _too_large(f"{MAX_QUBITS} qubits, and this problem has {problem.n_qubits}")
+    if isinstance(problem.state, tuple):
+        support, amplitudes = np.array([pack(problem.state[::-1])]), np.ones(1)
+    else:
+        vector = state_vector(problem)
+        support = np.flatnonzero(np.abs(vector) > 1e-14)
+        amplitudes = np.real_if_close(vector[support])
+    basis = frontier = support
+    while len(frontier):
+        reached = basis
+        for flips, elements in transitions(frontier, problem.hamiltonian, problem.n_qubits):
+            reached = np.concatenate([reached, frontier[elements != 0] ^ flips])
+            if len(reached) > 2 * MAX_STATES and len(reached := np.unique(reached)) > MAX_STATES:
+                break
+        frontier = np.setdiff1d(reached, basis)
+        basis = np.union1d(basis, frontier)
+        if len(basis) > MAX_STATES:
+            raise _too_large(f"{MAX_STATES:,} basis states, and this initial state reaches more")
+    state = np.zeros(len(basis), amplitudes.dtype)
+    state[np.searchsorted(basis, support)] = amplitudes
+    return basis, state
+
+
+def _lanczos(matrix: scipy.sparse.csr_array, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The converged Ritz values and vectors of the Krylov space of the state.
+
+    SciPy's `eigsh` restarts, and so loses the state's own direction within a degenerate level.
+    """
+    steps = min(400, 30_000_000 // len(state))
+    krylov = np.zeros((steps, len(state)), np.result_type(matrix.dtype, state.dtype))
+    bound = abs(matrix).sum(axis=0).max()
+    diagonal, norms = [], []
+    for step in range(steps):
+        krylov[step] = state
+        image = matrix @ state
+        diagonal.append(np.vdot(state, image).real)
+        # Against the last two vectors, as the recurrence asks; then against all, for rounding.
+        for known in (krylov[max(step - 1, 0) : step + 1], krylov[: step + 1]):
+            image -= (known @ image.conj()).conj() @ known
+        norms.append(np.linalg.norm(image))
+        if norms[-1] <= _DEGENERACY * bound:
+            break
+        state = image / norms[-1]
+    energies, ritz = scipy.linalg.eigh_tridiagonal(diagonal, norms[:-1])
+    converged = norms[-1] * np.abs(ritz[-1]) <= _RESIDUAL * bound
+    return energies[converged], krylov[: len(diagonal)].T @ ritz[:, converged]
+
+
+def _too_large(limit: str) -> InputError:
+    return InputError(
+        f"Exact levels are limited to {limit}. Use a smaller problem, or do without them."
+    )

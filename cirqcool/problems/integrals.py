@@ -1,0 +1,168 @@
+"""Molecular integrals, from any source, and the fermionic Hamiltonian of their active space."""
+
+import itertools
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cirqcool.errors import InputError
+from cirqcool.problems.operator import Operator, Terms, collect, require_size
+
+#: Limits on spatial orbitals: those that are mapped to qubits, and those with stored integrals.
+MAX_ACTIVE_ORBITALS = 20
+MAX_ORBITALS = 80
+#: Integrals this small beside the largest are what rounding left of a zero.
+DUST = 1e-12
+
+
+@dataclass(frozen=True)
+class Integrals:
+    """A Hamiltonian over real spatial orbitals, in hartree, with (pq|rs) in chemists' order.
+
+    `spin` is 2S. `order` lists the orbitals as Hartree-Fock fills them, if that is not the order
+    they are in. `dipole` has the nuclear part and the electronic matrix for each of x, y and z.
+    """
+
+    constant: float
+    one_body: np.ndarray
+    two_body: np.ndarray
+    electrons: int
+    spin: int
+    order: tuple[int, ...] | None = None
+    dipole: tuple[tuple[float, np.ndarray], ...] | None = None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class ActiveSpace:
+    """How many electrons are correlated, in how many spatial orbitals. None means all."""
+
+    electrons: int | None = None
+    orbitals: int | None = None
+
+
+def filling(n_orbitals: int, electrons: int, spin: int) -> np.ndarray:
+    """The electrons in each orbital of the high-spin determinant: twos, then ones, then zeros."""
+    pairs, odd = divmod(electrons - spin, 2)
+    if electrons < 1 or spin < 0 or odd or pairs < 0 or pairs + spin > n_orbitals:
+        raise InputError(
+            f"This charge and spin are impossible: {electrons} electrons in {n_orbitals} orbitals "
+            f"cannot have spin = {spin}. The spin is 2S, the number of unpaired electrons, so it "
+            "is odd exactly when the number of electrons is. Correct the charge or the spin."
+        )
+    return np.repeat([2, 1, 0], [pairs, spin, n_orbitals - pairs - spin])
+
+
+def active_range(n_orbitals: int, electrons: int, spin: int, space: ActiveSpace) -> range:
+    """The active orbitals' places in the order of filling. Those before them stay full."""
+    occupied = np.count_nonzero(filling(n_orbitals, electrons, spin))
+    active = electrons if space.electrons is None else space.electrons
+    core, odd = divmod(electrons - active, 2)
+    if odd or not max(spin, 1) <= active <= electrons:
+        raise InputError(
+            f"active_electrons must leave whole pairs of the {electrons} electrons frozen, and "
+            f"hold the {spin} unpaired ones, and it is {active}. Choose another number."
+        )
+    size = n_orbitals - core if space.orbitals is None else space.orbitals
+    if not occupied <= core + size <= n_orbitals:
+        raise InputError(
+            f"With {active} active electrons, active_orbitals must be from {occupied - core} to "
+            f"{n_orbitals - core}, and it is {size}. Change it, or active_electrons."
+        )
+    if size > MAX_ACTIVE_ORBITALS:
+        raise InputError(
+            f"At most {MAX_ACTIVE_ORBITALS} orbitals can be mapped to qubits, and this molecule "
+            f"has {size}. Choose fewer with active_electrons and active_orbitals."
+        )
+    return range(core, core + size)
+
+
+def require_orbitals(count: int, source: str) -> None:
+    if count > MAX_ORBITALS:
+        raise InputError(
+            f"Integrals may span at most {MAX_ORBITALS} orbitals, frozen ones included, and "
+            f"{source} has {count}. Give an FCIDUMP file of the active space alone."
+        )
+
+
+def electronic_hamiltonian(integrals: Integrals, space: ActiveSpace) -> Operator:
+    """The active space's Hamiltonian. Mode 2p is orbital p with spin up, 2p + 1 with spin down."""
+    from openfermion.ops.representations import get_active_space_integrals
+
+    n = len(integrals.one_body)
+    window = active_range(n, integrals.electrons, integrals.spin, space)
+    order = list(integrals.order or range(n))
+    core, active = order[: window.start], sorted(order[window.start : window.stop])
+    shift, one_body, two_body = get_active_space_integrals(
+        integrals.one_body, integrals.two_body.transpose(0, 2, 3, 1), core, active
+    )
+    counts = filling(n, integrals.electrons, integrals.spin)[np.argsort(order)][active]
+    dipole = integrals.dipole and tuple(
+        _spin_terms(nuclear + 2 * matrix[core, core].sum(), matrix[np.ix_(active, active)])
+        for nuclear, matrix in integrals.dipole
+    )
+    note = (
+        f"{counts.sum()} electrons with 2S = {integrals.spin} are active in {len(active)} "
+        f"orbitals, and {2 * len(core)} are frozen. Energies include the core and the nuclei."
+    )
+    return Operator(
+        _spin_terms(integrals.constant + shift, one_body, two_body),
+        2 * len(active),
+        fermionic=True,
+        fixed=True,
+        occupations=tuple(int(count > spin) for count in counts for spin in (0, 1)),
+        dipole=dipole,
+        energy_unit="Ha",
+        notes=(*integrals.notes, note),
+    )
+
+
+def from_molecular_data(field: Callable[[str], Any], source: str) -> Integrals:
+    """The integrals of an OpenFermion molecule, whose attributes `field` looks up by name."""
+    one_body, two_body = field("one_body_integrals"), field("two_body_integrals")
+    n = len(one_body) if np.ndim(one_body) == 2 else -1
+    if np.shape(one_body) != (n, n) or np.shape(two_body) != (n, n, n, n):
+        raise InputError(
+            f"An OpenFermion molecule needs its integrals, and {source} has none. "
+            "Run a Hartree-Fock calculation on it first, or give its geometry as molecule."
+        )
+    return Integrals(
+        float(field("nuclear_repulsion")),
+        one_body,
+        two_body.transpose(0, 3, 1, 2),
+        electrons=int(field("n_electrons")),
+        spin=int(field("multiplicity")) - 1,
+    )
+
+
+def tensor_terms(tensors: Mapping[tuple[int, ...], Any]) -> Terms:
+    """Ladder terms from tensors keyed as in OpenFermion: (1, 0) holds the coefficients of a†a."""
+    terms = []
+    for actions, tensor in tensors.items():
+        sizes = np.abs(tensor)
+        # Written as a negation so that NaN is kept, and then refused.
+        kept = np.argwhere(~(sizes < DUST * np.max(sizes)) & (sizes != 0)).tolist()
+        require_size(terms=len(kept))
+        terms += [
+            (tuple(zip(modes, actions, strict=True)), complex(np.asarray(tensor)[tuple(modes)]))
+            for modes in kept
+        ]
+    return collect(terms)
+
+
+def _spin_terms(constant: float, one_body: np.ndarray, two_body: np.ndarray | None = None) -> Terms:
+    """c + Σ h[p,q]·a†p aq + ½ Σ h[p,q,r,s]·a†p a†q ar as, summed over both spins."""
+    tensors: dict[tuple[int, ...], Any] = {(): constant, (1, 0): np.kron(one_body, np.eye(2))}
+    if two_body is not None:
+        same_spins = np.zeros((2, 2, 2, 2))
+        for first, second in itertools.product((0, 1), repeat=2):
+            same_spins[first, second, second, first] = 1
+        tensor = np.kron(two_body / 2, same_spins)
+        # Each product once, with p > q and r > s: a quarter as many terms to map.
+        tensor = tensor - tensor.transpose(1, 0, 2, 3)
+        tensor = tensor - tensor.transpose(0, 1, 3, 2)
+        descending = np.tri(len(tensor), k=-1)
+        tensors[1, 1, 0, 0] = tensor * np.multiply.outer(descending, descending)
+    return tensor_terms(tensors)

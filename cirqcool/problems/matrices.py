@@ -1,0 +1,73 @@
+"""Operators and states as arrays. Qubit 0 is the most significant bit of an index, as in Cirq."""
+
+from collections.abc import Iterator
+
+import cirq
+import numpy as np
+import scipy.sparse
+
+from cirqcool.machine import require_memory
+from cirqcool.problems.masks import pack, to_masks
+from cirqcool.problems.operator import CANCELLATION
+from cirqcool.problems.problem import Paulis, Problem
+
+_REMEDY = "Use fewer qubits, or do without the exact reference."
+
+
+def state_vector(problem: Problem) -> np.ndarray:
+    """The initial state's 2^n amplitudes."""
+    n = problem.n_qubits
+    require_memory(48 * 2**n, f"A state vector on {n} qubits", _REMEDY)
+    if isinstance(problem.state, tuple):
+        return cirq.one_hot(index=pack(problem.state[::-1]), shape=(2**n,), dtype=np.complex128)
+    qubits = cirq.LineQubit.range(n)
+    return problem.state.final_state_vector(qubit_order=qubits, dtype=np.complex128)
+
+
+def sparse_matrix(paulis: Paulis, n_qubits: int) -> scipy.sparse.csr_array:
+    """The 2^n × 2^n matrix of a Pauli sum."""
+    require_memory(64 * 2**n_qubits, f"A matrix on {n_qubits} qubits", _REMEDY)
+    return matrix_on(np.arange(2**n_qubits), paulis, n_qubits).astype(complex)
+
+
+def matrix_on(basis: np.ndarray, paulis: Paulis, n_qubits: int) -> scipy.sparse.csr_array:
+    """The block of a Pauli sum on some basis states, given as ascending indices."""
+    size, stored = len(basis), 0
+    rows, columns, values = [np.zeros(0, int)], [np.zeros(0, int)], [np.zeros(0)]
+    for flips, amplitudes in transitions(basis, paulis, n_qubits):
+        sources = np.flatnonzero(amplitudes)
+        targets = basis[sources] ^ flips
+        places = np.minimum(np.searchsorted(basis, targets), size - 1)
+        inside = basis[places] == targets
+        rows.append(places[inside])
+        columns.append(sources[inside])
+        values.append(amplitudes[sources[inside]])
+        if (stored := stored + len(sources)) > 10**6:
+            require_memory(96 * stored, f"A matrix on {size:,} basis states", _REMEDY)
+    entries = np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))
+    return scipy.sparse.csr_array(entries, shape=(size, size))
+
+
+def transitions(
+    basis: np.ndarray, paulis: Paulis, n_qubits: int
+) -> Iterator[tuple[int, np.ndarray]]:
+    """Each pattern x of flipped bits in H, with ⟨b ⊕ x|H|b⟩ for every b in the basis."""
+    mirrored = {
+        tuple((n_qubits - 1 - qubit, letter) for qubit, letter in string): value
+        for string, value in paulis.items()
+    }
+    groups: dict[int, dict[int, complex]] = {}
+    for (x, z), value in to_masks(mirrored).items():
+        groups.setdefault(x, {})[z] = value if value.imag else value.real
+    for x, group in groups.items():
+        amplitudes = np.zeros(len(basis))
+        for z, value in group.items():
+            amplitudes = amplitudes + np.where(np.bitwise_count(basis & z) & 1, -value, value)
+        if x:
+            amplitudes[np.abs(amplitudes) <= CANCELLATION * sum(map(abs, group.values()))] = 0
+        yield x, amplitudes
+
+
+def split_constant(paulis: Paulis) -> tuple[float, Paulis]:
+    """The identity's coefficient and the other terms, whose digits a large constant would hide."""
+    return paulis.get((), 0.0), {string: value for string, value in paulis.items() if string}

@@ -1,0 +1,95 @@
+"""An operator as it was given: before it is mapped to qubits and checked to be Hermitian."""
+
+import cmath
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from cirqcool.errors import InputError
+from cirqcool.problems.problem import Paulis, PauliString, label
+
+MAX_QUBITS = 4096
+MAX_TERMS = 1_000_000
+
+#: A sum this small beside its parts is what rounding left of a cancellation.
+CANCELLATION = 1e-12
+#: An imaginary part this small beside the largest coefficient is rounding.
+IMAGINARY_TOLERANCE = 1e-9
+
+#: Coefficients of Pauli strings, or of products of (mode, 1) creation and (mode, 0) annihilation
+#: operators: OpenFermion's `terms`.
+Terms = dict[tuple[tuple[int, Any], ...], complex]
+
+Key = TypeVar("Key")
+
+
+@dataclass(frozen=True)
+class Operator:
+    """Terms on `width` qubits or fermionic modes, with what their source knows about them.
+
+    A state may add qubits unless the width is `fixed`. `dense` says that the terms were written
+    as labels such as "XIZ". A molecule has Hartree-Fock `occupations`, and may have a `dipole`.
+    """
+
+    terms: Terms
+    width: int
+    fermionic: bool = False
+    fixed: bool = False
+    dense: bool = False
+    occupations: tuple[int, ...] | None = None
+    dipole: tuple[Terms, ...] | None = None
+    energy_unit: str = ""
+    notes: tuple[str, ...] = ()
+
+
+def from_terms(terms: Terms, *, fermionic: bool = False, width: int = 0) -> Operator:
+    """An operator that reaches to its highest index, or to `width` if that is more."""
+    width = max(width, 1 + max((index for term in terms for index, _ in term), default=-1))
+    require_size(qubits=width, terms=len(terms))
+    return Operator(terms, width, fermionic=fermionic)
+
+
+def require_size(*, qubits: int = 0, terms: int = 0) -> None:
+    for count, limit, what in ((qubits, MAX_QUBITS, "qubits"), (terms, MAX_TERMS, "terms")):
+        if count > limit:
+            raise InputError(
+                f"A problem may have at most {limit:,} {what}, and this one has {count:,} or "
+                "more. Check the input, or make the problem smaller."
+            )
+
+
+def collect(terms: Iterable[tuple[Key, complex]]) -> dict[Key, complex]:
+    """Add like terms, in order of first appearance. Small terms stay; cancelled ones go."""
+    sums: dict[Key, complex] = {}
+    sizes: dict[Key, float] = {}
+    for key, value in terms:
+        sums[key] = sums.get(key, 0) + value
+        sizes[key] = sizes.get(key, 0) + abs(value)
+        require_size(terms=len(sums))
+    if not all(map(cmath.isfinite, sizes.values())):
+        raise InputError(
+            "Coefficients must be finite, and one is NaN or infinite. "
+            "Check the calculation that produced the operator."
+        )
+    return {key: value for key, value in sums.items() if abs(value) > CANCELLATION * sizes[key]}
+
+
+def hermitian(terms: dict[PauliString, complex], what: str) -> Paulis:
+    """The real coefficients of a Pauli sum, which is refused unless it is Hermitian."""
+    scale = max((abs(value) for string, value in terms.items() if string), default=0)
+    for string, value in terms.items():
+        if abs(value.imag) > IMAGINARY_TOLERANCE * max(scale, abs(value)):
+            raise InputError(
+                f"{what} must be Hermitian, and its Pauli term [{label(string)}] has the complex "
+                f"coefficient {value:.6g}. Correct the coefficient, or add the Hermitian conjugate."
+            )
+    return {string: float(value.real) for string, value in terms.items() if value.real}
+
+
+def reverse_qubits(operator: Operator) -> Operator:
+    """The same operator with its qubits counted from the other end."""
+    terms = {
+        tuple((operator.width - 1 - qubit, letter) for qubit, letter in reversed(string)): value
+        for string, value in operator.terms.items()
+    }
+    return replace(operator, terms=terms)

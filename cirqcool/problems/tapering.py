@@ -1,0 +1,74 @@
+"""Z₂ tapering: leave out the qubits whose values follow from the others by symmetry.
+
+From a basis state b, the Hamiltonian reaches only b + V, where V is spanned over GF(2) by the
+patterns of qubits that its terms flip. Each string of Z that is orthogonal to V is a conserved
+parity. One qubit for each basis vector of V is enough to tell the states of b + V apart.
+"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from cirqcool.errors import InputError
+from cirqcool.problems.masks import from_masks, pack, sign, to_masks
+from cirqcool.problems.operator import collect, hermitian
+from cirqcool.problems.problem import Paulis, Problem
+
+
+def taper(problem: Problem) -> Problem:
+    """The problem within the symmetry sector of its initial state, on at least one qubit.
+
+    Terms of an observable that leave the sector have no expectation in it, and are dropped.
+    """
+    bits = problem.state
+    if not isinstance(bits, tuple):
+        raise InputError(
+            "Tapering needs an initial state with definite parities, and this one is a circuit. "
+            "Give the state as bits, or set taper = false."
+        )
+    basis = _reduced_basis(x for x, _ in to_masks(problem.hamiltonian)) or {0: 1}
+    origin = _reduce(pack(bits), basis)
+
+    def restrict(paulis: Paulis) -> Paulis:
+        terms = collect(
+            (
+                (
+                    pack([x >> qubit & 1 for qubit in basis]),
+                    pack([(z & vector).bit_count() & 1 for vector in basis.values()]),
+                ),
+                sign(z & origin) * value,
+            )
+            for (x, z), value in to_masks(paulis).items()
+            if not _reduce(x, basis)
+        )
+        return hermitian(from_masks(terms), "A tapered operator")
+
+    note = (
+        f"Tapered from {problem.n_qubits} qubits to {len(basis)}: only levels with the initial "
+        f"state's parities remain. The qubits kept are {', '.join(map(str, basis))}."
+    )
+    return replace(
+        problem,
+        n_qubits=len(basis),
+        hamiltonian=restrict(problem.hamiltonian),
+        state=tuple(bits[qubit] for qubit in basis),
+        observables={name: restrict(paulis) for name, paulis in problem.observables.items()},
+        notes=(*problem.notes, note),
+    )
+
+
+def _reduced_basis(vectors: Iterable[int]) -> dict[int, int]:
+    """A basis of the span, keyed in ascending order by a bit that no other basis vector has."""
+    basis: dict[int, int] = {}
+    for vector in vectors:
+        if new := _reduce(vector, basis):
+            pivot = (new & -new).bit_length() - 1
+            basis = {bit: _reduce(old, {pivot: new}) for bit, old in basis.items()} | {pivot: new}
+    return dict(sorted(basis.items()))
+
+
+def _reduce(vector: int, basis: dict[int, int]) -> int:
+    """What is left of a vector once the basis has cleared its pivot bits."""
+    for pivot, row in basis.items():
+        if vector >> pivot & 1:
+            vector ^= row
+    return vector

@@ -1,0 +1,78 @@
+"""The one place where the bytes of an input file become text."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from cirqcool.errors import InputError
+
+MAX_FILE_BYTES = 64 * 2**20
+
+# The UTF-32 marks come first, because one of them begins with a UTF-16 mark.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_COMMENT = re.compile(r"(?:^|\s)(?:[#!]|//).*|^\s*%.*")
+_TYPOGRAPHY = str.maketrans("−–\u00a0\u202f“”‘’×·", "--  \"\"''**")
+
+
+def read_text(path: Path, *, limit: int = MAX_FILE_BYTES) -> str:
+    """The text of a UTF-8, UTF-16 or UTF-32 file of at most `limit` bytes, with "\\n" endings."""
+    content = read_start(path, limit + 1)
+    if len(content) > limit:
+        raise InputError(
+            f"An input file may hold at most {limit / 2**20:.3g} MB, and {path} is larger. "
+            "Check that it is the right file, or make the problem smaller."
+        )
+    encoding = _encoding(content)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = error.object[: error.start].count(b"\n") + 1
+        raise InputError(
+            f"A text file must be UTF-8 or UTF-16, and line {line} of {path} holds the byte "
+            f"0x{error.object[error.start]:02x}. Check that the file is whole, or save it as UTF-8."
+        ) from error
+    if "\0" in text:
+        raise InputError(f"{path} should be text, and holds binary data. Check the file's name.")
+    return re.sub(r"\r\r?\n|\r", "\n", text).lstrip("\ufeff").removesuffix("\x1a")
+
+
+def read_start(path: Path, size: int) -> bytes:
+    """The first `size` bytes of a regular file."""
+    try:
+        if path.is_file():
+            with path.open("rb") as stream:
+                return stream.read(size)
+        cause = "it is not a regular file" if path.exists() else "there is no such file"
+    except OSError as error:
+        cause = error.strerror or str(error)
+    raise InputError(f"Cannot read {path}: {cause}. Check the path and its permissions.")
+
+
+def content_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The numbered lines that hold more than a comment, with typographic signs made plain."""
+    for number, line in enumerate(text.translate(_TYPOGRAPHY).split("\n"), start=1):
+        content = _COMMENT.sub("", line)
+        if content.strip(' \t;,"'):
+            yield number, content
+
+
+def excerpt(value: object) -> str:
+    """A value as a message quotes it: shortened, if it is long."""
+    text = repr(value.strip() if isinstance(value, str) else value)
+    return text if len(text) <= 70 else f"{text[:67]}..."
+
+
+def _encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    # With no mark, UTF-16 shows in the zero byte of its first character.
+    if len(content) >= 2 and 0 in content[:2]:
+        return "utf-16-be" if content[0] == 0 else "utf-16-le"
+    return "utf-8"
