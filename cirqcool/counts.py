@@ -7,6 +7,8 @@ from typing import Literal
 
 import numpy as np
 
+Kind = Literal["energy", "observable", "readout"]
+
 
 @dataclass(frozen=True, eq=False)
 class Counts:
@@ -38,7 +40,7 @@ class Meaning:
     The identity is the Pauli string "".
     """
 
-    kind: Literal["energy", "observable", "readout"]
+    kind: Kind
     qubits: tuple[str, ...]  # the names of the measured qubits, the control first
     verified: bool = False
     offset: float = 0.0

@@ -63,7 +63,8 @@ class Family:
 
     Qubits are given by their position in `qubits`. An outcome is the integer that the `measured`
     qubits spell, the control qubit first. If any `verified` qubit reads 1, the shot falls into
-    one further outcome, the last. With `twirls`, each circuit runs as that many random instances.
+    one further outcome, the last. The tails differ only in their last gates on the measured qubits.
+    With `twirls`, each circuit runs as that many random instances.
     """
 
     qubits: tuple[cirq.Qid, ...]

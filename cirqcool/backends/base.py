@@ -47,3 +47,10 @@ def split_shots(shots: np.ndarray, batches: int) -> np.ndarray:
     """
     turn = (np.arange(batches)[:, None] - (np.cumsum(shots) - shots)) % batches
     return shots // batches + (turn < shots % batches)
+
+
+def draw(
+    probabilities: np.ndarray, shots: np.ndarray, rng: np.random.Generator | None
+) -> np.ndarray:
+    """Each circuit's histogram, or with no generator, its expected histogram."""
+    return probabilities * shots[:, None] if rng is None else rng.multinomial(shots, probabilities)

@@ -1,0 +1,7 @@
+"""From a problem to families of native circuits."""
+
+from cirqcool.compiler.designs import Design, design
+from cirqcool.compiler.hadamard import HadamardTest, energy_test, observable_tests
+from cirqcool.compiler.pieces import Protection
+
+__all__ = ["Design", "HadamardTest", "Protection", "design", "energy_test", "observable_tests"]

@@ -1,0 +1,228 @@
+"""Exact outcome probabilities of a whole family, at about the cost of its longest circuit.
+
+States walk forward through `head · step^j · middle`, the measurement walks backward through
+`second^k · tail`, and one matrix product pairs every j with every k.
+"""
+
+import functools
+import itertools
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+
+from cirqcool import gates
+from cirqcool.backends import channels, fusion
+from cirqcool.backends.fusion import Ending
+from cirqcool.backends.kernel import Program
+from cirqcool.backends.noise import Noise
+from cirqcool.family import Family, Piece
+from cirqcool.gates import Gate
+
+_CHUNK_BYTES = 2**27
+_CACHE_BYTES = 2**29
+NO_NOISE = Noise(())
+
+Report = Callable[[float], None]
+
+
+class Walker:
+    """Walks state vectors, or with noise, density matrices. Families that share pieces share
+    their walks, as far as memory allows."""
+
+    def __init__(self, noise: Noise | None = None) -> None:
+        self.noise = noise
+        self._fused: dict[tuple, list[Gate]] = {}
+        self._walks: dict[tuple, list[np.ndarray]] = {}
+
+    def probabilities(
+        self, family: Family, rows: np.ndarray, report: Report = lambda done: None
+    ) -> np.ndarray:
+        """An array (circuits, outcomes). `report` is told the fraction done."""
+        ending = Ending.of(family, self.noise or NO_NOISE)
+        zeros = functools.partial(self._zeros, family)
+        walk = self._walk(family, family.head, zeros, family.step, rows[:, 0], backward=False)
+        middle = self._program(family, family.middle)
+        states = (middle(vectors[0]) for vectors in reporting(walk, rows[:, 0], report))
+        if self.noise or len(family.measured + family.verified) == len(family.qubits):
+            table = self._paired(family, rows, states, ending)
+        else:
+            seconds = self._program(family, family.second, repeats=stride(rows[:, 1]))
+            tail = self._program(family, family.tails[0])
+            table = branch_out(family, rows, states, seconds, tail, ending)
+        return with_rejections(family, table)
+
+    def _paired(
+        self, family: Family, rows: np.ndarray, states: Iterable[np.ndarray], ending: Ending
+    ) -> np.ndarray:
+        j, k = (np.unique(rows[:, i], return_inverse=True)[1] for i in (0, 1))
+        effects = functools.partial(self._effects, family, ending)
+        width = 2 ** len(family.measured)
+
+        def backward() -> Iterator[np.ndarray]:
+            tail, second = family.tails[0], family.second
+            walk = self._walk(family, tail, effects, second, rows[:, 1], backward=True)
+            return (vector for vectors in walk for vector in vectors)
+
+        ends = list(backward()) if not rows[:, 1].any() else None
+        blocks = [
+            np.hstack([self._overlaps(left, right) for right in _chunks(ends or backward())])
+            for left in _chunks(states)
+        ]
+        table = np.vstack(blocks).reshape(j.max() + 1, k.max() + 1, -1)[j, k]
+        if self.noise:
+            table = table.reshape(len(rows), -1, width)
+        else:
+            table = ending.probabilities(table[:, :, None] * table[:, None, :].conj())
+        return table[np.arange(len(rows)), rows[:, 2]]
+
+    def _overlaps(self, states: np.ndarray, effects: np.ndarray) -> np.ndarray:
+        if self.noise:  # each complex vector carries two real effects
+            parts = np.stack([effects.real, effects.imag], axis=1).reshape(-1, effects.shape[1])
+            return np.ascontiguousarray(states.real) @ parts.T
+        return states @ effects.T  # effects are walked as rows, so they are conjugate already
+
+    def _zeros(self, family: Family) -> Iterator[np.ndarray]:
+        yield _product([np.array([1, 0, 0, 1] if self.noise else [1, 0])] * len(family.qubits))
+
+    def _effects(self, family: Family, ending: Ending) -> Iterator[np.ndarray]:
+        """The vectors whose overlaps with a final state give its outcomes."""
+        size = len(family.qubits)
+        outcomes = list(itertools.product((0, 1), repeat=len(family.measured)))
+        if not self.noise:
+            for bits in outcomes:
+                chosen = dict(zip(family.measured, bits, strict=True))
+                yield _product([np.eye(2)[chosen.get(q, 0)] for q in range(size)])
+            return
+        factors = np.array([channels.IDENTITY[0]] * size, dtype=complex)
+        factors[list(family.verified)] = ending.verified
+        for tail, bits in itertools.product(ending.measured, outcomes[::2]):
+            factors[list(family.measured)] = tail[np.arange(len(bits)), bits]
+            factors[family.measured[-1]] += 1j * tail[-1, 1]
+            yield _product(list(factors))
+
+    def _walk(
+        self,
+        family: Family,
+        opening: Piece,
+        starts: Callable[[], Iterator[np.ndarray]],
+        step: Piece | None,
+        counts: np.ndarray,
+        *,
+        backward: bool,
+    ) -> Iterator[list[np.ndarray]]:
+        """The vectors after the opening and each distinct count of steps, in ascending order.
+
+        The stride depends on these counts alone, so rounding does not depend on what is cached.
+        """
+        repeats, wanted = stride(counts), set(counts.tolist())
+        advance = self._program(family, step, repeats=repeats, backward=backward)
+        shared = (opening, step, repeats, backward and (family.tails, family.measured))
+        vectors: list[np.ndarray] = []
+        for count in range(0, max(wanted) + 1, repeats):
+            key = (shared, family.twirls, family.verified, count)
+            if key in self._walks:
+                vectors = self._walks[key]
+            elif count:
+                vectors = [self._steadied(advance(vector)) for vector in vectors]
+            else:
+                vectors = list(map(self._program(family, opening, backward=backward), starts()))
+            size = len(vectors) * vectors[0].nbytes
+            if family.second and (len(self._walks) + 1) * size <= _CACHE_BYTES:
+                self._walks[key] = vectors
+            if count in wanted:
+                yield vectors
+
+    def _steadied(self, vector: np.ndarray) -> np.ndarray:
+        """Single precision lets the norm of a state drift. A trace is kept exactly."""
+        return vector if self.noise else normalised(vector)
+
+    def _program(
+        self, family: Family, piece: Piece | None, *, repeats: int = 1, backward: bool = False
+    ) -> Program:
+        key = (piece, family.twirls)
+        if piece is None:
+            self._fused[key] = []
+        elif key not in self._fused and self.noise:
+            fused = fusion.transfer_matrices(family, piece, self.noise)
+            self._fused[key] = doubled(fused)
+        elif key not in self._fused:
+            self._fused[key] = fusion.unitaries(family, piece)
+        sequence = self._fused[key]
+        if backward:
+            sequence = [Gate(qubits, matrix.T) for qubits, matrix in reversed(sequence)]
+        return Program(sequence, len(family.qubits) * (2 if self.noise else 1), repeats=repeats)
+
+
+def doubled(transfers: list[Gate]) -> list[Gate]:
+    """Transfer matrices on qsim's qubits, two of which index the four Paulis of a real one."""
+    return [Gate(tuple(2 * q + i for q in qubits for i in (0, 1)), m) for qubits, m in transfers]
+
+
+def stride(counts: np.ndarray) -> int:
+    return int(np.gcd.reduce(counts)) or 1
+
+
+def normalised(state: np.ndarray) -> np.ndarray:
+    parts = state.view(np.float32)
+    parts /= np.sqrt(sum(float(p @ p) for p in np.array_split(parts, len(parts) // 2**16 + 1)))
+    return state
+
+
+def reporting(walk: Iterable, counts: np.ndarray, report: Report) -> Iterator:
+    for count, item in zip(np.unique(counts), walk, strict=True):
+        yield item
+        report((count + 1) / (counts.max() + 1))
+
+
+def branch_out(
+    family: Family,
+    rows: np.ndarray,
+    states: Iterable[np.ndarray],
+    seconds: Callable[[np.ndarray], np.ndarray],
+    tail: Callable[[np.ndarray], np.ndarray],
+    ending: Ending,
+) -> np.ndarray:
+    """Outcomes by walking on from each state, for measurements that cannot be walked backward.
+
+    `states` has one vector for each distinct j, and `seconds` advances by the stride of k.
+    """
+    size, repeats = len(family.qubits), stride(rows[:, 1])
+    roots = [np.linalg.cholesky(e + 1e-12 * gates.I2) for e in channels.to_matrix(ending.verified)]
+    kept = [Gate((q,), root.conj().T) for q, root in zip(family.verified, roots, strict=True)]
+    verify = Program(kept, size)
+    table = np.zeros((len(rows), 2 ** len(family.measured)))
+    for j, state in zip(np.unique(rows[:, 0]), states, strict=True):
+        here = np.flatnonzero(rows[:, 0] == j)
+        reduced = {}
+        wanted = set(rows[here, 1].tolist())
+        for k in range(0, max(wanted) + 1, repeats):
+            state = normalised(seconds(state)) if k else state
+            if k in wanted:
+                final = verify(tail(state)).reshape([2] * size)
+                split = np.moveaxis(final, family.measured, range(len(family.measured)))
+                split = split.reshape(table.shape[1], -1)
+                reduced[k] = split @ split.conj().T
+        outcomes = ending.probabilities(np.array(list(reduced.values())))
+        table[here] = outcomes[np.searchsorted(list(reduced), rows[here, 1]), rows[here, 2]]
+    return table
+
+
+def with_rejections(family: Family, table: np.ndarray) -> np.ndarray:
+    """Complete the probabilities with those of failed verification, and clear away rounding."""
+    table = table.astype(float)
+    if family.verified:
+        table = np.column_stack([table, 1 - table.sum(axis=1)])
+    table = table.clip(min=0)
+    return table / table.sum(axis=1, keepdims=True)
+
+
+def _product(factors: list[np.ndarray]) -> np.ndarray:
+    return functools.reduce(np.kron, [factor.astype(np.complex64) for factor in factors])
+
+
+def _chunks(vectors: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+    """Stack vectors into matrices of bounded size. Large ones go singly, without a copy."""
+    remaining = iter(vectors)
+    for first in remaining:
+        more = list(itertools.islice(remaining, _CHUNK_BYTES // first.nbytes // 2))
+        yield np.array([first, *more]) if more else first[None]

@@ -1,0 +1,66 @@
+"""Which of a circuit's qubits can interact, and the cheapest ways to connect those that cannot."""
+
+import functools
+import itertools
+from collections.abc import Iterable
+
+import networkx as nx
+
+
+class Coupling:
+    """A graph on qubits 0 to size − 1. With no edges given, all pairs are coupled."""
+
+    def __init__(self, size: int, edges: Iterable[tuple[int, int]] | None = None) -> None:
+        self.size = size
+        self.graph = nx.empty_graph(size)
+        self.graph.add_edges_from(
+            itertools.combinations(range(size), 2) if edges is None else edges
+        )
+        self.complete = self.graph.number_of_edges() == size * (size - 1) // 2
+        self.connected = nx.is_connected(self.graph)
+        self._neighbours = [sum(1 << b for b in self.graph[a]) for a in range(size)]
+        self.cost = functools.cache(self._cost)
+
+    def first(self, size: int) -> "Coupling":
+        """The coupling among the first few qubits."""
+        return Coupling(size, self.graph.subgraph(range(size)).edges)
+
+    def path(self, start: int, end: int) -> list[int]:
+        return nx.shortest_path(self.graph, start, end)
+
+    def tree(self, root: int, targets: Iterable[int]) -> list[tuple[int, int]]:
+        """A small tree that joins the targets to the root, as (parent, child), parents first."""
+        nodes = functools.reduce(lambda mask, q: mask | 1 << q, targets, 1 << root)
+        nodes |= sum(1 << q for q in self.bridges(nodes))
+        inside = self.graph.subgraph(q for q in range(self.size) if nodes >> q & 1)
+        return list(nx.bfs_edges(inside, root, sort_neighbors=sorted))
+
+    def bridges(self, nodes: int) -> list[int]:
+        """Further qubits that connect those in a bit mask. Each one touches the mask or an
+        earlier one."""
+        added: list[int] = []
+        island = nodes & -nodes
+        while True:
+            while (grown := island | self._around(island) & nodes) != island:
+                island = grown
+            if island == nodes:
+                return added
+            shells = [island]
+            while not shells[-1] & nodes & ~island:
+                shells.append(shells[-1] | self._around(shells[-1]))
+            reached = shells.pop() & nodes & ~island
+            for shell in reversed(shells[1:]):
+                reached = self._around(reached & -reached) & shell
+                nodes |= reached & -reached
+                added.append((reached & -reached).bit_length() - 1)
+
+    def _cost(self, nodes: int) -> int:
+        """The two-qubit gates that gather a Pauli string on these qubits onto one of them."""
+        return nodes.bit_count() - 1 + 2 * len(self.bridges(nodes))
+
+    def _around(self, nodes: int) -> int:
+        reach = 0
+        while nodes:
+            reach |= self._neighbours[(nodes & -nodes).bit_length() - 1]
+            nodes &= nodes - 1
+        return reach

@@ -1,0 +1,214 @@
+"""The choices that do not depend on time: kind of control, formula, layout and network."""
+
+import dataclasses
+import functools
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import cirq
+import numpy as np
+
+from cirqcool.compiler import formula as formulas
+from cirqcool.compiler.control import Reference, find_reference, reversing_string
+from cirqcool.compiler.coupling import Coupling
+from cirqcool.compiler.formula import Formula
+from cirqcool.compiler.native import lower
+from cirqcool.compiler.placement import Layout, place
+from cirqcool.compiler.steps import Sweep, block_sweep, network_sweep
+from cirqcool.compiler.trotter_error import TrotterError, trotter_error
+from cirqcool.errors import InputError, suggestion
+from cirqcool.problems.problem import Paulis, PauliString, Problem
+from cirqcool.processor import NATIVE_GATES, Processor
+
+MAX_TERMS = 10_000
+MAX_QUBITS = 1_000
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """How a problem's Hadamard tests are built. `energy_family` and `observable_families` use it.
+
+    With a `reference`, only the preparation is controlled. With a `reversal`, a controlled Pauli
+    string before and after the evolution turns time back on one branch. With neither, the ancilla
+    takes part in every rotation.
+    """
+
+    problem: Problem
+    gateset: str
+    order: int
+    formula: Formula
+    blocks: bool
+    offset: float
+    layout: Layout
+    reference: Reference | None
+    reversal: PauliString | None
+    dedicated_ancilla: bool
+
+    @property
+    def control(self) -> Literal["reference", "controlled"]:
+        return "reference" if self.reference else "controlled"
+
+    @property
+    def gate(self) -> cirq.Gate:
+        return NATIVE_GATES[self.gateset]
+
+    @property
+    def branch_share(self) -> float:
+        """The part of a step for which each branch evolves: directional control goes both ways."""
+        return 1.0 if self.reference or self.order == 1 else 0.5
+
+    @functools.cached_property
+    def bounds(self) -> tuple[float, float]:
+        """An interval that holds every level."""
+        low, high = formulas.spectrum_bounds(self.formula.terms)
+        return self.offset + low, self.offset + high
+
+    @functools.cached_property
+    def trotter(self) -> TrotterError:
+        bits = self.problem.state if isinstance(self.problem.state, tuple) else None
+        error = trotter_error(self.formula, self.order, bits)
+        share = self.branch_share  # a shorter step is the same as weaker terms
+        return dataclasses.replace(
+            error,
+            level=error.level * share**2,
+            commutator=error.commutator * share**2,
+            frequency=error.frequency * share,
+        )
+
+    def coupling(self, *, ancilla: bool) -> Coupling:
+        return self.layout.coupling.first(self.problem.n_qubits + ancilla)
+
+    @functools.cached_property
+    def free_sweep(self) -> Sweep:
+        """The evolution without control."""
+        coupling = self.coupling(ancilla=self.dedicated_ancilla)
+        if self.blocks:
+            return block_sweep(self.formula, coupling)
+        return network_sweep([Formula((layer,)).terms for layer in self.formula.layers], coupling)
+
+    @functools.cached_property
+    def sweep(self) -> Sweep:
+        """The evolution that the energy stage repeats."""
+        if self.reference or self.reversal is not None:
+            return self.free_sweep
+        layers = [self._steered(Formula((layer,)).terms) for layer in self.formula.layers]
+        return network_sweep(layers, self.layout.coupling)
+
+    def _steered(self, terms: Paulis) -> Paulis:
+        """−Z⊗H runs the branches in opposite directions. A first-order step is not undone by its
+        own reverse, so it takes (1 − Z)/2 ⊗ H instead, which leaves one branch alone."""
+        share = 0.5 if self.order == 1 else 1.0
+        steered = {(*s, (self.problem.n_qubits, "Z")): -share * c for s, c in terms.items()}
+        return steered | ({s: c / 2 for s, c in terms.items()} if self.order == 1 else {})
+
+
+def design(
+    problem: Problem,
+    *,
+    gateset: str | None = None,
+    control: str = "auto",
+    order: int = 2,
+    processor: Processor | None = None,
+    qubits: Sequence[cirq.Qid] | None = None,
+    dedicated_ancilla: bool = False,
+) -> Design:
+    """Find the construction with the fewest two-qubit gates in a step.
+
+    A reference state needs the same step as control does, less the gates to the ancilla, so
+    "auto" takes it wherever one exists.
+    """
+    _check(problem, control, order)
+    gateset = _gateset(gateset, processor)
+    reference = None if control == "controlled" else find_reference(problem)
+    if reference:
+        problem = reference.rotate(problem)
+    elif control == "reference":
+        raise InputError(
+            'control = "reference" needs a product state that every Trotter factor keeps, as the '
+            "vacuum is kept when particle number is conserved. No state with all qubits along "
+            '±X, ±Y or ±Z is an eigenstate of this Hamiltonian. Use control = "controlled".'
+        )
+    offset, terms = formulas.split_constants(problem)
+    reversal = None if reference or order == 1 else reversing_string(list(terms))
+    steered = not reference and reversal is None
+    dedicated = dedicated_ancilla or not reference or not reference.has_stand_in(problem)
+    off_diagonal = any(formulas.flips(s) for o in problem.observables.values() for s in o)
+
+    def candidates() -> Iterator[Design]:
+        for formula, blocks in _formulas(terms, steered):
+            if reference and formula.energy_of(reference.bits) is None:
+                continue
+            traffic = _traffic(formula, problem.n_qubits + (dedicated or off_diagonal), steered)
+            layout = place(traffic, gate=NATIVE_GATES[gateset], processor=processor, chosen=qubits)
+            needed = dedicated or not layout.coupling.first(problem.n_qubits).connected
+            yield Design(
+                problem,
+                gateset,
+                order,
+                formula,
+                blocks,
+                offset,
+                layout,
+                reference,
+                reversal,
+                needed,
+            )
+            pairs = [formulas.support(factor) for factor in formula.factors]
+            if blocks and all(len(layout.coupling.path(p[0], p[-1])) <= 2 for p in pairs):
+                return  # every bond is one block on coupled qubits, which no network improves on
+
+    found = list(candidates())
+    return min(found, key=_step_cost) if len(found) > 1 else found[0]
+
+
+def _check(problem: Problem, control: str, order: int) -> None:
+    controls = ("auto", "controlled", "reference")
+    if control not in controls:
+        raise InputError(f"There is no control {control!r}. {suggestion(control, controls)}")
+    if order not in (1, 2, 4):
+        raise InputError(f"The Trotter order must be 1, 2 or 4, but it is {order}.")
+    if len(problem.hamiltonian) > MAX_TERMS or problem.n_qubits > MAX_QUBITS:
+        raise InputError(
+            f"The compiler takes at most {MAX_TERMS:,} terms on {MAX_QUBITS:,} qubits, and this "
+            f"problem has {len(problem.hamiltonian):,} on {problem.n_qubits:,}. "
+            "Choose a smaller problem or active space."
+        )
+
+
+def _gateset(gateset: str | None, processor: Processor | None) -> str:
+    if gateset is None:
+        return processor.default_gateset if processor else "cz"
+    if gateset not in NATIVE_GATES:
+        raise InputError(f"There is no gate set {gateset!r}. {suggestion(gateset, NATIVE_GATES)}")
+    if processor and gateset not in processor.gatesets:
+        raise InputError(
+            f"{processor.name} does not offer the gate set {gateset!r}. It offers "
+            f"{', '.join(processor.gatesets) or 'none'}; or leave circuit.gateset out."
+        )
+    return gateset
+
+
+def _formulas(terms: Paulis, steered: bool) -> Iterator[tuple[Formula, bool]]:
+    """The formulas worth trying, each with whether its factors are two-qubit blocks."""
+    if not steered and (bonds := formulas.bond_formula(terms)):
+        yield bonds, True
+    yield formulas.string_formula(terms), False
+
+
+def _traffic(formula: Formula, size: int, steered: bool) -> np.ndarray:
+    """Roughly how many two-qubit gates each pair of qubits needs."""
+    traffic = np.zeros((size, size))
+    for string in formula.terms:
+        qubits = [q for q, _ in string]
+        for a, b in itertools.pairwise(qubits):
+            traffic[a, b] += 1
+        if steered:
+            traffic[qubits, -1] += 0.5 / len(qubits)
+    return traffic + traffic.T
+
+
+def _step_cost(candidate: Design) -> int:
+    kernel = candidate.sweep.step(0.1, candidate.order)[1]
+    return lower(kernel, len(candidate.layout.qubits), candidate.gate).two_qubit_gates

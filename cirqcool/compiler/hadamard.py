@@ -1,0 +1,148 @@
+"""Hadamard tests for D and for N, as circuit families."""
+
+import dataclasses
+import functools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from cirqcool import gates
+from cirqcool.compiler import ladders
+from cirqcool.compiler.designs import Design
+from cirqcool.compiler.formula import flips, support
+from cirqcool.compiler.pieces import UNPROTECTED, Builder, Protection
+from cirqcool.counts import Meaning
+from cirqcool.family import Family, Piece
+from cirqcool.gates import Gate
+from cirqcool.problems.problem import PauliString, label
+
+
+@dataclass(frozen=True, eq=False)
+class HadamardTest:
+    """A family, what it measures, and how its circuits answer for pairs of times.
+
+    `repeats` takes t and t′, in steps, and gives the two repeat counts. A negative count means
+    that the pair belongs to another family of the same terms, which runs that way.
+    """
+
+    family: Family
+    meaning: Meaning
+    repeats: Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
+
+
+def energy_test(design: Design, step: float, protection: Protection = UNPROTECTED) -> HadamardTest:
+    """The test of ⟨ψ|U(t)|ψ⟩, for t any multiple of the step."""
+    builder = Builder(design, step, protection, ancilla=design.dedicated_ancilla)
+    family = builder.family(builder.closing_tails, step=builder.steered_step)
+    return HadamardTest(family, builder.meaning("energy", family), lambda t, _: (t, 0 * t))
+
+
+def observable_tests(
+    design: Design,
+    step: float,
+    protection: Protection = UNPROTECTED,
+    *,
+    shared_qubits: int = 5,
+) -> list[list[HadamardTest]]:
+    """The tests of ⟨ψ|U(t′)† P U(t)|ψ⟩, for the identity and each observable's terms.
+
+    Each inner list covers one group of terms, with a family for each direction of time. Without a
+    reference, terms that commute qubit by qubit form a group, on at most `shared_qubits` qubits.
+    """
+    strings = sorted({s for terms in design.problem.observables.values() for s in terms} - {()})
+    ancilla = design.dedicated_ancilla or any(map(flips, strings))
+    builder = Builder(design, step, protection, ancilla=ancilla)
+    if design.reference:
+        return [list(_reference_tests(builder, string)) for string in [(), *strings]]
+    return [list(_controlled_tests(builder, group)) for group in _groups(strings, shared_qubits)]
+
+
+def readout_test(test: HadamardTest) -> HadamardTest:
+    """Circuits that prepare the measured qubits of a test in all zeros and in all ones."""
+    family = test.family
+    layers = np.array([[gates.I2] * len(family.qubits)] * 2)
+    layers[1, list(family.measured)] = gates.X
+    zeros, ones = map(Piece.of_layer, layers)
+    bare = dataclasses.replace(
+        family, head=zeros, tails=(zeros, ones), step=None, middle=None, second=None, twirls=0
+    )
+    meaning = Meaning("readout", test.meaning.qubits, test.meaning.verified)
+    return HadamardTest(bare, meaning, lambda t, _: (0 * t, 0 * t))
+
+
+def _reference_tests(builder: Builder, string: PauliString) -> Iterator[HadamardTest]:
+    """Evolve, apply the string on the state's branch, evolve back, and undo the preparation."""
+    reference = builder.design.reference
+    assert reference is not None
+    sign = 1
+    if flips(string):
+        applied = ladders.controlled_pauli(builder.control, string, builder.coupling)
+    else:  # the reference only picks up a sign, so no control is needed
+        applied = [Gate((q,), gates.Z) for q, _ in string]
+        sign = (-1) ** sum(reference.bits[q] for q, _ in string)
+    enter = builder.evolution[0]
+    middle = builder.lower(gates.inverse(enter) + applied + enter)
+    name = label(reference.relabel(string, -1))
+    for out, back in ((1, -1), (1, 1), (-1, 1)):
+        family = builder.family(
+            builder.closing_tails,
+            step=builder.free_steps[out],
+            middle=middle,
+            second=builder.free_steps[back],
+        )
+        meaning = builder.meaning("observable", family, parities={name: 0}, signs={name: sign})
+        yield HadamardTest(family, meaning, functools.partial(_out_and_back, out, back))
+
+
+def _controlled_tests(builder: Builder, group: list[PauliString]) -> Iterator[HadamardTest]:
+    """Evolve the branches apart, then both alike, and measure the terms beside the ancilla."""
+    qubits = support(group)
+    parities = {s: sum(1 << qubits[::-1].index(q) for q, _ in s) for s in group}
+    rotation = ladders.to_z(tuple({letter for string in group for letter in string}))
+    if len(group) == 1:  # one bit is enough, and is what readout correction can handle exactly
+        qubits, parities = qubits[:1], {group[0]: 1}
+        rotation = ladders.gather(group[0], qubits[0], builder.coupling)
+    named = {"": 0} | {label(string): parity for string, parity in parities.items()}
+    tails = builder.tails(gates.inverse(builder.free_evolution[0]) + rotation)
+    for direction in (1, -1):
+        family = builder.family(
+            tails,
+            also_measured=qubits,
+            step=builder.steered_step,
+            middle=builder.release,
+            second=builder.free_steps[direction],
+        )
+        meaning = builder.meaning(
+            "observable", family, parities=named, signs=dict.fromkeys(named, 1)
+        )
+        repeats = functools.partial(_apart_and_along, direction, builder.design.branch_share < 1)
+        yield HadamardTest(family, meaning, repeats)
+
+
+def _out_and_back(out: int, back: int, t: np.ndarray, u: np.ndarray) -> tuple[np.ndarray, ...]:
+    return _along(out, t), _along(-back, u)
+
+
+def _apart_and_along(
+    direction: int, directional: bool, t: np.ndarray, u: np.ndarray
+) -> tuple[np.ndarray, ...]:
+    return t - u, _along(direction, t + u if directional else u)
+
+
+def _along(direction: int, steps: np.ndarray) -> np.ndarray:
+    """The repeats in one direction. No steps at all count as forward."""
+    return steps if direction > 0 else np.where(steps < 0, -steps, -1)
+
+
+def _groups(strings: list[PauliString], limit: int) -> list[list[PauliString]]:
+    groups: list[list[PauliString]] = []
+    for string in strings:
+        for group in groups:
+            letters = {letter for member in [*group, string] for letter in member}
+            if len(letters) == len(dict(letters)) <= limit:
+                group.append(string)
+                break
+        else:
+            groups.append([string])
+    return groups

@@ -1,0 +1,123 @@
+"""Choosing a processor's qubits for a problem."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import cirq
+import networkx as nx
+import numpy as np
+
+from cirqcool.compiler.coupling import Coupling
+from cirqcool.errors import InputError
+from cirqcool.processor import Processor, gate_times_ns
+
+_BEAM = 1500
+_DETOUR = 0.05  # the error charged for each qubit that separates an interacting pair
+_UNCALIBRATED = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The qubits of the system, in order, and then the ancilla if there is one."""
+
+    qubits: tuple[cirq.Qid, ...]
+    coupling: Coupling
+
+
+def place(
+    traffic: np.ndarray,
+    *,
+    gate: cirq.Gate,
+    processor: Processor | None,
+    chosen: Sequence[cirq.Qid] | None = None,
+) -> Layout:
+    """Lay out qubits that exchange `traffic[a, b]` two-qubit gates, with the least expected error.
+
+    A qubit with no traffic goes last, so the others are connected without it.
+    """
+    size = len(traffic)
+    if processor is None:
+        return Layout(tuple(cirq.LineQubit.range(size)), Coupling(size))
+    chip = processor.device.metadata.nx_graph
+    if chosen is None:
+        largest = max(nx.connected_components(chip), key=len, default=())
+        if size > len(largest):
+            raise InputError(
+                f"This problem does not fit the chip: it needs {size} connected qubits, and "
+                f"{processor.name} has {len(largest)}. Choose a larger processor, or a smaller "
+                "problem."
+            )
+        chosen = _search(traffic, sorted(largest), gate, processor)
+    qubits = _checked(chosen, size, processor)
+    index = {qubit: i for i, qubit in enumerate(qubits)}
+    edges = sorted((index[a], index[b]) for a, b in chip.edges if a in index and b in index)
+    coupling = Coupling(size, edges)
+    if not coupling.connected:
+        raise InputError(
+            f"circuit.qubits must be connected on {processor.name}, but "
+            f"{', '.join(map(str, qubits))} are not. Choose neighbours, or leave the key out."
+        )
+    return Layout(qubits, coupling)
+
+
+def _checked(chosen: Sequence[cirq.Qid], size: int, processor: Processor) -> tuple[cirq.Qid, ...]:
+    if len(chosen) < size or len(set(chosen)) < len(chosen):
+        raise InputError(
+            f"circuit.qubits must list {size} different qubits, those of the system first and any "
+            f"ancilla last, but it lists {len(set(chosen))}."
+        )
+    for qubit in chosen:
+        if qubit not in processor.device.metadata.qubit_set:
+            raise InputError(
+                f"{processor.name} has no qubit {qubit}. `cirqcool plan` draws the chip if "
+                "circuit.qubits is left out."
+            )
+    return tuple(chosen[:size])
+
+
+def _search(
+    traffic: np.ndarray, sites: list[cirq.Qid], gate: cirq.Gate, processor: Processor
+) -> list[cirq.Qid]:
+    """Beam search, which adds one qubit at a time beside those already placed."""
+    hops, pair_cost, site_cost = _costs(sites, gate, processor)
+    traffic = traffic / max(traffic.sum(axis=1).max(), 1e-12)
+    graph = nx.from_numpy_array(traffic > 0)
+    apart = nx.floyd_warshall_numpy(graph, weight=None)
+    starts = sorted(graph, key=lambda q: (graph.degree(q) == 0, graph.degree(q)))
+    order = list(dict.fromkeys(q for s in starts for q in nx.dfs_preorder_nodes(graph, s)))
+
+    placed = np.arange(len(sites))[:, None]
+    cost = site_cost.copy()
+    taken, beside = np.eye(len(sites), dtype=bool), hops == 1
+    for count, qubit in enumerate(order[1:], start=1):
+        parent, site = np.nonzero(beside & ~taken)
+        total = cost[parent] + site_cost[site]
+        outlook = np.zeros(len(site))
+        for i, other in enumerate(order[:count]):
+            if traffic[qubit, other]:
+                total += traffic[qubit, other] * pair_cost[placed[parent, i], site]
+            elif traffic[other, order[count:]].any():  # a loop that still has to close
+                excess = hops[placed[parent, i], site] - apart[qubit, other]
+                outlook += _DETOUR * np.maximum(0, excess)
+        keep = np.argsort(total + outlook, kind="stable")[:_BEAM]
+        parent, site, cost = parent[keep], site[keep], total[keep]
+        placed = np.column_stack([placed[parent], site])
+        taken = taken[parent] | (hops[site] == 0)
+        beside = beside[parent] | (hops[site] == 1)
+    return [sites[i] for i in placed[np.argmin(cost)][np.argsort(order)]]
+
+
+def _costs(
+    sites: list[cirq.Qid], gate: cirq.Gate, processor: Processor
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The distance and the error of a gate between any two sites, and each site's own error."""
+    errors = processor.pair_errors(gate)
+    graph = nx.Graph(processor.device.metadata.nx_graph.subgraph(sites))
+    for a, b in graph.edges:
+        graph[a][b]["error"] = errors.get((a, b), _UNCALIBRATED if errors else 0.0) + 1e-9
+    hops = nx.floyd_warshall_numpy(graph, sites, weight=None)
+    along = nx.floyd_warshall_numpy(graph, sites, weight="error")
+    idle_ns = gate_times_ns(processor, gate)[1]
+    own = [processor.qubit_error(site, idle_ns) for site in sites]
+    site_cost = np.array([_UNCALIBRATED if error is None else error for error in own])
+    return hops, along * np.where(hops > 1, 3, 1) + _DETOUR * np.maximum(0, hops - 1), site_cost
