@@ -120,17 +120,13 @@ class Family:
         """One circuit with symbols in its one-qubit gates, and a sweep over twirled instances."""
         pieces = [self.instance(row, rng) for _ in range(instances)]
         values = gates.phased_xz_exponents(np.array([piece.singles for piece in pieces]))
-        names = [
-            [[f"{letter}{i}_{q}" for letter in "xza"] for q in range(len(self.qubits))]
-            for i in range(values.shape[1])
-        ]
-        symbols = [[[sympy.Symbol(name) for name in gate] for gate in layer] for layer in names]
+        layers = [_symbolic_layer(self.qubits, i) for i in range(values.shape[1])]
         moments = []
-        for layer, pairs in zip(symbols, pieces[0].pairs, strict=False):
-            moments += [self._singles(layer), self._pairs(pairs)]
-        moments += [self._singles(symbols[-1]), self.measurement]
-        columns = values.reshape(instances, -1).T.tolist()
-        points = map(cirq.Points, np.ravel(names).tolist(), columns)
+        for (layer, _), pairs in zip(layers, pieces[0].pairs, strict=False):
+            moments += [layer, self._pairs(pairs)]
+        moments += [layers[-1][0], self.measurement]
+        names = [name for _, layer_names in layers for name in layer_names]
+        points = map(cirq.Points, names, values.reshape(instances, -1).T.tolist())
         return cirq.Circuit.from_moments(*moments), cirq.Zip(*points)
 
     def instance(self, row: Row, rng: np.random.Generator) -> Piece:
@@ -214,3 +210,15 @@ class Family:
 
     def _pairs(self, pairs: Sequence[tuple[int, int]]) -> cirq.Moment:
         return cirq.Moment.from_ops(*(self.gate(self.qubits[a], self.qubits[b]) for a, b in pairs))
+
+
+@functools.lru_cache(maxsize=2048)
+def _symbolic_layer(qubits: tuple[cirq.Qid, ...], index: int) -> tuple[cirq.Moment, list[str]]:
+    """A moment of one-qubit gates with a symbol for each exponent, and the symbols' names."""
+    names = [f"{letter}{index}_{q}" for q in range(len(qubits)) for letter in "xza"]
+    symbols = np.reshape([sympy.Symbol(name) for name in names], (-1, 3))
+    pulses = (
+        cirq.PhasedXZGate(x_exponent=x, z_exponent=z, axis_phase_exponent=a).on(qubit)
+        for qubit, (x, z, a) in zip(qubits, symbols, strict=True)
+    )
+    return cirq.Moment.from_ops(*pulses), names
