@@ -5,6 +5,7 @@ make up circuits and Pauli sums are built here, and text is allowed only where i
 """
 
 import json
+import math
 from typing import Any
 
 import cirq
@@ -58,14 +59,16 @@ def _plain(value: Any, field: str) -> Any:
         return [_plain(item, field) for item in value]
     if isinstance(value, str) and field not in _NAME_FIELDS:
         raise ValueError(f"it has the text {excerpt(value)} in {field}")
+    if isinstance(value, float) and not math.isfinite(value):
+        raise ValueError(f"it has {value} in {field}, where a finite number belongs")
     return value
 
 
-def _resolve(name: str) -> Any:
-    if name.startswith("Sycamore"):
+def _resolve(cirq_type: str) -> Any:
+    if cirq_type.startswith("Sycamore"):
         import cirq_google  # noqa: F401  (importing it registers its gates)
     for resolver in cirq.DEFAULT_RESOLVERS:
-        found = resolver(name)
+        found = resolver(cirq_type)
         if isinstance(found, type) and issubclass(found, _CLASSES):
             return found
-    raise ValueError(f"it has an object of type {excerpt(name)}")
+    raise ValueError(f"it has an object of type {excerpt(cirq_type)}")

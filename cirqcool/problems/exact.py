@@ -9,6 +9,7 @@ import scipy.sparse
 from cirqcool.errors import InputError
 from cirqcool.problems.masks import pack
 from cirqcool.problems.matrices import (
+    locate,
     matrix_on,
     sparse_matrix,
     split_constant,
@@ -19,8 +20,8 @@ from cirqcool.problems.problem import Problem
 
 __all__ = ["ExactLevel", "exact_levels", "sparse_matrix", "state_vector"]
 
-#: Limits on the basis states in reach of the initial state: for all levels, and for any.
-MAX_DENSE_STATES = 4096
+#: Limits on the states in reach of the initial state: for finding all levels, and for any.
+MAX_DENSE_STATES = 2500
 MAX_STATES = 300_000
 MAX_QUBITS = 62
 
@@ -42,17 +43,19 @@ def exact_levels(problem: Problem, *, min_weight: float = 1e-9) -> list[ExactLev
     """The levels with at least `min_weight` of the initial state, in ascending order.
 
     Equal eigenvalues make one level, whose observables are those of the initial state's projection
-    onto the eigenspace. If more than 4096 basis states are in reach, the list has only the levels
-    that Lanczos iteration converges, which are the outer ones, and its weights sum to less than 1.
+    onto the eigenspace. If more than 2500 inequivalent basis states are in reach, the list has
+    only the outer levels, which Lanczos iteration converges, and its weights sum to less than 1.
     """
     n = problem.n_qubits
     constant, paulis = split_constant(problem.hamiltonian)
     basis, state = _sector(problem)
     matrix = matrix_on(basis, paulis, n)
-    if len(basis) <= MAX_DENSE_STATES:
+    classes = _equivalent_states(matrix, state)
+    matrix, state = classes.T @ matrix @ classes, classes.T @ state
+    if len(state) <= MAX_DENSE_STATES:
         energies, vectors = scipy.linalg.eigh(matrix.toarray(), driver="evd", overwrite_a=True)
     else:
-        energies, vectors = _lanczos(matrix, state)
+        energies, vectors = _lanczos(matrix.tocsr(), state)
     overlaps = vectors.conj().T @ state
     observables = {name: matrix_on(basis, terms, n) for name, terms in problem.observables.items()}
     gaps = np.diff(energies) > _DEGENERACY * np.abs(energies).max(initial=0)
@@ -60,7 +63,7 @@ def exact_levels(problem: Problem, *, min_weight: float = 1e-9) -> list[ExactLev
     for members in np.split(np.arange(len(energies)), np.flatnonzero(gaps) + 1):
         weight = float(np.sum(np.abs(overlaps[members]) ** 2))
         if weight > 0 and weight >= min_weight:
-            projection = vectors[:, members] @ overlaps[members]
+            projection = classes @ (vectors[:, members] @ overlaps[members])
             values = {
                 name: float(np.vdot(projection, observable @ projection).real) / weight
                 for name, observable in observables.items()
@@ -81,18 +84,44 @@ def _sector(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
         amplitudes = np.real_if_close(vector[support])
     basis = frontier = support
     while len(frontier):
-        reached = basis
+        found = [frontier[:0]]
         for flips, elements in transitions(frontier, problem.hamiltonian, problem.n_qubits):
-            reached = np.concatenate([reached, frontier[elements != 0] ^ flips])
-            if len(reached) > 2 * MAX_STATES and len(reached := np.unique(reached)) > MAX_STATES:
-                break
-        frontier = np.setdiff1d(reached, basis)
-        basis = np.union1d(basis, frontier)
-        if len(basis) > MAX_STATES:
-            raise _too_large(f"{MAX_STATES:,} basis states, and this initial state reaches more")
+            targets = np.sort(frontier[elements != 0] ^ flips)
+            found.append(targets[~locate(basis, targets)[1]])
+            basis = np.insert(basis, np.searchsorted(basis, found[-1]), found[-1])
+            if len(basis) > MAX_STATES:
+                raise _too_large(f"{MAX_STATES:,} basis states, and the initial state reaches more")
+        frontier = np.concatenate(found)
     state = np.zeros(len(basis), amplitudes.dtype)
     state[np.searchsorted(basis, support)] = amplitudes
     return basis, state
+
+
+def _equivalent_states(matrix: scipy.sparse.csr_array, state: np.ndarray) -> scipy.sparse.csr_array:
+    """Orthonormal columns, each even over basis states whose amplitudes stay equal at all times.
+
+    This finds lattice symmetries without being told them. States of equal initial amplitude form
+    classes, which split until all members have the same elements towards every class (colour
+    refinement). A row's elements are compared through a random 64-bit hash.
+    """
+    random = np.random.default_rng(0)
+
+    def ranks(values: np.ndarray) -> np.ndarray:
+        scale = np.abs(values).max(initial=0) or 1
+        return np.unique((values / scale).round(13), return_inverse=True)[1]
+
+    def hashes(labels: np.ndarray) -> np.ndarray:
+        return random.integers(2**64, size=len(labels), dtype=np.uint64)[labels]
+
+    hashed = scipy.sparse.csr_array(
+        (hashes(ranks(matrix.data)), matrix.indices, matrix.indptr), shape=matrix.shape
+    )
+    labels, count = ranks(state), 0
+    while count <= labels.max():
+        count = labels.max() + 1
+        labels = np.unique(hashes(labels) + hashed @ hashes(labels), return_inverse=True)[1]
+    heights = np.bincount(labels)[labels] ** -0.5
+    return scipy.sparse.csr_array((heights, (np.arange(len(state)), labels)))
 
 
 def _lanczos(matrix: scipy.sparse.csr_array, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

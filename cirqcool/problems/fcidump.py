@@ -9,16 +9,14 @@ import numpy as np
 from cirqcool.errors import InputError
 from cirqcool.problems.integrals import Integrals, filling, require_orbitals
 from cirqcool.problems.numerals import parse_real, split_fields
-from cirqcool.problems.text import excerpt
-
-Lines = Sequence[tuple[int, str]]
+from cirqcool.problems.text import Line, excerpt
 
 #: Entries that symmetry makes equal may differ by this much, in hartree.
 _SYMMETRY_TOLERANCE = 1e-7
 _RESTRICTED = "Write the file again from restricted (RHF or ROHF) real orbitals."
 
 
-def parse_fcidump(lines: Lines, source: str) -> Integrals:
+def parse_fcidump(lines: Sequence[Line], source: str) -> Integrals:
     """The integrals on the numbered lines of an FCIDUMP file. Text above the header is skipped."""
     header, body = _split_header(lines, source)
     n, electrons = _setting(header, "NORB", source), _setting(header, "NELEC", source)
@@ -47,7 +45,7 @@ def parse_fcidump(lines: Lines, source: str) -> Integrals:
     return Integrals(values[0, 0, 0, 0], one_body, two_body, electrons, spin, order)
 
 
-def _split_header(lines: Lines, source: str) -> tuple[str, Lines]:
+def _split_header(lines: Sequence[Line], source: str) -> tuple[str, Sequence[Line]]:
     header = ""
     for place, (number, line) in enumerate(lines):
         if header or re.match(r"\s*[&$]\s*FCI", line, re.IGNORECASE):
@@ -75,7 +73,7 @@ def _setting(header: str, name: str, source: str) -> int:
     return int(found.pop())
 
 
-def _read_values(body: Lines, n: int, source: str) -> dict[tuple[int, ...], float]:
+def _read_values(body: Sequence[Line], n: int, source: str) -> dict[tuple[int, ...], float]:
     """Each integral under the largest of its equivalent index patterns, counted from 1."""
     values: dict[tuple[int, ...], float] = {}
     for number, line in body:

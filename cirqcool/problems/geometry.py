@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from cirqcool.errors import InputError
 from cirqcool.problems.numerals import is_number, parse_real, split_fields
-from cirqcool.problems.text import content_lines, excerpt, read_text
+from cirqcool.problems.text import Line, content_lines, excerpt, read_text
 
 
 class Atom(NamedTuple):
@@ -24,7 +24,7 @@ def is_file_name(molecule: str) -> bool:
 
 
 def parse_geometry(text: str) -> list[Atom]:
-    """Atoms from "H 0 0 0; H 0 0 0.74", from one atom to a line, or from the text of an XYZ file."""
+    """Atoms from "H 0 0 0; H 0 0 0.74", one atom to a line, or the text of an XYZ file."""
     if re.match(r"\s*[0-9]+[ \t]*\n", text):
         return _parse_xyz(text, "molecule")
     rows = [part for _, line in content_lines(text) for part in line.split(";") if part.strip()]
@@ -52,7 +52,7 @@ def _parse_xyz(text: str, source: str) -> list[Atom]:
     return _atoms(((f"{source}, line {number}", line) for number, line in lines), source)
 
 
-def _is_comment(lines: list[tuple[int, str]], count: int) -> bool:
+def _is_comment(lines: list[Line], count: int) -> bool:
     """Whether the line after the count is the comment, which people sometimes leave out."""
     fields = split_fields(lines[0][1])
     return not (len(lines) <= count and len(fields) == 4 and all(map(is_number, fields[1:])))

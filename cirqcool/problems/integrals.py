@@ -13,8 +13,8 @@ from cirqcool.problems.operator import Operator, Terms, collect, require_size
 #: Limits on spatial orbitals: those that are mapped to qubits, and those with stored integrals.
 MAX_ACTIVE_ORBITALS = 20
 MAX_ORBITALS = 80
-#: Integrals this small beside the largest are what rounding left of a zero.
-DUST = 1e-12
+#: Integrals this small beside the largest are what the SCF and rounding left of a zero.
+DUST = 1e-11
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Integrals:
     electrons: int
     spin: int
     order: tuple[int, ...] | None = None
-    dipole: tuple[tuple[float, np.ndarray], ...] | None = None
+    dipole: tuple[tuple[float, np.ndarray], ...] = ()
     notes: tuple[str, ...] = ()
 
 
@@ -99,7 +99,7 @@ def electronic_hamiltonian(integrals: Integrals, space: ActiveSpace) -> Operator
         integrals.one_body, integrals.two_body.transpose(0, 2, 3, 1), core, active
     )
     counts = filling(n, integrals.electrons, integrals.spin)[np.argsort(order)][active]
-    dipole = integrals.dipole and tuple(
+    dipole = tuple(
         _spin_terms(nuclear + 2 * matrix[core, core].sum(), matrix[np.ix_(active, active)])
         for nuclear, matrix in integrals.dipole
     )

@@ -36,9 +36,7 @@ def matrix_on(basis: np.ndarray, paulis: Paulis, n_qubits: int) -> scipy.sparse.
     rows, columns, values = [np.zeros(0, int)], [np.zeros(0, int)], [np.zeros(0)]
     for flips, amplitudes in transitions(basis, paulis, n_qubits):
         sources = np.flatnonzero(amplitudes)
-        targets = basis[sources] ^ flips
-        places = np.minimum(np.searchsorted(basis, targets), size - 1)
-        inside = basis[places] == targets
+        places, inside = locate(basis, basis[sources] ^ flips)
         rows.append(places[inside])
         columns.append(sources[inside])
         values.append(amplitudes[sources[inside]])
@@ -46,6 +44,12 @@ def matrix_on(basis: np.ndarray, paulis: Paulis, n_qubits: int) -> scipy.sparse.
             require_memory(96 * stored, f"A matrix on {size:,} basis states", _REMEDY)
     entries = np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))
     return scipy.sparse.csr_array(entries, shape=(size, size))
+
+
+def locate(basis: np.ndarray, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The places of states in an ascending basis, and whether each is there at all."""
+    places = np.minimum(np.searchsorted(basis, states), len(basis) - 1)
+    return places, basis[places] == states
 
 
 def transitions(

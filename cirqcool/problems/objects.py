@@ -7,7 +7,7 @@ import cirq
 
 from cirqcool.errors import InputError
 from cirqcool.problems.integrals import Integrals, from_molecular_data, tensor_terms
-from cirqcool.problems.operator import Operator, Terms, collect, from_terms
+from cirqcool.problems.operator import MAX_QUBITS, Operator, Terms, collect, from_terms
 from cirqcool.problems.sums import parse_terms
 from cirqcool.problems.text import excerpt
 
@@ -43,13 +43,13 @@ def to_source(value: Any, name: str) -> Source:
 
 def qubit_indices(qubits: Iterable[cirq.Qid]) -> dict[cirq.Qid, int]:
     """Number Cirq's qubits: line qubits by their own index, and others in sorted order."""
-    ordered = sorted(set(qubits))
+    ordered, allowed = sorted(set(qubits)), range(MAX_QUBITS)
     on_line = [qubit for qubit in ordered if isinstance(qubit, cirq.LineQubit)]
     for qubit in ordered:
-        if qubit.dimension != 2 or (isinstance(qubit, cirq.LineQubit) and qubit.x < 0):
+        if qubit.dimension != 2 or (isinstance(qubit, cirq.LineQubit) and qubit.x not in allowed):
             raise InputError(
-                f"Qubits must have two levels and no negative index, and one is {qubit!r}. "
-                "Use cirq.LineQubit.range."
+                f"A qubit must have two levels, and an index from 0 to {MAX_QUBITS - 1}, and one "
+                f"is {qubit!r}. Use cirq.LineQubit.range."
             )
         if on_line and not isinstance(qubit, cirq.LineQubit):
             raise InputError(
@@ -58,7 +58,7 @@ def qubit_indices(qubits: Iterable[cirq.Qid]) -> dict[cirq.Qid, int]:
                 "the observables."
             )
     if on_line:
-        return {qubit: qubit.x for qubit in on_line}
+        return {qubit: int(qubit.x) for qubit in on_line}
     return {qubit: index for index, qubit in enumerate(ordered)}
 
 

@@ -65,7 +65,7 @@ def _occupation(orbital: int, spin: str | None, n_orbitals: int) -> Operator:
 
 
 def _dipole(axis: str, hamiltonian: Operator) -> Operator:
-    if hamiltonian.dipole is None:
+    if not hamiltonian.dipole:
         raise InputError(
             f"dipole_{axis} needs dipole integrals, and this Hamiltonian comes with none. "
             "Give the geometry with the key molecule."

@@ -37,7 +37,7 @@ class Operator:
     fixed: bool = False
     dense: bool = False
     occupations: tuple[int, ...] | None = None
-    dipole: tuple[Terms, ...] | None = None
+    dipole: tuple[Terms, ...] = ()
     energy_unit: str = ""
     notes: tuple[str, ...] = ()
 
@@ -71,7 +71,13 @@ def collect(terms: Iterable[tuple[Key, complex]]) -> dict[Key, complex]:
             "Coefficients must be finite, and one is NaN or infinite. "
             "Check the calculation that produced the operator."
         )
-    return {key: value for key, value in sums.items() if abs(value) > CANCELLATION * sizes[key]}
+    # Small integrals carry the rounding errors of large ones, and so cancel less completely.
+    rounding = 1e-15 * max(sizes.values(), default=0)
+    return {
+        key: value
+        for key, value in sums.items()
+        if abs(value) > max(CANCELLATION * sizes[key], min(rounding, 1e-6 * sizes[key]))
+    }
 
 
 def hermitian(terms: dict[PauliString, complex], what: str) -> Paulis:

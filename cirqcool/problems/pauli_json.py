@@ -9,7 +9,7 @@ from cirqcool.errors import InputError
 from cirqcool.problems.cirq_json import invalid_json
 from cirqcool.problems.labels import Entry
 from cirqcool.problems.numerals import NUMBER, is_number
-from cirqcool.problems.text import excerpt
+from cirqcool.problems.text import Line, excerpt, rejoin
 
 _LIST_KEYS = ("terms", "paulis", "labels", "hamiltonian", "operator")
 _LABEL_KEYS = ("label", "pauli", "pauli_string", "string", "term", "operator")
@@ -18,16 +18,15 @@ _SIZE_KEYS = ("n_qubits", "num_qubits")
 
 # A comma within a number is a decimal comma only after a colon: in a list it separates items.
 _TOKEN = re.compile(
-    r"""(?P<string>"(?:[^"\\\n]|\\.)*+")|'(?P<quoted>[^'"\n]*+)'|(?P<spare>[,;](?=\s*+[\]}]))|;"""
+    r"""(?P<string>"(?:[^"\\\n]|\\.)*+"?)|'(?P<quoted>[^'"\n]*+)'|(?P<spare>[,;](?=\s*+[\]}]))|;"""
     rf"|(?P<colon>:\s*+)(?P<value>{NUMBER})|(?P<item>{NUMBER.replace(',[0-9]++|', '')})",
     re.IGNORECASE,
 )
 
 
-def json_entries(lines: Sequence[tuple[int, str]], source: str) -> Iterator[Entry]:
+def json_entries(lines: Sequence[Line], source: str) -> Iterator[Entry]:
     """The terms in numbered lines of JSON. Numbers may be spelt as in any other file."""
-    by_number = dict(lines)
-    text = "\n".join(by_number.get(number, "") for number in range(1, lines[-1][0] + 1))
+    text = rejoin(lines)
     try:
         content = json.loads(
             _TOKEN.sub(_as_strict_json, text),

@@ -7,34 +7,36 @@ from collections.abc import Iterator, Sequence
 from cirqcool.errors import InputError
 from cirqcool.problems.labels import LABEL, Entry
 from cirqcool.problems.numerals import is_number
-from cirqcool.problems.text import excerpt
+from cirqcool.problems.text import Line, excerpt
 
 _LABEL = re.compile(LABEL, re.IGNORECASE)
 _IMAGINARY_COLUMN = re.compile(r"(.*[\W_])?im(ag(inary)?)?([\W_].*)?", re.IGNORECASE)
-_INDEX_COLUMN = re.compile(r"|index|id|no\.?|unnamed: 0", re.IGNORECASE)
+_IGNORED_COLUMN = re.compile(r"index|id|no\.?|unnamed: 0|(comment|note|remark)s?", re.IGNORECASE)
 
 
-def find_delimiter(lines: Sequence[tuple[int, str]]) -> str | None:
+def find_delimiter(lines: Sequence[Line]) -> str | None:
     """The sign that splits one of the first lines into a label and numbers, if there is one."""
     for delimiter in ";\t|,":
         for _, line in lines[:5]:
             cells = [cell for cell in _cells(line, delimiter) if cell]
-            words = [cell for cell in cells if not is_number(cell)]
-            if len(cells) > len(words) == 1 and _LABEL.fullmatch(words[0]):
+            labels = [cell for cell in cells if _LABEL.fullmatch(cell)]
+            if len(labels) == 1 and any(map(is_number, cells)) and not {"+", "-"} & set(cells):
                 return delimiter
     return None
 
 
 def table_entries(
-    lines: Sequence[tuple[int, str]], source: str, delimiter: str, *, header: str
+    lines: Sequence[Line], source: str, delimiter: str, *, header: str
 ) -> Iterator[Entry]:
-    """The terms of the rows. The header may mark a column of row numbers or of imaginary parts."""
+    """The terms of the rows. The header may mark row numbers, comments and imaginary parts."""
     names = _cells(header, delimiter)
     imaginary = next((i for i, name in enumerate(names) if _IMAGINARY_COLUMN.fullmatch(name)), None)
-    indexed = sum(map(bool, names[1:])) >= 2 and _INDEX_COLUMN.fullmatch(names[0])
+    # pandas leaves the column of row numbers unnamed.
+    ignored = {i for i, name in enumerate(names) if _IGNORED_COLUMN.fullmatch(name or "index")}
+    ignored = ignored if len(names) - len(ignored) >= 2 else set()
     for number, line in lines:
         where, cells = f"{source}, line {number}", _cells(line, delimiter)
-        columns = {i: cell for i, cell in enumerate(cells) if cell and not (indexed and i == 0)}
+        columns = {i: cell for i, cell in enumerate(cells) if cell and i not in ignored}
         imaginary_part = columns.pop(imaginary, "") if imaginary is not None else ""
         numbers = [cell for cell in columns.values() if is_number(cell)]
         labels = [cell for cell in columns.values() if not is_number(cell)]
@@ -44,7 +46,12 @@ def table_entries(
             raise InputError(
                 f"{where}: a row needs one label and one coefficient, and {excerpt(line)} is "
                 "ambiguous or truncated. Write the identity as I, quote numbers that have decimal "
-                "commas, and head any further column with index or imag."
+                "commas, and head any further column with index, comment or imag."
+            )
+        if re.fullmatch(r"\([0-9.,]+\)", numbers[0]):
+            raise InputError(
+                f"{where}: the sign of {numbers[0]} is ambiguous, as spreadsheets put negative "
+                "numbers in brackets. Write it without them."
             )
         label = labels[0] if labels else ""
         yield Entry(where, label, numbers[0])

@@ -12,12 +12,12 @@ from cirqcool.problems.cirq_json import parse_cirq_json
 from cirqcool.problems.fcidump import parse_fcidump
 from cirqcool.problems.hdf5 import read_hdf5
 from cirqcool.problems.labels import LABEL, from_entries
-from cirqcool.problems.numerals import is_number
+from cirqcool.problems.numerals import NUMBER
 from cirqcool.problems.objects import Source
 from cirqcool.problems.pauli_json import json_entries
 from cirqcool.problems.pauli_tables import find_delimiter, table_entries
 from cirqcool.problems.sums import sum_entries
-from cirqcool.problems.text import content_lines, excerpt, read_start, read_text
+from cirqcool.problems.text import Line, content_lines, excerpt, read_start, read_text, rejoin
 
 MAX_TITLE_LINES = 4
 
@@ -25,7 +25,17 @@ _HDF5 = b"\x89HDF\r\n\x1a\n"
 # A pair, then the name of an OpenFermion class as a string with its length.
 _MARSHAL = re.compile(rb"[)(\xa9\xa8]\x02.{2,8}(Qubit|Fermion|Boson|Quad)Operator", re.DOTALL)
 _ARCHIVES = (b"PK\x03\x04", b"\x1f\x8b")
-_JSON = re.compile(r"""\s*(\{|\[\s*[\[{"']|\[\s*\]?\s*$)""")
+_JSON = re.compile(r"""\s*+(\{|\[\s*+([\[{"']|\]?\s*+$))""")
+_DATA_WORD = re.compile(rf"[-+(]*\.?[0-9]|[IXYZ][0-9]|(?:{NUMBER}|{LABEL})$", re.IGNORECASE)
+_LIKE_A_TERM = re.compile(
+    rf"""
+      \[[\s0-9IXYZ^]*+\]                                   # a label in brackets
+    | ^[^,;|\t]*+[,;|\t][\s"]*+{NUMBER}[\s"]*+$             # two cells, the second a number
+    | ^[\s"]*+[-+(]*+[0-9]*+[.,][0-9]                      # a coefficient first
+    | \b(?:constant|offset|shift|repulsion|core|identity)\b.{{0,40}}[\s:=]{NUMBER}
+    """,
+    re.IGNORECASE | re.VERBOSE,
+)
 
 
 def read_hamiltonian(path: Path, *, key: str | None = None) -> Source:
@@ -54,7 +64,7 @@ def parse_hamiltonian(text: str, source: str) -> Source:
     if any(re.match(r"\s*[&$]\s*FCI", line, re.IGNORECASE) for _, line in lines[:20]):
         return parse_fcidump(lines, source)
     if '"cirq_type"' in text:
-        return _cirq_sum(text, source)
+        return _cirq_sum(rejoin(lines), source)
     titles = list(itertools.takewhile(lambda line: _is_title(line[1]), lines[:MAX_TITLE_LINES]))
     body = lines[len(titles) :]
     _refuse_other_content(titles, body, source)
@@ -73,20 +83,13 @@ def parse_hamiltonian(text: str, source: str) -> Source:
 
 
 def _is_title(line: str) -> bool:
-    """Whether a line is words. A mistyped term must not pass for a title and be skipped."""
-    words = re.findall(r"""[^\s,;:|*"']+""", line)
-    if not words or _JSON.match(line) or re.search(r"\[[\s0-9IXYZ^]*\]", line, re.IGNORECASE):
-        return False
-    is_data = [is_number(word) or bool(re.fullmatch(LABEL, word, re.IGNORECASE)) for word in words]
-    prose = sum(bool(re.search(r"[^\W\d_]{3}|^[^\W\d_]+$", word)) for word in words)
-    if any(is_data):
-        return not is_data[0] and prose > sum(is_data)
-    return prose > 0
+    """Whether a line is mostly words. A mistyped term must not pass for a title and be skipped."""
+    words = re.findall(r"""[^\s,;:=|*"']+""", line)
+    prose = [word for word in words if not _DATA_WORD.match(word)]
+    return 2 * len(prose) > len(words) and not _JSON.match(line) and not _LIKE_A_TERM.search(line)
 
 
-def _refuse_other_content(
-    titles: list[tuple[int, str]], body: list[tuple[int, str]], source: str
-) -> None:
+def _refuse_other_content(titles: list[Line], body: list[Line], source: str) -> None:
     if any(re.match(r"\s*(Boson|Quad|Majorana)Operator", line, re.I) for _, line in titles):
         raise InputError(
             f"{source} must hold a QubitOperator or a FermionOperator, and holds another kind. "

@@ -1,5 +1,6 @@
 """Initial states: bits, and preparation circuits from Python, Cirq JSON or OpenQASM."""
 
+import contextlib
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -8,13 +9,14 @@ import cirq
 import numpy as np
 
 from cirqcool.errors import InputError
+from cirqcool.machine import require_memory
 from cirqcool.problems.cirq_json import parse_cirq_json
 from cirqcool.problems.operator import require_size
-from cirqcool.problems.text import excerpt, read_text
+from cirqcool.problems.text import content_lines, excerpt, read_text, rejoin
 
 MAX_GATES = 100_000
-#: A gate that Cirq JSON cannot hold becomes a matrix up to this size, and is decomposed above it.
-_MAX_MATRIX_QUBITS = 3
+#: Gates on more qubits than this are decomposed, where Cirq knows how.
+_MAX_GATE_QUBITS = 3
 
 
 def parse_bits(text: str) -> tuple[int, ...]:
@@ -32,7 +34,8 @@ def read_circuit(path: Path) -> tuple[cirq.AbstractCircuit, int | None]:
     text = read_text(path)
     if re.search(r"^[ \t]*OPENQASM\b", text, re.MULTILINE | re.IGNORECASE):
         return _parse_qasm(text, str(path))
-    circuit = parse_cirq_json(text, str(path)) if text.lstrip().startswith("{") else None
+    code = rejoin(content_lines(text))
+    circuit = parse_cirq_json(code, str(path)) if code.lstrip().startswith("{") else None
     if not isinstance(circuit, cirq.AbstractCircuit):
         raise InputError(
             f"A circuit file must hold a circuit in Cirq JSON or OpenQASM, and {path} begins "
@@ -91,22 +94,17 @@ def _count_gates(circuit: cirq.AbstractCircuit) -> int:
 
 
 def _plain_gates(operation: cirq.Operation) -> Iterator[cirq.Operation]:
-    size = len(operation.qubits)
-    if cirq.is_parameterized(operation) or not cirq.has_unitary(operation):
-        raise _not_unitary(operation)
-    if operation.gate is not None and _survives_json(operation):
-        if size <= _MAX_MATRIX_QUBITS and not np.isfinite(cirq.unitary(operation)).all():
-            raise _not_unitary(operation)
-        yield operation
-    elif (operation.gate is None or size > _MAX_MATRIX_QUBITS) and (
-        parts := cirq.decompose_once(operation, None)
-    ) is not None:
+    composite = operation.gate is None or len(operation.qubits) > _MAX_GATE_QUBITS
+    parts = None
+    if composite and cirq.has_unitary(operation):
+        parts = cirq.decompose_once(operation, None)
+    if parts is not None:
         for part in parts:
             yield from _plain_gates(part.untagged)
-    elif cirq.is_unitary(matrix := cirq.unitary(operation)):
-        yield cirq.MatrixGate(matrix).on(*operation.qubits)
     else:
-        raise _not_unitary(operation)
+        matrix = _unitary(operation)
+        plain = operation.gate is not None and _survives_json(operation)
+        yield operation if plain else cirq.MatrixGate(matrix).on(*operation.qubits)
 
 
 def _survives_json(operation: cirq.Operation) -> bool:
@@ -116,8 +114,14 @@ def _survives_json(operation: cirq.Operation) -> bool:
         return False
 
 
-def _not_unitary(operation: cirq.Operation) -> InputError:
-    return InputError(
-        f"A preparation circuit must be unitary, and it holds {excerpt(str(operation))}. "
+def _unitary(operation: cirq.Operation) -> np.ndarray:
+    size = len(operation.qubits)
+    with contextlib.suppress(TypeError, ArithmeticError):
+        if cirq.has_unitary(operation):
+            require_memory(64 * 4**size, f"A gate on {size} qubits", "Decompose it.")
+            if cirq.is_unitary(matrix := cirq.unitary(operation)):
+                return matrix
+    raise InputError(
+        f"A preparation circuit must be unitary, and it holds {excerpt(operation)}. "
         "Remove measurements, resets and noise, and give every parameter a finite value."
     )

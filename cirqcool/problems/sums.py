@@ -7,7 +7,7 @@ from cirqcool.errors import InputError
 from cirqcool.problems.labels import LABEL, Entry, from_entries
 from cirqcool.problems.numerals import ENCLOSED, NUMBER, REAL
 from cirqcool.problems.operator import Operator
-from cirqcool.problems.text import content_lines, excerpt
+from cirqcool.problems.text import Line, content_lines, excerpt
 
 _TERM = re.compile(
     rf"(?P<signs>[\s+;-]*+)(?:(?P<number>{ENCLOSED}|{REAL}j?)[\s*]*+)?(?P<label>{LABEL})"
@@ -24,7 +24,7 @@ def parse_terms(text: str, source: str = "terms") -> Operator:
 
 
 def sum_entries(
-    lines: Sequence[tuple[int, str]], source: str, *, label_first: bool = False
+    lines: Sequence[Line], source: str, *, label_first: bool = False
 ) -> Iterator[Entry]:
     """The terms on numbered lines. With `label_first`, a line may also read "X0 X1 -0.5"."""
     signs = where = ""

@@ -2,12 +2,15 @@
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from cirqcool.errors import InputError
 
 MAX_FILE_BYTES = 64 * 2**20
+
+#: A line's number, counted from 1, and its text.
+Line = tuple[int, str]
 
 # The UTF-32 marks come first, because one of them begins with a UTF-16 mark.
 _MARKS = {
@@ -16,7 +19,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_COMMENT = re.compile(r"(?:^|\s)(?:[#!]|//).*|^\s*%.*")
+# A spreadsheet's error, such as #N/A, stands where a number should, and is no comment.
+_COMMENT = re.compile(r"(?:^|\s)(?:#(?!DIV/0!|N/A|NAME\?|NUM!|REF!|VALUE!)|!|//).*|^\s*(?:%|```).*")
 _TYPOGRAPHY = str.maketrans("−–\u00a0\u202f“”‘’×·", "--  \"\"''**")
 
 
@@ -54,12 +58,18 @@ def read_start(path: Path, size: int) -> bytes:
     raise InputError(f"Cannot read {path}: {cause}. Check the path and its permissions.")
 
 
-def content_lines(text: str) -> Iterator[tuple[int, str]]:
+def content_lines(text: str) -> Iterator[Line]:
     """The numbered lines that hold more than a comment, with typographic signs made plain."""
     for number, line in enumerate(text.translate(_TYPOGRAPHY).split("\n"), start=1):
         content = _COMMENT.sub("", line)
         if content.strip(' \t;,"'):
             yield number, content
+
+
+def rejoin(lines: Iterable[Line]) -> str:
+    """Numbered lines as one text, in which each has its number again."""
+    by_number = dict(lines)
+    return "\n".join(by_number.get(n, "") for n in range(1, max(by_number, default=0) + 1))
 
 
 def excerpt(value: object) -> str:
