@@ -53,6 +53,16 @@ def molecular_integrals(
         window = active_range(molecule.nao, molecule.nelectron, molecule.spin, space)
         require_orbitals(window.stop, "this molecule")
         field = _hartree_fock(molecule)
+        notes = []
+        if (lower := _lower_solution(field)) is not None:
+            # With every orbital active the levels are the same, and the start is better.
+            if len(window) == molecule.nao:
+                field = lower
+            else:
+                notes.append(
+                    f"A less symmetric Hartree-Fock solution lies lower, at {lower.e_tot:.8f} Ha, "
+                    "so the initial state may miss the ground state. Try other bits as well."
+                )
         orbitals, energies = _standard_orbitals(field)
         orbitals = orbitals[:, : window.stop]
         nuclear_dipole = molecule.atom_charges() @ molecule.atom_coords()
@@ -65,7 +75,7 @@ def molecular_integrals(
             electrons=molecule.nelectron,
             spin=molecule.spin,
             dipole=tuple(zip(nuclear_dipole, electronic_dipole, strict=True)),
-            notes=(note, *_split_shell_notes(energies, window)),
+            notes=(note, *notes, *_split_shell_notes(energies, window)),
         )
 
 
@@ -139,12 +149,12 @@ def _load_basis(name: str, symbols: set[str]) -> tuple[dict[str, Any], dict[str,
     return functions, potentials
 
 
-def _hartree_fock(molecule: Any) -> Any:
+def _hartree_fock(molecule: Any, density: np.ndarray | None = None) -> Any:
     """A converged RHF solution, or ROHF for an open shell, with no checkpoint file."""
     from pyscf import scf
 
     field = scf.RHF(molecule).set(chkfile=None, conv_tol=1e-11, max_cycle=MAX_SCF_CYCLES)
-    field.run()
+    field.run(density)
     if not field.converged:
         field = field.newton().run(field.mo_coeff, field.mo_occ)
     if not field.converged:
@@ -153,6 +163,26 @@ def _hartree_fock(molecule: Any) -> Any:
             "Check the geometry, charge and spin, or give your own integrals as an FCIDUMP file."
         )
     return field
+
+
+def _lower_solution(field: Any) -> Any:
+    """The solution that an instability leads to, once symmetry is let go. None if it is stable.
+
+    The symmetric solution for a square of four hydrogen atoms is orthogonal to the ground state.
+    """
+    from pyscf import scf
+    from pyscf.scf import stability
+
+    if len(set(field.mo_occ)) == 1:
+        return None
+    free = scf.RHF(field.mol.copy().build(symmetry=False)).set(chkfile=None)
+    free.set(mo_coeff=np.array(field.mo_coeff), mo_occ=field.mo_occ, mo_energy=field.mo_energy)
+    analyse = stability.rohf_internal if field.mol.spin else stability.rhf_internal
+    rotated, stable = analyse(free, with_symmetry=False, return_status=True)
+    if stable:
+        return None
+    lower = _hartree_fock(free.mol, free.make_rdm1(rotated, field.mo_occ))
+    return lower if lower.e_tot < field.e_tot - _DEGENERACY else None
 
 
 def _standard_orbitals(field: Any) -> tuple[np.ndarray, np.ndarray]:

@@ -95,7 +95,7 @@ def _refuse_other_content(titles: list[Line], body: list[Line], source: str) -> 
             f"{source} must hold a QubitOperator or a FermionOperator, and holds another kind. "
             "Map it to qubits and save it again."
         )
-    if not titles and len(body) > 1 and body[0][1].strip().isdigit():
+    if not titles and len(body) > 1 and re.fullmatch(" *[0-9]+ *", body[0][1]):
         raise InputError(
             f"{source}, line {body[0][0]}: a term needs a label, and this is a bare number. "
             "Write a constant as in 3 []. If this is an XYZ geometry, give it as molecule."

@@ -1,12 +1,18 @@
 """The [hamiltonian] and [state] tables, and the problem that they describe."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Self
 
 import cirq
-from pydantic import BeforeValidator, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    PlainSerializer,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from cirqcool.errors import InputError, suggestion
 from cirqcool.problems import models
@@ -48,6 +54,19 @@ def _lower_case(value: Any) -> Any:
     return value.strip().lower().replace("_", "-") if isinstance(value, str) else value
 
 
+class _Opaque:
+    """Carries an OpenFermion operator through a dump, which would take it for an iterator."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+
+#: Text, or an operator object that survives `model_dump` and validation unchanged.
+OperatorInput = Annotated[
+    Any,
+    PlainSerializer(lambda value: _Opaque(value) if isinstance(value, Iterator) else value),
+    BeforeValidator(lambda value: value.value if isinstance(value, _Opaque) else value),
+]
 Real = Annotated[float | None, BeforeValidator(_not_boolean)]
 Integer = Annotated[int | None, BeforeValidator(_not_boolean)]
 TextOrPath = Annotated[str | None, BeforeValidator(_path_as_text)]
@@ -69,7 +88,7 @@ class HamiltonianTable(Table):
     coulomb: Real = None
     chemical_potential: Real = None
 
-    terms: Any = None
+    terms: OperatorInput = None
     file: TextOrPath = None
     key: str | None = None
     reverse_labels: bool | None = None
