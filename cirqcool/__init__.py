@@ -1,0 +1,49 @@
+"""Universal quantum algorithmic cooling on Cirq, qsim and Quantum Engine.
+
+The names in `__all__`, here and in each folder, are public. The rest may change.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from cirqcool.errors import CirqcoolError, IncompleteRun, InputError
+
+if TYPE_CHECKING:
+    from cirqcool.api import analyze, plan, run
+    from cirqcool.estimator import Result
+    from cirqcool.workflow.experiment import Experiment, load
+    from cirqcool.workflow.plans import Plan
+
+__all__ = [
+    "CirqcoolError",
+    "Experiment",
+    "IncompleteRun",
+    "InputError",
+    "Plan",
+    "Result",
+    "analyze",
+    "load",
+    "plan",
+    "run",
+]
+
+# Importing Cirq takes seconds, so these load on first use, and `--help` stays quick.
+_HOMES = {
+    "Experiment": "workflow.experiment",
+    "Plan": "workflow.plans",
+    "Result": "estimator",
+    "analyze": "api",
+    "load": "workflow.experiment",
+    "plan": "api",
+    "run": "api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'cirqcool' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"cirqcool.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

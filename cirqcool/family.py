@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import cirq
@@ -91,28 +91,33 @@ class Family:
         """The number of two-qubit moments in each row's circuit."""
         return self._total(rows, [len(p.pairs) if p else 0 for p in self._pieces])
 
+    def parts(self, row: Row) -> list[tuple[Piece, int]]:
+        """A circuit's pieces, each with how often it repeats."""
+        j, k, tail = map(int, row)
+        pieces = (self.head, self.step, self.middle, self.second, self.tails[tail])
+        return [(p, count) for p, count in zip(pieces, (1, j, 1, k, 1), strict=True) if p and count]
+
     def piece(self, row: Row) -> Piece:
         """One circuit as a single piece."""
-        return Piece.join([piece for piece, count in self._parts(row) for _ in range(count)])
+        return Piece.join([piece for piece, count in self.parts(row) for _ in range(count)])
 
     def circuit(self, row: Row, rng: np.random.Generator | None = None) -> cirq.Circuit:
         """One circuit written out. If the family is twirled, `rng` draws the instance."""
-        piece = self.piece(row) if rng is None else self.instance(row, rng)
-        return cirq.Circuit.from_moments(*self.moments(piece), *self._ending(piece))
+        if self.twirls and rng is not None:
+            piece = self.instance(row, rng)
+            return cirq.Circuit.from_moments(*self.moments(piece), *self._ending(piece))
+        runs = self._runs(row)
+        return cirq.Circuit.from_moments(*(m for moments, count in runs for m in moments * count))
 
     def compact_circuit(self, row: Row) -> cirq.Circuit:
         """The untwirled circuit, with its repeated steps in `cirq.CircuitOperation`s."""
-        moments: list[cirq.Moment] = []
-        seam = Piece.of_layer(np.array([gates.I2] * len(self.qubits)))
-        for piece, count in self._parts(row):
-            # Only the first repeat meets another piece, so only it is written out.
-            written = Piece.join([seam] + [piece] * (1 if piece.pairs else count))
-            moments += self.moments(written)
-            seam = Piece.of_layer(written.singles[-1])
-            if piece.pairs and count > 1:
-                body = cirq.FrozenCircuit.from_moments(*self.moments(Piece.join([seam, piece])))
-                moments.append(cirq.Moment(cirq.CircuitOperation(body, repetitions=count - 1)))
-        return cirq.Circuit.from_moments(*moments, *self._ending(seam))
+        circuit: list[cirq.Moment] = []
+        for moments, count in self._runs(row):
+            if count > 1:
+                body = cirq.FrozenCircuit.from_moments(*moments)
+                moments = [cirq.Moment(cirq.CircuitOperation(body, repetitions=count))]
+            circuit += moments
+        return cirq.Circuit.from_moments(*circuit)
 
     def sweep(
         self, row: Row, instances: int, rng: np.random.Generator
@@ -190,10 +195,18 @@ class Family:
         head, step, middle, second, *tails = sizes
         return head + middle + rows[:, 0] * step + rows[:, 1] * second + np.array(tails)[rows[:, 2]]
 
-    def _parts(self, row: Row) -> list[tuple[Piece, int]]:
-        j, k, tail = map(int, row)
-        pieces = (self.head, self.step, self.middle, self.second, self.tails[tail])
-        return [(p, count) for p, count in zip(pieces, (1, j, 1, k, 1), strict=True) if p and count]
+    def _runs(self, row: Row) -> Iterator[tuple[list[cirq.Moment], int]]:
+        """The untwirled circuit as lists of moments, each with how often it repeats."""
+        seam = Piece.of_layer(np.array([gates.I2] * len(self.qubits)))
+        for piece, count in self.parts(row):
+            if not piece.pairs:
+                seam = Piece.of_layer(np.linalg.matrix_power(piece.singles[0], count) @ seam.singles[0])
+                continue
+            yield self.moments(Piece.join([seam, piece])), 1  # only the first meets another piece
+            seam = Piece.of_layer(piece.singles[-1])
+            if count > 1:
+                yield self.moments(Piece.join([seam, piece])), count - 1
+        yield self._ending(seam), 1
 
     def _ending(self, piece: Piece) -> list[cirq.Moment]:
         last = gates.phased_xz_exponents(piece.singles[-1]).tolist()

@@ -1,5 +1,6 @@
 """The choices that do not depend on time: kind of control, formula, layout and network."""
 
+import contextlib
 import dataclasses
 import functools
 import itertools
@@ -24,6 +25,7 @@ from cirqcool.processor import NATIVE_GATES, Processor
 
 MAX_TERMS = 10_000
 MAX_QUBITS = 1_000
+_SMALL_NETWORK = 100  # terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +55,12 @@ class Design:
     @property
     def gate(self) -> cirq.Gate:
         return NATIVE_GATES[self.gateset]
+
+    @property
+    def idle_ancilla(self) -> bool:
+        """Whether there is an ancilla that takes no part in the steps."""
+        free = self.reference is not None or self.reversal is not None
+        return free and len(self.layout.qubits) > self.problem.n_qubits
 
     @property
     def branch_share(self) -> float:
@@ -116,51 +124,53 @@ def design(
 ) -> Design:
     """Find the construction with the fewest two-qubit gates in a step.
 
-    A reference state needs the same step as control does, less the gates to the ancilla, so
-    "auto" takes it wherever one exists.
+    Control needs the gates that a reference needs and more, so "auto" compares the two only on
+    small networks, where the luck of the search can outweigh that.
     """
     _check(problem, control, order)
-    gateset = _gateset(gateset, processor)
+    choices = (_gateset(gateset, processor), order, processor, qubits, dedicated_ancilla)
     reference = None if control == "controlled" else find_reference(problem)
-    if reference:
-        problem = reference.rotate(problem)
-    elif control == "reference":
+    if reference is None and control == "reference":
         raise InputError(
             'control = "reference" needs a product state that every Trotter factor keeps, as the '
             "vacuum is kept when particle number is conserved. No state with all qubits along "
             '±X, ±Y or ±Z is an eigenstate of this Hamiltonian. Use control = "controlled".'
         )
+    found = list(_candidates(problem, reference, *choices))
+    networked = not found[-1].blocks and len(problem.hamiltonian) <= _SMALL_NETWORK
+    if reference and control == "auto" and networked:
+        with contextlib.suppress(InputError):  # there may be no room for an ancilla
+            found += _candidates(problem, None, *choices)
+    return min(found, key=_step_cost) if len(found) > 1 else found[0]
+
+
+def _candidates(
+    problem: Problem,
+    reference: Reference | None,
+    gateset: str,
+    order: int,
+    processor: Processor | None,
+    qubits: Sequence[cirq.Qid] | None,
+    dedicated_ancilla: bool,
+) -> Iterator[Design]:
+    problem = reference.rotate(problem) if reference else problem
     offset, terms = formulas.split_constants(problem)
     reversal = None if reference or order == 1 else reversing_string(list(terms))
     steered = not reference and reversal is None
     dedicated = dedicated_ancilla or not reference or not reference.has_stand_in(problem)
     off_diagonal = any(formulas.flips(s) for o in problem.observables.values() for s in o)
-
-    def candidates() -> Iterator[Design]:
-        for formula, blocks in _formulas(terms, steered):
-            if reference and formula.energy_of(reference.bits) is None:
-                continue
-            traffic = _traffic(formula, problem.n_qubits + (dedicated or off_diagonal), steered)
-            layout = place(traffic, gate=NATIVE_GATES[gateset], processor=processor, chosen=qubits)
-            needed = dedicated or not layout.coupling.first(problem.n_qubits).connected
-            yield Design(
-                problem,
-                gateset,
-                order,
-                formula,
-                blocks,
-                offset,
-                layout,
-                reference,
-                reversal,
-                needed,
-            )
-            pairs = [formulas.support(factor) for factor in formula.factors]
-            if blocks and all(len(layout.coupling.path(p[0], p[-1])) <= 2 for p in pairs):
-                return  # every bond is one block on coupled qubits, which no network improves on
-
-    found = list(candidates())
-    return min(found, key=_step_cost) if len(found) > 1 else found[0]
+    for formula, blocks in _formulas(terms, steered):
+        if reference and formula.energy_of(reference.bits) is None:
+            continue
+        traffic = _traffic(formula, problem.n_qubits + (dedicated or off_diagonal), steered)
+        layout = place(traffic, gate=NATIVE_GATES[gateset], processor=processor, chosen=qubits)
+        ancilla = dedicated or not layout.coupling.first(problem.n_qubits).connected
+        yield Design(
+            problem, gateset, order, formula, blocks, offset, layout, reference, reversal, ancilla
+        )
+        pairs = [formulas.support(factor) for factor in formula.factors]
+        if blocks and all(len(layout.coupling.path(p[0], p[-1])) <= 2 for p in pairs):
+            return  # every bond is one block on coupled qubits, which no network improves on
 
 
 def _check(problem: Problem, control: str, order: int) -> None:

@@ -102,7 +102,7 @@ def _controlled_tests(builder: Builder, group: list[PauliString]) -> Iterator[Ha
     rotation = ladders.to_z(tuple({letter for string in group for letter in string}))
     if len(group) == 1:  # one bit is enough, and is what readout correction can handle exactly
         qubits, parities = qubits[:1], {group[0]: 1}
-        rotation = ladders.gather(group[0], qubits[0], builder.coupling)
+        rotation = ladders.gather(group[0], qubits[0], builder.coupling, spare=builder.control)
     named = {"": 0} | {label(string): parity for string, parity in parities.items()}
     tails = builder.tails(gates.inverse(builder.free_evolution[0]) + rotation)
     for direction in (1, -1):

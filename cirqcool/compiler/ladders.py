@@ -84,10 +84,13 @@ def to_z(string: PauliString) -> list[Gate]:
     return [Gate((q,), gates.TO_Z[letter]) for q, letter in string]
 
 
-def gather(string: PauliString, root: int, coupling: Coupling) -> list[Gate]:
-    """Gates that turn a string into Z on one of its own qubits."""
+def gather(string: PauliString, root: int, coupling: Coupling, *, spare: int) -> list[Gate]:
+    """Gates that turn a string into Z on one of its own qubits, and leave `spare` as it was."""
     qubits = [q for q, _ in string]
-    return to_z(string) + _parities(coupling.tree(root, qubits), qubits)
+    ladder = _parities(coupling.tree(root, qubits), qubits)
+    if any(spare in gate.qubits for gate in ladder):
+        ladder += gates.inverse([gate for gate in ladder if root not in gate.qubits])
+    return to_z(string) + ladder
 
 
 def controlled_pauli(control: int, string: PauliString, coupling: Coupling) -> list[Gate]:

@@ -3,7 +3,8 @@
 A second-order step of length s evolves under H + s²V. With A a layer and R the sum of the layers
 inside it, V is the sum over layers of [R,[R,A]]/12 + [A,[R,A]]/24, up to its sign. Any part of V
 of the form [H,K] turns eigenstates but moves no level, so it is taken out before V is measured
-on the initial state. These are estimates of scale, not bounds.
+on the initial state. These are estimates of scale, not bounds; the numerical factors are set so
+that they match exact shifts of spin models and molecules to within about two.
 """
 
 from dataclasses import dataclass
@@ -36,11 +37,11 @@ class TrotterError:
     def state(self, step: float) -> float:
         """The typical change of a Pauli string's value in an eigenstate."""
         angle = self.commutator / self.frequency**2 if self.frequency else 0.0
-        return angle * (self.frequency * step) ** self.order / {1: 2, 2: 8, 4: 800}[self.order]
+        return angle * (self.frequency * step) ** self.order / {1: 3, 2: 3, 4: 500}[self.order]
 
     def curvature(self, step: float) -> float:
         """The size of the next order of the error, relative to the leading one."""
-        return (self.frequency * step) ** 2 / 30 if self.order > 1 else self.frequency * step / 2
+        return (self.frequency * step) ** 2 / 50 if self.order > 1 else self.frequency * step / 2
 
 
 def trotter_error(formula: Formula, order: int, bits: tuple[int, ...] | None) -> TrotterError:
@@ -86,10 +87,10 @@ def trotter_error(formula: Formula, order: int, bits: tuple[int, ...] | None) ->
     level = _norm(v) if bits else np.sqrt(_norm(v) * abs(v).sum())
     return TrotterError(
         order,
-        level=float(level),
-        commutator=_norm(k_terms) / np.sqrt(x.shape[1]),
+        level=1.3 * float(level),
+        commutator=_norm(k_terms) / x.shape[1] ** 0.5,
         frequency=_norm(hk_terms) / _norm(k_terms),
-        first_order_shift=len(sizes) > 2 and bool(abs(c.imag).any()),
+        first_order_shift=len(sizes) > 2,
     )
 
 

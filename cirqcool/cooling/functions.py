@@ -25,6 +25,7 @@ class CoolingFunction:
         tail_tilde: the mass of |p̃| outside ±y.
         sample: given a generator and a size, draws x from |p|, normalised.
         single_peak: whether |g| falls away from its maximum at 0, and so selects one level.
+        table: for a function found numerically, the reach and the values that define it.
     """
 
     name: str
@@ -36,6 +37,7 @@ class CoolingFunction:
     tail_tilde: Callable[[float], float]
     sample: Callable[[np.random.Generator, int], np.ndarray]
     single_peak: bool = True
+    table: tuple[float, np.ndarray] | None = None
 
     def length(self, epsilon: float) -> float:
         """The paper's L(ε): the shortest cutoff that leaves a tail of at most ε in p."""

@@ -29,7 +29,7 @@ def tabulate(g: Callable) -> tuple[float, np.ndarray]:
             f"A cooling function must be non-zero near h = 0 and fall below {_NEGLIGIBLE} of its "
             f"peak within |h| < {magnitudes[-1]:g}. This one does not: multiply it by a Gaussian."
         )
-    return float(reach), _evaluate(g, np.linspace(-reach, reach, _POINTS))
+    return float(reach), _evaluate(g, np.linspace(-reach, reach, _POINTS)).copy()
 
 
 def from_table(reach: float, values: np.ndarray, *, name: str) -> CoolingFunction:
@@ -58,6 +58,7 @@ def from_table(reach: float, values: np.ndarray, *, name: str) -> CoolingFunctio
         tail_tilde=_tail(x, p_tilde),
         sample=lambda rng, count: np.interp(rng.random(count) * cumulative[-1], cumulative, x),
         single_peak=bool(slopes.max() <= 1e-12),
+        table=(reach, values),
     )
 
 

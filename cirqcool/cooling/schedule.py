@@ -23,30 +23,31 @@ class Schedule:
     tails: np.ndarray
     shares: np.ndarray
 
-    def allocate(
-        self, shots: int, seed: int, *, independent: bool = False
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The shots of each circuit, which add up to `shots`, and their mean over all seeds.
 
-        By default each share is rounded up or down at random. With `independent`, every shot draws
-        its own circuit, as in the paper. Either way, a larger budget never takes a shot away.
-        """
-        rng = np.random.default_rng(seed)
-        if independent:
-            counts = np.zeros(len(self.shares), dtype=np.int64)
-            for start in range(0, shots, 2**22):
-                draws = rng.choice(len(counts), min(2**22, shots - start), p=self.shares)
-                counts += np.bincount(draws, minlength=len(counts))
-            return counts, shots * self.shares
-        dither = rng.random(len(self.shares))
-        low, high = max(0.0, shots - len(dither)), float(shots + len(dither))
-        for _ in range(100):
-            scale = (low + high) / 2
-            counts = (scale * self.shares + dither).astype(np.int64)
-            if counts.sum() == shots:
-                break
-            low, high = (scale, high) if counts.sum() < shots else (low, scale)
-        return counts, scale * self.shares
+def allocate(
+    shares: np.ndarray, shots: int, seed: int, *, independent: bool = False
+) -> tuple[np.ndarray, float]:
+    """Each circuit's shots, which add up to `shots`, and the factor from a share to their mean.
+
+    By default each share is rounded up or down at random. With `independent`, every shot draws
+    its own circuit, as in the paper. Either way, a larger budget never takes a shot away.
+    """
+    rng = np.random.default_rng(seed)
+    if independent:
+        counts = np.zeros(len(shares), dtype=np.int64)
+        for start in range(0, shots, 2**22):
+            draws = rng.choice(len(counts), min(2**22, shots - start), p=shares)
+            counts += np.bincount(draws, minlength=len(counts))
+        return counts, float(shots)
+    dither = rng.random(len(shares))
+    low, high = max(0.0, shots - len(dither)), float(shots + len(dither))
+    for _ in range(100):
+        scale = (low + high) / 2
+        counts = (scale * shares + dither).astype(np.int64)
+        if counts.sum() == shots:
+            break
+        low, high = (scale, high) if counts.sum() < shots else (low, scale)
+    return counts, scale
 
 
 def max_spacing(function: CoolingFunction, tau: float, width: float) -> float:
@@ -74,7 +75,7 @@ def pair_grid(function: CoolingFunction, *, tau: float, cutoff: float, spacing: 
 
 
 def _last_index(tau: float, cutoff: float, spacing: float, *, dimensions: int) -> int:
-    last = round(tau * cutoff / spacing)
+    last = int(tau * cutoff / spacing + 1e-9)
     if last < 1:
         raise InputError(
             f"The longest time, tau·cutoff = {tau * cutoff:.3g}, must span at least one step of "

@@ -1,0 +1,148 @@
+"""The calls that most programs need: plan, run and analyze."""
+
+import contextlib
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import cirq
+import cirq_google
+
+from cirqcool import files
+from cirqcool.backends import QsimBackend, SamplerBackend
+from cirqcool.backends.base import Backend, Progress, silent
+from cirqcool.backends.qsim import require_room
+from cirqcool.errors import InputError
+from cirqcool.estimator import Result
+from cirqcool.problems import exact_levels
+from cirqcool.problems.storage import problem_from_json
+from cirqcool.report.plots import save_spectrum
+from cirqcool.workflow import hardware
+from cirqcool.workflow.analysis import result_of, with_exact
+from cirqcool.workflow.experiment import Experiment
+from cirqcool.workflow.folder import Folder, Store, open_folder
+from cirqcool.workflow.manifest import Manifest
+from cirqcool.workflow.options import Options
+from cirqcool.workflow.plans import Plan
+from cirqcool.workflow.runner import run_stages
+from cirqcool.workflow.setup import Setup, local_processor
+
+
+def plan(experiment: Experiment, *, engine: cirq_google.Engine | None = None) -> Plan:
+    """What running an experiment would do and cost. No shot is taken and nothing is simulated."""
+    problem, backend = experiment.problem(), experiment.backend
+    remote = backend.kind == "engine"
+    processor = hardware.processor(backend, engine) if remote else local_processor(backend)
+    return Plan(Setup(experiment, problem, processor))
+
+
+def run(
+    experiment: Experiment,
+    *,
+    sampler: cirq.Sampler | None = None,
+    out: str | os.PathLike | None = None,
+    exact: bool = False,
+    progress: Progress | None = None,
+    engine: cirq_google.Engine | None = None,
+    confirm: bool | Callable[[Any], bool] = False,
+    retry: bool = False,
+) -> Result:
+    """Cool, and return the levels and observables.
+
+    Args:
+        experiment: what to run.
+        sampler: takes the shots in place of qsim.
+        out: a run folder. Running again resumes, and a larger `shots` adds what is missing.
+        exact: also diagonalise, for comparison. No estimate depends on it.
+        progress: called with a description, the work done and the work in all.
+        engine: a Quantum Engine client, in place of one with the default credentials.
+        confirm: whether hardware time may be spent, or a function that decides from its cost.
+        retry: submit failed Engine jobs again.
+    """
+    submission = hardware.Submission(engine, confirm, retry)
+    return execute(experiment, out, submission, sampler=sampler, exact=exact, progress=progress)
+
+
+def analyze(
+    folder: str | os.PathLike,
+    *,
+    energy: float | None = None,
+    window: tuple[float, float] | None = None,
+    estimator: str | None = None,
+    function: str | Callable | None = None,
+    tau: float | None = None,
+    exact: bool = False,
+) -> Result:
+    """Estimate again from a run folder, perhaps at another level or in another way."""
+    store = Folder.read(Path(folder))
+    given = {"energy": energy, "window": window, "estimator": estimator, "function": function}
+    result = result_of(store, {k: v for k, v in (given | {"tau": tau}).items() if v is not None})
+    if exact:
+        return with_exact(result, exact_levels(problem_from_json(store.manifest.problem)))
+    return result
+
+
+def execute(
+    experiment: Experiment | None,
+    out: str | os.PathLike | None,
+    submission: hardware.Submission,
+    *,
+    sampler: cirq.Sampler | None = None,
+    exact: bool = False,
+    progress: Progress | None = None,
+    plot: bool = True,
+) -> Result:
+    """Run an experiment, or with none given, go on with the one that the folder holds."""
+    manifest = None
+    if experiment is not None:
+        _check(experiment, out, sampler)
+        manifest = Manifest.new(experiment, experiment.problem(), sampler)
+    with contextlib.ExitStack() as stack:
+        if out is not None:
+            store: Store = stack.enter_context(open_folder(Path(out), manifest))
+        else:
+            assert manifest is not None
+            store = Store(manifest)
+        options = experiment or store.manifest.restored_options()
+        setup, backend = _prepare(options, store, submission, sampler)
+        exact_values = exact_levels(setup.problem) if exact else None  # may refuse, so goes first
+        result = run_stages(setup, store, backend, progress or silent)
+        result = result if exact_values is None else with_exact(result, exact_values)
+        if isinstance(store, Folder):
+            files.write_json(store.path / "result.json", result.to_dict())
+            if plot:
+                save_spectrum(result, store.path / "spectrum.png")
+    return result
+
+
+def _check(experiment: Experiment, out: object, sampler: cirq.Sampler | None) -> None:
+    if not isinstance(experiment, Experiment):
+        raise InputError(
+            f"run takes an Experiment, and got {type(experiment).__name__}. Read a file with "
+            "cirqcool.load(path)."
+        )
+    backend = experiment.backend
+    if backend.kind == "engine" and out is None:
+        raise InputError("Engine jobs need a run folder, so that no shot is lost. Give --out DIR.")
+    if sampler is not None and (keys := backend.changed("kind", "method", "shot_noise")):
+        raise InputError(f"backend.{keys[0]} does not apply when a sampler takes the shots. Drop it.")
+
+
+def _prepare(
+    options: Options, store: Store, submission: hardware.Submission, sampler: cirq.Sampler | None
+) -> tuple[Setup, Backend]:
+    problem, table = problem_from_json(store.manifest.problem), options.backend
+    if table.kind == "engine":
+        assert isinstance(store, Folder)
+        store.save()  # the folder must be known as a run before anything else goes into it
+        remote = hardware.backend(table, store, submission)
+        return Setup(options, problem, remote.processor()), remote
+    setup = Setup(options, problem, local_processor(table), sampled=sampler is not None)
+    if sampler is not None:
+        return setup, SamplerBackend(sampler)
+    require_room(problem.n_qubits, "state_vector")  # before compiling, which takes a while
+    stages = store.manifest.stages
+    method = stages[0].parameters["method"] if stages else setup.method
+    require_room(len(setup.design.layout.qubits), method)
+    return setup, QsimBackend(setup.noise, method, table.trajectories, table.shot_noise)

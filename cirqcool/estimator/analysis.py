@@ -1,0 +1,103 @@
+"""From the records of a run to its result."""
+
+from collections.abc import Sequence
+
+from scipy import special
+
+from cirqcool.counts import Record
+from cirqcool.estimator.levels import fitted_levels
+from cirqcool.estimator.model import Data, Model
+from cirqcool.estimator.observables import Aim, TooLittleSignal, estimate_observable
+from cirqcool.estimator.peaks import peak_levels
+from cirqcool.estimator.results import Level, Result
+from cirqcool.estimator.search import MAX_LINES, duration, find_lines
+from cirqcool.estimator.settings import Settings
+from cirqcool.estimator.signals import signal
+from cirqcool.estimator.spectrum import spectrum
+
+
+def estimate(records: Sequence[Record], settings: Settings) -> Result:
+    """Levels from the energy records, and then each observable on the chosen level."""
+    energy, observed, calibrations = (
+        [record for record in records if record.meaning.kind == kind]
+        for kind in ("energy", "observable", "readout")
+    )
+    energy.sort(key=lambda record: record.meaning.step)
+    series = [signal(record, {"": 1.0}, calibrations) for record in energy]
+    model, runner_up = find_lines(Data.of(series, settings))
+    levels, warnings = fitted_levels(model, runner_up)
+    if settings.estimator == "peaks":
+        levels = peak_levels(model, levels)
+    if settings.window:
+        low, high = settings.window
+        levels = {line: level for line, level in levels.items() if low <= level.energy <= high}
+    line = _target(levels, model)
+    warnings += _level_warnings(levels, line, model)
+
+    aim = None if line is None else Aim(model, line, levels[line].energy, levels[line].error)
+    if not settings.function.single_peak and settings.energy is not None:
+        aim = Aim(model, None, settings.energy)  # such a filter keeps several levels on purpose
+    observables = {}
+    for name, terms in settings.observables.items():
+        try:
+            if aim is None:
+                raise TooLittleSignal("with no level there, D is too small to divide by")
+            observables[name] = estimate_observable(terms, observed, calibrations, aim)
+        except TooLittleSignal as reason:
+            warnings.append(
+                f"No value for the observable {name!r}: {reason}. Aim at a level that the initial "
+                "state overlaps, or take more shots."
+            )
+    return Result(
+        levels=sorted(levels.values(), key=lambda level: level.energy),
+        observables=observables,
+        spectrum=spectrum(series[0], settings),
+        target=None if line is None else levels[line],
+        fit={
+            "chi_squared": model.misfit,
+            "degrees_of_freedom": model.freedom,
+            "p_value": float(special.chdtrc(model.freedom, model.misfit)),
+            "damping": max(float(model.damping), 0.0) if len(model.lines) else None,
+        },
+        warnings=warnings,
+    )
+
+
+def _target(levels: dict[int, Level], model: Model) -> int | None:
+    """The level at the known energy, the strongest in the window, or else the lowest."""
+    settings = model.data.settings
+    if settings.energy is None:
+        key = (lambda i: -levels[i].weight) if settings.window else (lambda i: levels[i].energy)
+        return min(levels, key=key, default=None)
+    distance = {line: abs(level.energy - settings.energy) for line, level in levels.items()}
+    width = 1 / duration(model.data, model.damping)
+    near = [line for line in levels if distance[line] <= width + 3 * levels[line].error]
+    return min(near, key=distance.__getitem__, default=None)
+
+
+def _level_warnings(levels: dict[int, Level], line: int | None, model: Model) -> list[str]:
+    settings, warnings = model.data.settings, []
+    if line is None:
+        where = ""
+        if settings.window:
+            where = f" in the window [{settings.window[0]:g}, {settings.window[1]:g}]"
+        elif settings.energy is not None:
+            where = f" at the energy {settings.energy:g}"
+        warnings.append(
+            f"No level was found{where}: nothing stands out from the noise. There is none, or "
+            "the initial state overlaps it too little for this many shots."
+        )
+    if blurred := sorted(level.energy for level in levels.values() if not level.resolved):
+        warnings.append(
+            f"Not resolved, so each may stand for several levels: "
+            f"{', '.join(f'{energy:.5g}' for energy in blurred)}. Raise tau or shots."
+        )
+    if len(model.lines) >= MAX_LINES:
+        warnings.append(f"The fit stops at {MAX_LINES} levels, so weaker ones are left out.")
+    poor = model.misfit > 1.5 * model.freedom and special.chdtrc(model.freedom, model.misfit) < 1e-4
+    if poor and levels:
+        warnings.append(
+            f"Damped levels describe the counts badly (χ² = {model.misfit:.0f} for "
+            f"{model.freedom} degrees of freedom). The errors were widened, but may still be low."
+        )
+    return warnings

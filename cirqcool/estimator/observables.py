@@ -1,0 +1,241 @@
+"""⟨O⟩ = N/D on one level: the paper's algorithms 3 to 5, with D as N for O = 1."""
+
+import dataclasses
+import functools
+import itertools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cirqcool.counts import Record
+from cirqcool.estimator.filters import Filter
+from cirqcool.estimator.levels import initial_signal
+from cirqcool.estimator.model import BEND, DECAY, ENERGY, SHIFT, WEIGHT, Model
+from cirqcool.estimator.results import Budget, Estimate
+from cirqcool.estimator.signals import Signal, signal, weighted_sum
+
+_SIGNIFICANCE = 5.0
+_LONGER = 1.4  # a filter this much longer shows what still leaks in from unseen levels
+
+
+class TooLittleSignal(Exception):
+    """D cannot be told from zero, so there is nothing to divide by."""
+
+
+@dataclass(frozen=True, eq=False)
+class Aim:
+    """Where to centre the filter: on a fitted line, or if `line` is None, at `energy` itself."""
+
+    model: Model
+    line: int | None
+    energy: float
+    energy_error: float = 0.0
+
+
+def estimate_observable(
+    terms: Mapping[str, float], records: Sequence[Record], calibrations: Sequence[Record], aim: Aim
+) -> Estimate:
+    """One observable, extrapolated over whichever steps and folds were run."""
+    varying = {name: c for name, c in terms.items() if name}
+
+    if not varying:
+        return Estimate(terms.get("", 0.0), aim.energy, Budget())
+
+    def setting(record: Record) -> tuple[int, float]:
+        return record.meaning.fold, record.meaning.step
+
+    points, failure = [], None
+    for _, group in itertools.groupby(sorted(records, key=setting), key=setting):
+        try:
+            points.append(_Setting(list(group), calibrations, aim).point(varying))
+        except TooLittleSignal as error:
+            failure = failure or error
+    if not any(point.fold == 1 for point in points):
+        raise failure or TooLittleSignal("no circuit for it was run")
+    value, budget = _extrapolate(points, float(np.linalg.norm(list(varying.values()))))
+    return Estimate(terms.get("", 0.0) + value, aim.energy, budget)
+
+
+@dataclass(frozen=True)
+class _Point:
+    """N/D at one step and fold, and the expected size of its Trotter and noise biases at leading
+    and next order, for a single Pauli string."""
+
+    value: float
+    budget: Budget
+    fold: int
+    trotter: tuple[float, float]
+    noise: tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class _Setting:
+    """The records of one step and fold."""
+
+    records: list[Record]
+    calibrations: Sequence[Record]
+    aim: Aim
+
+    def point(self, terms: Mapping[str, float]) -> _Point:
+        settings, meaning = self.aim.model.data.settings, self.records[0].meaning
+        if missing := set(terms) - {name for r in self.records for name in r.meaning.parities}:
+            raise TooLittleSignal(f"no shot fell on its term {min(missing)}")
+        size = float(np.linalg.norm(list(terms.values())))
+        plain = Filter.cooling(settings.function, self.tau, self.times, self.centre)
+        numerators = self._signals(terms)
+        notched = self._notched(plain, self.energies)
+        chosen = plain if settings.estimator == "peaks" else notched
+        denominator, variance = self._denominator(chosen)
+        if denominator <= max(_SIGNIFICANCE * variance**0.5, 1e-5):
+            raise TooLittleSignal(
+                f"D = {denominator:.2g} ± {variance**0.5:.2g} at the energy "
+                f"{self.aim.energy:.6g} is too small to divide by"
+            )
+
+        def ratio(weights: Filter) -> float:
+            return _sum(numerators, weights)[0] / self._denominator(weights)[0]
+
+        value = ratio(chosen)
+        # Where N and D share shots, much of their noise cancels in the ratio.
+        deviations = self._signals({**terms, "": -value}) if self.identity else numerators
+        variance = _sum(deviations, chosen)[1] + (0 if self.identity else value**2 * variance)
+        budget = Budget(shots=variance**0.5 / denominator)
+        if self.aim.line is not None:
+            moved = self.energies + self.aim.energy_error * (self.energies != self.centre)
+            lost = abs(1 - self.weights.sum()) / self.weights[self.aim.line]
+            budget = dataclasses.replace(
+                budget,
+                tau=np.linalg.norm(
+                    [value - ratio(notched), size * self._leak(notched), self._unseen(deviations, notched)]
+                ),
+                cutoff=size * lost**0.5 * settings.function.tail(self.times[-1] / self.tau) / 2,
+                energy=abs(ratio(self._notched(plain, moved)) - ratio(notched)),
+            )
+        step = settings.step_error(meaning.step)
+        exposure = self._exposure(plain)
+        # Verification removes most errors. Without it they scramble N and hardly touch D.
+        bias = exposure * (0.05 if meaning.verified and self.identity else 0.6)
+        trotter = step.state, step.state * step.curvature
+        return _Point(value, budget, meaning.fold, trotter, (bias, bias * min(exposure, 2) / 3))
+
+    @property
+    def tau(self) -> float:
+        settings = self.aim.model.data.settings
+        return settings.observable_tau or settings.tau
+
+    @functools.cached_property
+    def times(self) -> np.ndarray:
+        spacing = self.records[0].meaning.spacing
+        last = max(round(abs(record.times).max() / spacing) for record in self.records)
+        return spacing * np.arange(-max(last, 1), max(last, 1) + 1)
+
+    @functools.cached_property
+    def energies(self) -> np.ndarray:
+        """The fitted lines as this step sees them, relative to the offset."""
+        model = self.aim.model
+        step = model.data.settings.step_error(self.records[0].meaning.step)
+        shifts = step.energy * (model.lines[:, SHIFT] + step.curvature * model.lines[:, BEND])
+        return model.lines[:, ENERGY] + shifts + model.data.offset - self.records[0].meaning.offset
+
+    @functools.cached_property
+    def dampings(self) -> np.ndarray:
+        model, meaning = self.aim.model, self.records[0].meaning
+        rate = meaning.fold * model.data.series[0].record.meaning.step / meaning.step
+        return rate * (model.damping + model.lines[:, DECAY]).clip(min=0)
+
+    @functools.cached_property
+    def weights(self) -> np.ndarray:
+        return abs(self.aim.model.lines[:, WEIGHT]) / initial_signal(self.aim.model)
+
+    @property
+    def centre(self) -> float:
+        if self.aim.line is None:
+            return self.aim.energy - self.records[0].meaning.offset
+        return self.energies[self.aim.line]
+
+    @functools.cached_property
+    def identity(self) -> list[Signal]:
+        return self._signals({"": 1.0}) if self.aim.model.data.settings.same_circuits else []
+
+    def _denominator(self, weights: Filter) -> tuple[float, float]:
+        """D and its variance, from the circuits for N or else from the energy stage."""
+        if self.identity:
+            return _sum(self.identity, weights)
+        model = self.aim.model
+        norms = weights.norm(self.energies, self.dampings)
+        rows = [model.index(line, WEIGHT) for line in range(len(norms))]
+        error = model.scatter(norms @ model.response[0][rows]) if rows else 0.0
+        return float(norms @ model.lines[:, WEIGHT]), error**2
+
+    def _signals(self, terms: Mapping[str, float]) -> list[Signal]:
+        """Every group of terms that measures the identity gives its share of it."""
+        shots: dict[tuple[str, ...], float] = {}
+        for record in self.records:
+            if "" in (group := tuple(record.meaning.parities)):
+                shots[group] = shots.get(group, 0) + record.counts.shots.sum()
+        signals = []
+        for record in self.records:
+            if terms.keys() & (group := tuple(record.meaning.parities)):
+                share = shots.get(group, 0) / (sum(shots.values()) or 1)
+                own = {**terms, "": terms.get("", 0.0) * share}
+                signals.append(signal(record, own, self.calibrations))
+        return signals
+
+    def _notched(self, plain: Filter, energies: np.ndarray) -> Filter:
+        if (line := self.aim.line) is None:
+            return plain
+        denominator, variance = self._denominator(plain)
+        noise = max(variance**0.5 / max(abs(denominator), 1e-12), 1e-5)
+        importance = 4 * np.sqrt(self.weights / self.weights[line]) / noise
+        return plain.notched(energies, self.dampings, importance, line)
+
+    def _leak(self, weights: Filter) -> float:
+        """A level leaks into an observable as its amplitude, not as its weight."""
+        passed = abs(weights.response(self.energies, self.dampings)) * np.sqrt(self.weights)
+        return float(np.linalg.norm(np.delete(passed, self.aim.line)) / passed[self.aim.line])
+
+    def _unseen(self, deviations: list[Signal], used: Filter) -> float:
+        """How much a longer filter changes the value, beyond what shot noise explains."""
+        function = self.aim.model.data.settings.function
+        longer = Filter.cooling(function, _LONGER * self.tau, self.times, self.centre)
+        longer = self._notched(longer, self.energies)
+        first, second = (self._denominator(f)[0] for f in (longer, used))
+        weights = [longer.on(s) / first - used.on(s) / second for s in deviations]
+        change, variance = weighted_sum(deviations, weights)
+        return max(change**2 - 2 * variance, 0.0) ** 0.5
+
+    def _exposure(self, plain: Filter) -> float:
+        """The mean number of errors in a circuit."""
+        model, meaning = self.aim.model, self.records[0].meaning
+        damping = np.average(self.dampings, weights=self.weights) if len(self.weights) else 0.0
+        time = 2 * np.average(abs(self.times), weights=abs(plain.weights))
+        return float(damping * time - meaning.fold * np.log(initial_signal(model)))
+
+
+def _sum(signals: Sequence[Signal], weights: Filter) -> tuple[float, float]:
+    return weighted_sum(signals, [weights.on(source) for source in signals])
+
+
+def _extrapolate(points: list[_Point], size: float) -> tuple[float, Budget]:
+    """The best linear estimate of the value at no step and no noise.
+
+    Each bias has a Gaussian prior of its expected size. One point gives itself, with those sizes
+    as errors; more points remove a bias as far as their own errors allow.
+    """
+    trotter = size * np.array([point.trotter for point in points])
+    noise = size * np.array([point.noise for point in points])
+    shots = np.array([point.budget.shots for point in points])
+    others = np.array([point.budget.total for point in points]) ** 2 - shots**2
+    # Leading biases are given room, so that they are measured and not assumed.
+    loose = np.hstack([trotter, noise]) * [2, 1, 2, 1]
+    covariance = np.diag(shots**2 + others.clip(min=0) + 1e-18) + loose @ loose.T
+    weights = np.linalg.solve(covariance, np.ones(len(points)))
+    weights /= weights.sum()
+    parts = {
+        part: float(np.linalg.norm(weights * [getattr(point.budget, part) for point in points]))
+        for part in ("shots", "tau", "cutoff", "energy")
+    }
+    biases = (float(np.linalg.norm(weights @ bias)) for bias in (trotter, noise))
+    budget = Budget(**parts, **dict(zip(("trotter", "noise"), biases, strict=True)))
+    return float(weights @ [point.value for point in points]), budget

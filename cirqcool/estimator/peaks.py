@@ -1,0 +1,70 @@
+"""The paper's algorithm 2: levels as the maxima of D(E).
+
+The fit says which maxima are levels and not ripples or shot noise. Its lines also show how far
+finite τ, the cutoff and damping move each maximum.
+"""
+
+import dataclasses
+from collections.abc import Callable
+
+import numpy as np
+from scipy import optimize
+
+from cirqcool.estimator.model import BEND, ENERGY, SHIFT, WEIGHT, Model
+from cirqcool.estimator.results import Budget, Level
+from cirqcool.estimator.search import duration
+from cirqcool.estimator.signals import weighted_sum
+from cirqcool.estimator.spectrum import filter_weights
+
+
+def peak_levels(model: Model, fitted: dict[int, Level]) -> dict[int, Level]:
+    """The fitted levels that have a maximum of their own, moved to it."""
+    data, settings, series = model.data, model.data.settings, model.data.series[0]
+    t, weights = series.record.times[:, 0], filter_weights(series, settings)
+    size, _, curvature = data.trotter[:, 0]
+    shifts = size * (model.lines[:, SHIFT] + curvature * model.lines[:, BEND])
+    centres, heights = model.lines[:, ENERGY] + shifts, model.lines[:, WEIGHT]
+    undamped = (series.quadrature.conj() * (heights @ np.exp(-1j * np.outer(centres, t)))).real
+
+    def curve(means: np.ndarray) -> Callable[[float], float]:
+        return lambda energy: (weights * np.exp(1j * energy * t)).real @ means
+
+    def uncut(energy: float) -> float:
+        return heights @ abs(settings.function.g(settings.tau * (centres - energy))) ** 2
+
+    curves = [curve(series.mean), curve(data.split(model.prediction)[0]), curve(undamped), uncut]
+    reach = 1 / duration(data, model.damping)
+    levels = {}
+    for line, level in fitted.items():
+        peak, damped, cut, ideal = (_climb(c, centres[line], reach) for c in curves)
+        if abs(peak - centres[line]) > 0.99 * reach or line != min(
+            fitted, key=lambda other: abs(centres[other] - peak)
+        ):
+            continue  # only a shoulder of a higher peak
+        phases = weights * np.exp(1j * peak * t)
+        height, variance = weighted_sum([series], [phases.real])
+        slope_error = weighted_sum([series], [(1j * t * phases).real])[1] ** 0.5
+        budget = Budget(
+            shots=slope_error / abs((t**2 * phases).real @ series.mean),
+            tau=np.hypot(ideal - centres[line], level.budget.tau),
+            cutoff=abs(cut - ideal),
+            trotter=np.hypot(level.budget.trotter, level.budget.shots * (len(data.series) > 1)),
+            noise=np.hypot(damped - cut, level.budget.noise),
+        )
+        levels[line] = dataclasses.replace(
+            level,
+            energy=level.energy + peak - centres[line],
+            weight=height,
+            weight_error=variance**0.5,
+            budget=budget,
+        )
+    return levels
+
+
+def _climb(curve: Callable[[float], float], start: float, reach: float) -> float:
+    """The highest point of a curve within reach of the start."""
+    grid = np.linspace(start - reach, start + reach, 21)
+    best = int(np.argmax([curve(energy) for energy in grid]))
+    bounds = grid[max(best - 1, 0)], grid[min(best + 1, 20)]
+    options = {"xatol": 1e-7 * reach}
+    return float(optimize.minimize_scalar(lambda e: -curve(e), bounds=bounds, options=options).x)

@@ -1,0 +1,128 @@
+"""What a run reports."""
+
+import dataclasses
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+_ADVICE = {
+    "shots": "take more shots",
+    "tau": "raise tau, to tell neighbouring levels apart",
+    "cutoff": "raise the cutoff",
+    "trotter": "shorten the step, or turn on mitigation.trotter",
+    "energy": "take more shots, to fix the level's energy better",
+    "noise": "use shorter circuits or better qubits, and leave mitigation on",
+}
+
+
+@dataclass(frozen=True)
+class Budget:
+    """The parts of an error, each one standard deviation. They add in quadrature."""
+
+    shots: float = 0.0
+    tau: float = 0.0
+    cutoff: float = 0.0
+    trotter: float = 0.0
+    energy: float = 0.0
+    noise: float = 0.0
+
+    @property
+    def total(self) -> float:
+        return math.hypot(*dataclasses.astuple(self))
+
+    @property
+    def dominant(self) -> str:
+        return max(_ADVICE, key=lambda part: getattr(self, part))
+
+    @property
+    def advice(self) -> str:
+        return _ADVICE[self.dominant]
+
+    def to_dict(self) -> dict[str, Any]:
+        parts = {part: float(size) for part, size in dataclasses.asdict(self).items()}
+        return parts | {"dominant": self.dominant, "advice": self.advice}
+
+
+@dataclass(frozen=True)
+class Level:
+    """An eigenenergy, and the initial state's weight on it.
+
+    A level that is not `resolved` may stand for several. `damping` is the rate at which its
+    signal decays.
+    """
+
+    energy: float
+    weight: float
+    weight_error: float
+    budget: Budget
+    resolved: bool = True
+    damping: float = 0.0
+
+    @property
+    def error(self) -> float:
+        return self.budget.total
+
+    def to_dict(self) -> dict[str, Any]:
+        numbers = ("energy", "error", "weight", "weight_error", "damping")
+        plain = {name: float(getattr(self, name)) for name in numbers}
+        return plain | {"resolved": bool(self.resolved), "budget": self.budget.to_dict()}
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """An observable's value in the eigenstate at `energy`."""
+
+    value: float
+    energy: float
+    budget: Budget
+
+    @property
+    def error(self) -> float:
+        return self.budget.total
+
+    def to_dict(self) -> dict[str, Any]:
+        plain = {name: float(getattr(self, name)) for name in ("value", "error", "energy")}
+        return plain | {"budget": self.budget.to_dict()}
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """D(E) on a grid of energies, with its shot noise."""
+
+    energies: np.ndarray
+    values: np.ndarray
+    errors: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """Levels in ascending order, observables, and what it took to get them.
+
+    `target` is the level that the observables belong to and that `accuracy` refers to.
+    """
+
+    levels: list[Level]
+    observables: dict[str, Estimate]
+    spectrum: Spectrum
+    target: Level | None = None
+    fit: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    parameters: dict[str, Any] = field(default_factory=dict)
+    resources: dict[str, Any] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    exact: dict[str, Any] | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as the JSON that the command line prints."""
+        return {
+            "levels": [level.to_dict() for level in self.levels],
+            "observables": {name: found.to_dict() for name, found in self.observables.items()},
+            "target": self.levels.index(self.target) if self.target else None,
+            "fit": self.fit,
+            "parameters": self.parameters,
+            "resources": self.resources,
+            "notes": self.notes,
+            "warnings": self.warnings,
+        } | ({} if self.exact is None else {"exact": self.exact})

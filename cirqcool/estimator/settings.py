@@ -1,0 +1,61 @@
+"""What the estimator is told besides the counts. None of it comes from the spectrum."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from cirqcool.cooling import CoolingFunction
+
+
+class StepError(NamedTuple):
+    """The expected size of the Trotter error at one step: in a level, in a Pauli string's
+    value, and of the next order relative to those."""
+
+    energy: float = 0.0
+    state: float = 0.0
+    curvature: float = 0.0
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to read counts.
+
+    Attributes:
+        function, tau: the filter for D(E).
+        search: an interval, no wider than one period of the time grid, that holds the levels.
+        observable_tau: the filter's τ for observables, if it is not `tau`.
+        spread: the standard deviation of the energy in the initial state.
+        alias_weight: the most weight that can lie outside `search`, and so appear inside it.
+        step_errors: the Trotter error of each step that was run.
+        damping: a first guess of the signal lost in one step, or None if there is no noise.
+        estimator: "fit" for damped exponentials, "peaks" for the paper's maxima of D(E).
+        same_circuits: whether D for an observable comes from the circuits for N, or from the fit.
+        energy, window: which level to take, if not the lowest.
+        observables: each observable's coefficients, by the label of the Pauli string.
+    """
+
+    function: CoolingFunction
+    tau: float
+    search: tuple[float, float]
+    observable_tau: float | None = None
+    spread: float | None = None
+    alias_weight: float = 0.0
+    step_errors: dict[float, StepError] = field(default_factory=dict)
+    damping: float | None = None
+    estimator: Literal["fit", "peaks"] = "fit"
+    same_circuits: bool = True
+    energy: float | None = None
+    window: tuple[float, float] | None = None
+    observables: dict[str, dict[str, float]] = field(default_factory=dict)
+
+    @property
+    def noisy(self) -> bool:
+        return self.damping is not None
+
+    @property
+    def scale(self) -> float:
+        """A typical distance between levels."""
+        width = self.search[1] - self.search[0]
+        return width / 8 if self.spread is None else max(self.spread, width / 400)
+
+    def step_error(self, step: float) -> StepError:
+        return self.step_errors.get(step, StepError())

@@ -1,0 +1,114 @@
+"""From histograms to means, and the variance of any weighted sum of those means."""
+
+import functools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cirqcool.counts import Record
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """The value of one quantity on each circuit of a record.
+
+    `shots` and `totals` have the shape (batches, circuits); `square` is the mean squared value.
+    """
+
+    record: Record
+    shots: np.ndarray
+    totals: np.ndarray
+    square: np.ndarray
+
+    @functools.cached_property
+    def count(self) -> np.ndarray:
+        return self.shots.sum(axis=0)
+
+    @functools.cached_property
+    def mean(self) -> np.ndarray:
+        return self.totals.sum(axis=0) / self.count
+
+    @functools.cached_property
+    def gain(self) -> np.ndarray:
+        """What makes a sum over the circuits that were run unbiased for a sum over all."""
+        expected = self.record.expected
+        return self.count / expected if self.record.independent else 1 / np.minimum(expected, 1)
+
+    @property
+    def quadrature(self) -> np.ndarray:
+        """1 for a real part and i for an imaginary one."""
+        return np.where(self.record.tails, 1j, 1)
+
+    @functools.cached_property
+    def variance(self) -> np.ndarray:
+        """Of each mean, from shot noise and, for a circuit that ran by chance, from that chance."""
+        exact = self.record.counts.exact
+        if self.record.independent:
+            return (self.mean**2 if exact else self.square) / self.count
+        if exact:
+            return np.zeros(len(self.count))
+        # One imagined shot of mean zero keeps a run of equal outcomes from looking certain.
+        spread = self.square - self.mean**2 * (self.count - 1) / (self.count + 1)
+        return spread / self.count
+
+
+def signal(
+    record: Record, terms: Mapping[str, float], calibrations: Sequence[Record] = ()
+) -> Signal:
+    """The signal of Σ terms[P]·P, as far as this record measures it."""
+    meaning = record.meaning
+    width = len(meaning.qubits)
+    outcomes = np.arange(2**width)
+    values = np.zeros(2**width)
+    for name in terms.keys() & meaning.parities.keys():
+        parity = np.bitwise_count(outcomes & (1 << (width - 1) | meaning.parities[name])) % 2
+        values += terms[name] * meaning.signs[name] * (1 - 2.0 * parity)
+    for calibration in calibrations:
+        if (calibration.meaning.qubits, calibration.meaning.verified) == (
+            meaning.qubits,
+            meaning.verified,
+        ):
+            values = _corrected(values, calibration)
+            break
+    histogram = record.counts.histogram
+    shots, kept = histogram.sum(axis=2), histogram[..., : 2**width]
+    return Signal(record, shots, kept @ values, kept.sum(axis=0) @ values**2 / shots.sum(axis=0))
+
+
+def _corrected(values: np.ndarray, calibration: Record) -> np.ndarray:
+    """Values whose mean over misread outcomes is that of `values` over true ones.
+
+    The calibration is ignored if it cannot tell 0 from 1.
+    """
+    width = len(calibration.meaning.qubits)
+    histogram = calibration.counts.histogram.sum(axis=0)[np.argsort(calibration.tails)]
+    kept = histogram[:, : 2**width]
+    if len(kept) < 2 or not kept.sum(axis=1).all():
+        return values
+    corrected = values.reshape([2] * width) * histogram.sum() / kept.sum()
+    for q in range(width):
+        confusion = kept.reshape(2, 2**q, 2, -1).sum(axis=(1, 3)) / kept.sum(axis=1)[:, None]
+        if abs(np.linalg.det(confusion)) < 0.1:
+            return values
+        corrected = np.moveaxis(np.tensordot(np.linalg.inv(confusion), corrected, (1, q)), 0, q)
+    return corrected.ravel()
+
+
+def weighted_sum(signals: Sequence[Signal], weights: Sequence[np.ndarray]) -> tuple[float, float]:
+    """Σ weights·means and its variance."""
+    total = sum(w @ s.mean for s, w in zip(signals, weights, strict=True))
+    independent = sum(w**2 @ s.variance for s, w in zip(signals, weights, strict=True))
+    clustered = sum(batch_variance(s, w) for s, w in zip(signals, weights, strict=True))
+    return float(total), float(max(independent, clustered))
+
+
+def batch_variance(source: Signal, weights: np.ndarray, model: np.ndarray | float = 0.0) -> float:
+    """The variance of Σ weights·means from the scatter among batches, which also sees what shots
+    that share a twirl or a trajectory have in common. Zero if there is one batch."""
+    share = source.shots @ (abs(weights) / source.count)
+    batches = np.count_nonzero(share)
+    if batches < 2:
+        return 0.0
+    parts = (source.totals - source.shots * model) @ (weights / source.count)
+    return float(np.sum((parts - parts.sum() * share / share.sum()) ** 2) * batches / (batches - 1))

@@ -1,0 +1,43 @@
+"""D(E) = ⟨ψ|g(τ(H − E))²|ψ⟩ from the energy stage: the paper's algorithm 1."""
+
+import numpy as np
+from scipy import signal as transforms
+
+from cirqcool.estimator.results import Spectrum
+from cirqcool.estimator.settings import Settings
+from cirqcool.estimator.signals import Signal, batch_variance
+
+
+def filter_weights(series: Signal, settings: Settings) -> np.ndarray:
+    """Weights w such that D(E) is the real part of Σ w·exp(i(E − offset)t)·mean."""
+    t, spacing = series.record.times[:, 0], series.record.meaning.spacing
+    density = settings.function.p_tilde(-t / settings.tau) * spacing / settings.tau
+    return density * np.where(t > 0, 2, 1) * series.gain * series.quadrature
+
+
+def fourier_sum(series: Signal, terms: np.ndarray, energies: np.ndarray) -> np.ndarray:
+    """The real part of Σ terms·exp(iEt), for evenly spaced E, by a chirp transform."""
+    spacing = series.record.meaning.spacing
+    index = np.rint(series.record.times[:, 0] / spacing).astype(int)
+    lattice = np.bincount(index, terms.real) + 1j * np.bincount(index, terms.imag)
+    ratio = np.exp(1j * (energies[1] - energies[0]) * spacing)
+    return transforms.czt(lattice, len(energies), ratio, np.exp(-1j * energies[0] * spacing)).real
+
+
+def spectrum(series: Signal, settings: Settings) -> Spectrum:
+    """D(E) across the search interval, at about twenty points to a peak."""
+    low, high = settings.search
+    points = int(np.clip(12 * settings.tau * (high - low), 600, 200_000))
+    energies = np.linspace(low, high, points)
+    shifted = energies - series.record.meaning.offset
+    weights = filter_weights(series, settings)
+    values = fourier_sum(series, weights * series.mean, shifted)
+    # The square of a real part is half the squared size plus half the real part of the square.
+    steady = abs(weights) ** 2 @ series.variance
+    variance = (steady + fourier_sum(series, weights**2 * series.variance, 2 * shifted)) / 2
+    if len(series.shots) > 1:
+        coarse = shifted[:: -(-points // 600)]
+        phases = np.exp(1j * np.outer(coarse, series.record.times[:, 0]))
+        scatter = [batch_variance(series, (weights * row).real) for row in phases]
+        variance = np.maximum(variance, np.interp(shifted, coarse, scatter))
+    return Spectrum(energies, values, np.sqrt(variance.clip(min=0)))

@@ -1,0 +1,56 @@
+"""Fitting Trotter steps to a time grid on which no level aliases."""
+
+import math
+
+from cirqcool.cooling.schedule import filter_reach, max_spacing
+from cirqcool.errors import InputError
+from cirqcool.workflow.setup import Setup
+
+_FEWEST_TIMES = 12
+_MOST_ALIASED = 0.3
+
+
+def widest_spacing(setup: Setup, tau: float, cutoff: float) -> float:
+    low, high = setup.design.bounds
+    safe = max_spacing(setup.options.cooling.filter, tau, high - low)
+    return min(safe, tau * cutoff / _FEWEST_TIMES)
+
+
+def fitted_step(setup: Setup, tau: float, cutoff: float, longest: float) -> float:
+    """A step of at most `longest`, such that whole steps and grid points end at τ·cutoff."""
+    spacing = tau * cutoff / math.ceil(tau * cutoff / widest_spacing(setup, tau, cutoff))
+    return spacing / max(1, math.ceil(spacing / longest))
+
+
+def steps_per_point(setup: Setup, tau: float, cutoff: float, step: float) -> int:
+    """As many as aliasing allows, or slightly fewer if the grid then ends nearer τ·cutoff."""
+    most = max(1, int(widest_spacing(setup, tau, cutoff) / step + 1e-9))
+    total = int(tau * cutoff / step + 1e-9)
+    return min(range(most, int(0.8 * most), -1)[:1000], key=lambda stride: total % stride)
+
+
+def search_interval(setup: Setup, tau: float, spacing: float) -> tuple[tuple[float, float], float]:
+    """Where to look for levels, and the most weight that can alias into there.
+
+    A step that the user chose may be too long for the whole spectrum. One period around the
+    state's mean energy is then searched, and Chebyshev's inequality bounds what lies outside.
+    """
+    low, high = setup.design.bounds
+    period, reach = 2 * math.pi / spacing, filter_reach(setup.options.cooling.filter, tau)
+    if period >= high - low:
+        margin = min(period - (high - low), max(2 * reach, (high - low) / 10)) / 2
+        return (low - margin, high + margin), 0.0
+    start, weight = low, 1.0
+    if setup.moments:
+        mean, spread = setup.moments
+        edge = min(reach / 2, period / 20)
+        start = min(max(low - edge, mean - period / 2), high + edge - period)
+        exposed = [mean - start] * (start > low) + [start + period - mean] * (start + period < high)
+        weight = spread**2 / (min(exposed) ** 2 + spread**2 * (len(exposed) == 1))
+    if weight > _MOST_ALIASED:
+        raise InputError(
+            f"circuit.step = {spacing:g} is too long: energies {period:.3g} apart would alias, and "
+            f"the spectrum may span {high - low:.3g}. Use a step of at most "
+            f"{0.995 * 2 * math.pi / (high - low + reach):.3g}, or leave it out."
+        )
+    return (start, start + period), weight
