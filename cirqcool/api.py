@@ -17,9 +17,10 @@ from cirqcool.errors import InputError
 from cirqcool.estimator import Result
 from cirqcool.problems import exact_levels
 from cirqcool.problems.storage import problem_from_json
+from cirqcool.report.exports import write_counts
 from cirqcool.report.plots import save_spectrum
 from cirqcool.workflow import hardware
-from cirqcool.workflow.analysis import result_of, with_exact
+from cirqcool.workflow.analysis import result_of, stored_records, with_exact
 from cirqcool.workflow.experiment import Experiment
 from cirqcool.workflow.folder import Folder, Store, open_folder
 from cirqcool.workflow.manifest import Manifest
@@ -83,6 +84,11 @@ def analyze(
     return result
 
 
+def export_counts(folder: str | os.PathLike, path: str | os.PathLike) -> None:
+    """Write all the counts in a run folder as CSV."""
+    write_counts(stored_records(Folder.read(Path(folder))), Path(path))
+
+
 def execute(
     experiment: Experiment | None,
     out: str | os.PathLike | None,
@@ -126,7 +132,9 @@ def _check(experiment: Experiment, out: object, sampler: cirq.Sampler | None) ->
     if backend.kind == "engine" and out is None:
         raise InputError("Engine jobs need a run folder, so that no shot is lost. Give --out DIR.")
     if sampler is not None and (keys := backend.changed("kind", "method", "shot_noise")):
-        raise InputError(f"backend.{keys[0]} does not apply when a sampler takes the shots. Drop it.")
+        raise InputError(
+            f"backend.{keys[0]} does not apply when a sampler takes the shots. Drop it."
+        )
 
 
 def _prepare(

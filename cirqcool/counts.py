@@ -47,6 +47,7 @@ class Meaning:
     step: float = 0.0  # the time that one Trotter step adds
     spacing: float = 0.0  # the distance between neighbouring times
     fold: int = 1
+    surplus: float = 0.0  # the gates that P adds to the identity's circuit, in steps' worth
     parities: dict[str, int] = field(default_factory=lambda: {"": 0})
     signs: dict[str, int] = field(default_factory=lambda: {"": 1})
 

@@ -200,7 +200,9 @@ class Family:
         seam = Piece.of_layer(np.array([gates.I2] * len(self.qubits)))
         for piece, count in self.parts(row):
             if not piece.pairs:
-                seam = Piece.of_layer(np.linalg.matrix_power(piece.singles[0], count) @ seam.singles[0])
+                seam = Piece.of_layer(
+                    np.linalg.matrix_power(piece.singles[0], count) @ seam.singles[0]
+                )
                 continue
             yield self.moments(Piece.join([seam, piece])), 1  # only the first meets another piece
             seam = Piece.of_layer(piece.singles[-1])

@@ -1,0 +1,37 @@
+"""The command line. Commands import the library only when they run, so `--help` is quick."""
+
+import logging
+import sys
+
+import typer
+
+from cirqcool.cli import engine, experiments
+from cirqcool.cli.terminal import complain
+from cirqcool.errors import CirqcoolError, InputError, StorageError
+
+app = typer.Typer(
+    help="Find eigenenergies and eigenstate observables by universal quantum algorithmic cooling.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+app.command()(experiments.new)
+app.command()(experiments.plan)
+app.command()(experiments.run)
+app.command()(experiments.analyze)
+app.command()(experiments.circuits)
+for command in (engine.submit, engine.status, engine.collect, engine.cancel):
+    app.command(rich_help_panel="Quantum Engine")(command)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit with 0 on success, 2 for bad input or a damaged folder, and 1 for an unfinished run."""
+    logging.basicConfig(format="%(message)s")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # not every console can show τ and ±
+            stream.reconfigure(errors="replace")
+    try:
+        app(arguments, prog_name="cirqcool")
+    except CirqcoolError as error:
+        complain(f"Error: {error}")
+        sys.exit(2 if isinstance(error, InputError | StorageError) else 1)

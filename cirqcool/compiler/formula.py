@@ -91,7 +91,7 @@ def split_constants(problem: Problem) -> tuple[float, Paulis]:
     terms = dict(problem.hamiltonian)
     offset = terms.pop((), 0.0)
     if isinstance(problem.state, tuple):
-        clashes = anticommuting(list(terms)).any(axis=1)
+        clashes = anticommuting(list(terms)).sum(axis=1)
         central = [s for s, clash in zip(terms, clashes, strict=True) if not (clash or flips(s))]
         fields = {s[0][0]: c for s, c in terms.items() if len(s) == 1 and not flips(s)}
         if _conserves(terms, fields):
@@ -139,7 +139,7 @@ def spectrum_bounds(terms: Paulis) -> tuple[float, float]:
     parts = bond_formula(short)
     assert parts is not None
     ranges = [np.linalg.eigvalsh(factor_matrix(factor))[[0, -1]] for factor in parts.factors]
-    low, high = np.sum([(-rest, rest), *ranges], axis=0)
+    low, high = sum(ranges, np.array([-rest, rest]))
     return float(low), float(high)
 
 

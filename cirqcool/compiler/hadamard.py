@@ -28,7 +28,7 @@ class HadamardTest:
 
     family: Family
     meaning: Meaning
-    repeats: Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
+    repeats: Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, ...]]
 
 
 def energy_test(design: Design, step: float, protection: Protection = UNPROTECTED) -> HadamardTest:
@@ -81,8 +81,10 @@ def _reference_tests(builder: Builder, string: PauliString) -> Iterator[Hadamard
     else:  # the reference only picks up a sign, so no control is needed
         applied = [Gate((q,), gates.Z) for q, _ in string]
         sign = (-1) ** sum(reference.bits[q] for q, _ in string)
-    enter = builder.evolution[0]
-    middle = builder.lower(gates.inverse(enter) + applied + enter)
+    # Nothing cancels across the string, so that N and D have the same gates and the same noise.
+    inserted = builder.lower(applied)
+    middle = Piece.join([builder.turnaround[0], inserted, builder.turnaround[1]])
+    surplus = inserted.two_qubit_gates / max(builder.steered_step.two_qubit_gates, 1)
     name = label(reference.relabel(string, -1))
     for out, back in ((1, -1), (1, 1), (-1, 1)):
         family = builder.family(
@@ -91,7 +93,9 @@ def _reference_tests(builder: Builder, string: PauliString) -> Iterator[Hadamard
             middle=middle,
             second=builder.free_steps[back],
         )
-        meaning = builder.meaning("observable", family, parities={name: 0}, signs={name: sign})
+        meaning = builder.meaning(
+            "observable", family, parities={name: 0}, signs={name: sign}, surplus=surplus
+        )
         yield HadamardTest(family, meaning, functools.partial(_out_and_back, out, back))
 
 

@@ -2,6 +2,7 @@
 
 import functools
 from dataclasses import dataclass
+from typing import Any
 
 from cirqcool import gates
 from cirqcool.compiler import ladders
@@ -9,6 +10,7 @@ from cirqcool.compiler.coupling import Coupling
 from cirqcool.compiler.designs import Design
 from cirqcool.compiler.native import lower
 from cirqcool.counts import Kind, Meaning
+from cirqcool.errors import InputError
 from cirqcool.family import Family, Piece
 from cirqcool.gates import Gate
 
@@ -35,6 +37,13 @@ class Builder:
     step: float
     protection: Protection
     ancilla: bool
+
+    def __post_init__(self) -> None:
+        if not (self.ancilla or self.protection.verification):
+            raise InputError(
+                "A system qubit can stand in for the ancilla only with verification, or the state "
+                "would interfere with itself. Design with dedicated_ancilla=True."
+            )
 
     @functools.cached_property
     def coupling(self) -> Coupling:
@@ -101,6 +110,11 @@ class Builder:
         return self.lower(gates.inverse(self.evolution[0]) + self.free_evolution[0])
 
     @functools.cached_property
+    def turnaround(self) -> tuple[Piece, Piece]:
+        """Out of the evolution, and into it again."""
+        return self.lower(gates.inverse(self.evolution[0])), self.lower(self.evolution[0])
+
+    @functools.cached_property
     def closing_tails(self) -> tuple[Piece, ...]:
         """Leave the evolution and, where there is a reference, undo the preparation."""
         opened = self.opening if self.design.reference else []
@@ -150,7 +164,7 @@ class Builder:
             **pieces,
         )
 
-    def meaning(self, kind: Kind, family: Family, **terms: dict[str, int]) -> Meaning:
+    def meaning(self, kind: Kind, family: Family, **terms: Any) -> Meaning:
         design = self.design
         shift = design.formula.energy_of(design.reference.bits) if design.reference else 0.0
         return Meaning(

@@ -37,7 +37,7 @@ class TrotterError:
     def state(self, step: float) -> float:
         """The typical change of a Pauli string's value in an eigenstate."""
         angle = self.commutator / self.frequency**2 if self.frequency else 0.0
-        return angle * (self.frequency * step) ** self.order / {1: 3, 2: 3, 4: 500}[self.order]
+        return angle * (self.frequency * step) ** self.order / {1: 3, 2: 2, 4: 400}[self.order]
 
     def curvature(self, step: float) -> float:
         """The size of the next order of the error, relative to the leading one."""

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from scipy import special
 
 from cirqcool.counts import Record
+from cirqcool.estimator.data import Data
 from cirqcool.estimator.levels import fitted_levels
-from cirqcool.estimator.model import Data, Model
+from cirqcool.estimator.model import Model
 from cirqcool.estimator.observables import Aim, TooLittleSignal, estimate_observable
 from cirqcool.estimator.peaks import peak_levels
 from cirqcool.estimator.results import Level, Result
-from cirqcool.estimator.search import MAX_LINES, duration, find_lines
+from cirqcool.estimator.search import MAX_LINES, find_lines
 from cirqcool.estimator.settings import Settings
 from cirqcool.estimator.signals import signal
 from cirqcool.estimator.spectrum import spectrum
@@ -70,7 +71,7 @@ def _target(levels: dict[int, Level], model: Model) -> int | None:
         key = (lambda i: -levels[i].weight) if settings.window else (lambda i: levels[i].energy)
         return min(levels, key=key, default=None)
     distance = {line: abs(level.energy - settings.energy) for line, level in levels.items()}
-    width = 1 / duration(model.data, model.damping)
+    width = 1 / model.data.duration(model.damping)
     near = [line for line in levels if distance[line] <= width + 3 * levels[line].error]
     return min(near, key=distance.__getitem__, default=None)
 

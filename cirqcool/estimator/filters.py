@@ -16,7 +16,9 @@ class Filter:
     weights: np.ndarray
 
     @staticmethod
-    def cooling(function: CoolingFunction, tau: float, times: np.ndarray, energy: float) -> "Filter":
+    def cooling(
+        function: CoolingFunction, tau: float, times: np.ndarray, energy: float
+    ) -> "Filter":
         """The paper's filter, g(τ(H − energy))."""
         density = function.p(-times / tau) * (times[1] - times[0]) / tau
         return Filter(times, density * np.exp(1j * energy * times))
@@ -43,7 +45,10 @@ class Filter:
 
     def norm(self, energies: np.ndarray, dampings: np.ndarray) -> np.ndarray:
         """D for each level at unit weight, as the energy stage would measure it."""
-        lags = Filter(np.linspace(2 * self.times[0], 2 * self.times[-1], 2 * len(self.times) - 1), np.correlate(self.weights, self.weights, "full"))
+        lags = Filter(
+            np.linspace(2 * self.times[0], 2 * self.times[-1], 2 * len(self.times) - 1),
+            np.correlate(self.weights, self.weights, "full"),
+        )
         return lags.response(energies, dampings).real
 
     def on(self, source: Signal) -> np.ndarray:

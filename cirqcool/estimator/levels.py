@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cirqcool.estimator.model import DECAY, ENERGY, NOISE, TROTTER, WEIGHT, Model
+from cirqcool.estimator.model import COUPLING, DECAY, ENERGY, NOISE, TROTTER, WEIGHT, Model
 from cirqcool.estimator.results import Budget, Level
 
 _SIGNIFICANCE = 4.0
 _NOISE_FLOOR = 6.0  # a level must outweigh the typical leakage by this factor
-_VISIBLE_SPREAD = 0.15  # of the state's spread: a line that could hide more is unresolved
+#: A line that could hide more than this share of the state's spread is unresolved. Damping, which
+#: looks much like such a spread, doubles it.
+_VISIBLE_SPREAD = 0.05
 
 
 class Findings(NamedTuple):
@@ -76,16 +78,18 @@ def _level(model: Model, line: int, runner_up: Model | None, total: float) -> Le
             model.index(other, parameter)
             for other in range(len(model.lines))
             for parameter in parameters
-            if model.widths[parameter]
+            if parameter in model.free
         ]
         return float(np.linalg.norm(by_prior[row, columns]))
 
     damping = model.damping + model.lines[line, DECAY]
+    # Lines that noise mixes push each other apart, at second order.
+    shares = np.minimum(abs(model.lines[:, WEIGHT]) / model.lines[line, WEIGHT], 1)
+    repulsion = COUPLING * abs(damping) * np.sqrt(model.mixing[line] ** 2 @ shares)
     budget = Budget(
         shots=model.scatter(by_mean[row]),
         trotter=from_priors(TROTTER) if len(data.series) > 1 else float(data.trotter[0, 0]),
-        # Leakage out of a line and back again moves it, at second order in the noise.
-        noise=float(np.hypot(from_priors(NOISE), abs(damping) * model.leakage / total)),
+        noise=float(np.hypot(from_priors(NOISE), repulsion)),
     )
     blur, resolved = _blur(model, line, runner_up, budget.shots)
     budget = dataclasses.replace(budget, tau=min(blur, settings.scale))
@@ -97,6 +101,7 @@ def _level(model: Model, line: int, runner_up: Model | None, total: float) -> Le
         weight_error=model.scatter(by_mean[model.index(line, WEIGHT)]) / total,
         budget=budget,
         resolved=resolved,
+        resolution=4 * model.broadening(line)[1] ** 0.5,
         damping=max(float(damping), 0.0),
     )
 
@@ -105,6 +110,7 @@ def _blur(model: Model, line: int, runner_up: Model | None, error: float) -> tup
     """How far levels that the fit could not separate may have moved a line, and whether the
     line counts as resolved."""
     energies, weights = model.lines[:, ENERGY], model.lines[:, WEIGHT]
+    settings = model.data.settings
     shift = abs(runner_up.lines[line, ENERGY] - energies[line]) if runner_up else 0.0
     variance, uncertainty = model.broadening(line)
     hidden = np.sqrt(max(variance, 0) + uncertainty)
@@ -112,8 +118,8 @@ def _blur(model: Model, line: int, runner_up: Model | None, error: float) -> tup
     nearest = abs(rivals - energies[line]).min(initial=np.inf)
     if (
         variance > 3.5 * uncertainty * max(1, model.misfit / model.freedom) ** 0.5
-        or hidden > _VISIBLE_SPREAD * model.data.settings.scale
+        or hidden > _VISIBLE_SPREAD * (1 + settings.noisy) * settings.scale
         or nearest < 4 * error
     ):
-        return float(max(shift, hidden)), False
+        return float(max(shift, np.sqrt(max(variance, 0) + uncertainty / 4))), False
     return float(shift), bool(shift <= 3 * error)

@@ -3,15 +3,17 @@
 import dataclasses
 import functools
 import itertools
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from cirqcool.counts import Record
+from cirqcool.estimator.extrapolation import Point, extrapolate
 from cirqcool.estimator.filters import Filter
 from cirqcool.estimator.levels import initial_signal
-from cirqcool.estimator.model import BEND, DECAY, ENERGY, SHIFT, WEIGHT, Model
+from cirqcool.estimator.model import DECAY, WEIGHT, Model
 from cirqcool.estimator.results import Budget, Estimate
 from cirqcool.estimator.signals import Signal, signal, weighted_sum
 
@@ -53,20 +55,8 @@ def estimate_observable(
             failure = failure or error
     if not any(point.fold == 1 for point in points):
         raise failure or TooLittleSignal("no circuit for it was run")
-    value, budget = _extrapolate(points, float(np.linalg.norm(list(varying.values()))))
+    value, budget = extrapolate(points, float(np.linalg.norm(list(varying.values()))))
     return Estimate(terms.get("", 0.0) + value, aim.energy, budget)
-
-
-@dataclass(frozen=True)
-class _Point:
-    """N/D at one step and fold, and the expected size of its Trotter and noise biases at leading
-    and next order, for a single Pauli string."""
-
-    value: float
-    budget: Budget
-    fold: int
-    trotter: tuple[float, float]
-    noise: tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,8 +67,8 @@ class _Setting:
     calibrations: Sequence[Record]
     aim: Aim
 
-    def point(self, terms: Mapping[str, float]) -> _Point:
-        settings, meaning = self.aim.model.data.settings, self.records[0].meaning
+    def point(self, terms: Mapping[str, float]) -> Point:
+        settings = self.aim.model.data.settings
         if missing := set(terms) - {name for r in self.records for name in r.meaning.parities}:
             raise TooLittleSignal(f"no shot fell on its term {min(missing)}")
         size = float(np.linalg.norm(list(terms.values())))
@@ -106,18 +96,15 @@ class _Setting:
             lost = abs(1 - self.weights.sum()) / self.weights[self.aim.line]
             budget = dataclasses.replace(
                 budget,
-                tau=np.linalg.norm(
-                    [value - ratio(notched), size * self._leak(notched), self._unseen(deviations, notched)]
+                tau=math.hypot(
+                    value - ratio(notched),
+                    size * self._leak(notched, self.aim.line),
+                    self._unseen(deviations, notched),
                 ),
                 cutoff=size * lost**0.5 * settings.function.tail(self.times[-1] / self.tau) / 2,
                 energy=abs(ratio(self._notched(plain, moved)) - ratio(notched)),
             )
-        step = settings.step_error(meaning.step)
-        exposure = self._exposure(plain)
-        # Verification removes most errors. Without it they scramble N and hardly touch D.
-        bias = exposure * (0.05 if meaning.verified and self.identity else 0.6)
-        trotter = step.state, step.state * step.curvature
-        return _Point(value, budget, meaning.fold, trotter, (bias, bias * min(exposure, 2) / 3))
+        return self._with_biases(value, budget, plain)
 
     @property
     def tau(self) -> float:
@@ -133,10 +120,8 @@ class _Setting:
     @functools.cached_property
     def energies(self) -> np.ndarray:
         """The fitted lines as this step sees them, relative to the offset."""
-        model = self.aim.model
-        step = model.data.settings.step_error(self.records[0].meaning.step)
-        shifts = step.energy * (model.lines[:, SHIFT] + step.curvature * model.lines[:, BEND])
-        return model.lines[:, ENERGY] + shifts + model.data.offset - self.records[0].meaning.offset
+        model, meaning = self.aim.model, self.records[0].meaning
+        return model.energies_at(meaning.step) + model.data.offset - meaning.offset
 
     @functools.cached_property
     def dampings(self) -> np.ndarray:
@@ -190,10 +175,10 @@ class _Setting:
         importance = 4 * np.sqrt(self.weights / self.weights[line]) / noise
         return plain.notched(energies, self.dampings, importance, line)
 
-    def _leak(self, weights: Filter) -> float:
+    def _leak(self, weights: Filter, line: int) -> float:
         """A level leaks into an observable as its amplitude, not as its weight."""
         passed = abs(weights.response(self.energies, self.dampings)) * np.sqrt(self.weights)
-        return float(np.linalg.norm(np.delete(passed, self.aim.line)) / passed[self.aim.line])
+        return float(np.linalg.norm(np.delete(passed, line)) / passed[line])
 
     def _unseen(self, deviations: list[Signal], used: Filter) -> float:
         """How much a longer filter changes the value, beyond what shot noise explains."""
@@ -205,37 +190,20 @@ class _Setting:
         change, variance = weighted_sum(deviations, weights)
         return max(change**2 - 2 * variance, 0.0) ** 0.5
 
-    def _exposure(self, plain: Filter) -> float:
-        """The mean number of errors in a circuit."""
+    def _with_biases(self, value: float, budget: Budget, plain: Filter) -> Point:
         model, meaning = self.aim.model, self.records[0].meaning
         damping = np.average(self.dampings, weights=self.weights) if len(self.weights) else 0.0
-        time = 2 * np.average(abs(self.times), weights=abs(plain.weights))
-        return float(damping * time - meaning.fold * np.log(initial_signal(model)))
+        evolving = damping * 2 * np.average(abs(self.times), weights=abs(plain.weights))
+        fixed = -meaning.fold * np.log(initial_signal(model))
+        exposure = evolving + fixed
+        # Verification removes most errors. Without it they scramble N and hardly touch D.
+        share = 0.07 if meaning.verified and self.identity else 0.6
+        surplus = damping * meaning.step * max(record.meaning.surplus for record in self.records)
+        noise = share * evolving, np.hypot(share * fixed, surplus), share * exposure**2 / 4
+        step = model.data.settings.step_error(meaning.step)
+        trotter = step.state, 1.5 * step.state * step.curvature
+        return Point(value, budget, meaning.step, meaning.fold, exposure, trotter, noise)
 
 
 def _sum(signals: Sequence[Signal], weights: Filter) -> tuple[float, float]:
     return weighted_sum(signals, [weights.on(source) for source in signals])
-
-
-def _extrapolate(points: list[_Point], size: float) -> tuple[float, Budget]:
-    """The best linear estimate of the value at no step and no noise.
-
-    Each bias has a Gaussian prior of its expected size. One point gives itself, with those sizes
-    as errors; more points remove a bias as far as their own errors allow.
-    """
-    trotter = size * np.array([point.trotter for point in points])
-    noise = size * np.array([point.noise for point in points])
-    shots = np.array([point.budget.shots for point in points])
-    others = np.array([point.budget.total for point in points]) ** 2 - shots**2
-    # Leading biases are given room, so that they are measured and not assumed.
-    loose = np.hstack([trotter, noise]) * [2, 1, 2, 1]
-    covariance = np.diag(shots**2 + others.clip(min=0) + 1e-18) + loose @ loose.T
-    weights = np.linalg.solve(covariance, np.ones(len(points)))
-    weights /= weights.sum()
-    parts = {
-        part: float(np.linalg.norm(weights * [getattr(point.budget, part) for point in points]))
-        for part in ("shots", "tau", "cutoff", "energy")
-    }
-    biases = (float(np.linalg.norm(weights @ bias)) for bias in (trotter, noise))
-    budget = Budget(**parts, **dict(zip(("trotter", "noise"), biases, strict=True)))
-    return float(weights @ [point.value for point in points]), budget

@@ -10,9 +10,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy import optimize
 
-from cirqcool.estimator.model import BEND, ENERGY, SHIFT, WEIGHT, Model
+from cirqcool.estimator.model import WEIGHT, Model
 from cirqcool.estimator.results import Budget, Level
-from cirqcool.estimator.search import duration
 from cirqcool.estimator.signals import weighted_sum
 from cirqcool.estimator.spectrum import filter_weights
 
@@ -21,9 +20,7 @@ def peak_levels(model: Model, fitted: dict[int, Level]) -> dict[int, Level]:
     """The fitted levels that have a maximum of their own, moved to it."""
     data, settings, series = model.data, model.data.settings, model.data.series[0]
     t, weights = series.record.times[:, 0], filter_weights(series, settings)
-    size, _, curvature = data.trotter[:, 0]
-    shifts = size * (model.lines[:, SHIFT] + curvature * model.lines[:, BEND])
-    centres, heights = model.lines[:, ENERGY] + shifts, model.lines[:, WEIGHT]
+    centres, heights = model.energies_at(series.record.meaning.step), model.lines[:, WEIGHT]
     undamped = (series.quadrature.conj() * (heights @ np.exp(-1j * np.outer(centres, t)))).real
 
     def curve(means: np.ndarray) -> Callable[[float], float]:
@@ -33,7 +30,7 @@ def peak_levels(model: Model, fitted: dict[int, Level]) -> dict[int, Level]:
         return heights @ abs(settings.function.g(settings.tau * (centres - energy))) ** 2
 
     curves = [curve(series.mean), curve(data.split(model.prediction)[0]), curve(undamped), uncut]
-    reach = 1 / duration(data, model.damping)
+    reach = 1 / data.duration(model.damping)
     levels = {}
     for line, level in fitted.items():
         peak, damped, cut, ideal = (_climb(c, centres[line], reach) for c in curves)

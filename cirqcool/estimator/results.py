@@ -49,8 +49,8 @@ class Budget:
 class Level:
     """An eigenenergy, and the initial state's weight on it.
 
-    A level that is not `resolved` may stand for several. `damping` is the rate at which its
-    signal decays.
+    A level that is not `resolved` may stand for several. Even one that is could be two, closer
+    together than `resolution`. `damping` is the rate at which its signal decays.
     """
 
     energy: float
@@ -58,6 +58,7 @@ class Level:
     weight_error: float
     budget: Budget
     resolved: bool = True
+    resolution: float = 0.0
     damping: float = 0.0
 
     @property
@@ -65,7 +66,7 @@ class Level:
         return self.budget.total
 
     def to_dict(self) -> dict[str, Any]:
-        numbers = ("energy", "error", "weight", "weight_error", "damping")
+        numbers = ("energy", "error", "weight", "weight_error", "resolution", "damping")
         plain = {name: float(getattr(self, name)) for name in numbers}
         return plain | {"resolved": bool(self.resolved), "budget": self.budget.to_dict()}
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cirqcool.estimator.model import ENERGY, SHIFT, WEIGHT, Data, Model
+from cirqcool.estimator.data import Data
+from cirqcool.estimator.model import ENERGY, SHIFT, WEIGHT, Model
 from cirqcool.estimator.spectrum import fourier_sum
 
 MAX_LINES = 32
@@ -15,7 +16,7 @@ _FALSE_ALARM = 1e-3  # the chance that shot noise alone adds a line
 def find_lines(data: Data) -> tuple[Model, Model | None]:
     """The significant lines, and the best model with one more if that came near to being so."""
     low, high = data.settings.search
-    threshold = 2 * np.log(max((high - low) * duration(data), 10) / _FALSE_ALARM)
+    threshold = 2 * np.log(max((high - low) * data.duration(), 10) / _FALSE_ALARM)
     step = data.series[0].record.meaning.step
     model = Model(data, np.zeros((0, 7)), (data.settings.damping or 0.0) / step)
     for _ in range(2 * MAX_LINES):
@@ -28,12 +29,6 @@ def find_lines(data: Data) -> tuple[Model, Model | None]:
             return model, best if near else None
         model = best
     return model, None
-
-
-def duration(data: Data, damping: float = 0.0) -> float:
-    """The root-mean-square time at which the series carries its information."""
-    weights = data.precision * np.exp(-2 * max(damping, 0) * data.rate * data.t) + 1e-300
-    return float(np.sqrt(np.average(data.t**2, weights=weights))) + 1e-300
 
 
 def _starts(model: Model) -> Iterator[Model]:
@@ -53,14 +48,16 @@ def _highest_peak(model: Model) -> np.ndarray:
     """The line that best matches the residuals, over all energies and Trotter shifts."""
     data = model.data
     low, high = np.subtract(data.settings.search, data.offset)
-    pitch = min(0.2 / duration(data, model.damping), (high - low) / 50)
+    pitch = min(0.2 / data.duration(model.damping), (high - low) / 50)
     energies = np.arange(low, high, pitch)
     envelope = np.exp(-max(model.damping, 0) * data.rate * data.t)
     terms = data.precision * envelope * (data.y - model.prediction) * data.part.conj()
-    sums = [fourier_sum(s, t, energies) for s, t in zip(data.series, data.split(terms), strict=True)]
+    sums = [
+        fourier_sum(s, t, energies) for s, t in zip(data.series, data.split(terms), strict=True)
+    ]
     errors = [data.settings.step_error(s.record.meaning.step).energy for s in data.series]
     shifts = np.zeros(1)
-    if model.widths[SHIFT]:
+    if SHIFT in model.free:
         reach = min(int(3 * np.ptp(errors) / pitch), 200)
         shifts = np.arange(-reach, reach + 1) * 3 / max(reach, 1)
     best = (-np.inf, 0.0, 0.0)

@@ -1,0 +1,5 @@
+"""Tables and plots of results."""
+
+from cirqcool.report.plots import draw_spectrum, save_spectrum
+
+__all__ = ["draw_spectrum", "save_spectrum"]

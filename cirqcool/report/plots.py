@@ -47,7 +47,9 @@ def save_spectrum(result: Result, path: str | Path) -> None:
 
 def draw_spectrum(axes: Axes, result: Result) -> None:
     """Draw D(E) with its error band and the levels found."""
-    energies, values, errors = (getattr(result.spectrum, n) for n in ("energies", "values", "errors"))
+    energies, values, errors = (
+        getattr(result.spectrum, n) for n in ("energies", "values", "errors")
+    )
     tau, unit = result.parameters.get("tau"), result.parameters.get("energy_unit")
     axes.axhline(0, color="0.8", linewidth=0.6)
     axes.plot(energies, values, color=COLOURS[0], linewidth=1.2, label="D(E)")

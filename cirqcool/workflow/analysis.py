@@ -45,7 +45,11 @@ def result_of(store: Store, changes: dict[str, Any] | None = None) -> Result:
         for key in rounds[-1]["resources"]
         if key.startswith("max_")
     }
-    used = {"function": settings.function.name, "tau": settings.tau, "estimator": settings.estimator}
+    used = {
+        "function": settings.function.name,
+        "tau": settings.tau,
+        "estimator": settings.estimator,
+    }
     return dataclasses.replace(
         result,
         warnings=warnings,
@@ -91,7 +95,9 @@ def _merged(rounds: list[dict[str, Any]], store: Store) -> list[Record]:
         for name in round_["requests"]:
             record, family = store.get(name), name.rpartition("-")[0]
             assert record is not None
-            record = dataclasses.replace(record, expected=record.expected * rounds[-1]["scale"] / round_["scale"])
+            record = dataclasses.replace(
+                record, expected=record.expected * rounds[-1]["scale"] / round_["scale"]
+            )
             families[family] = families[family] + record if family in families else record
     return list(families.values())
 
@@ -102,7 +108,11 @@ def _changed(settings: Settings, changes: dict[str, Any], records: list[Record])
         table = CoolingTable(**kept | changes)
     except pydantic.ValidationError as error:
         raise InputError(explain(error)) from None
-    given = {"function": table.filter, "tau": table.tau, "estimator": table.estimator}
+    given: dict[str, Any] = {
+        "function": table.filter,
+        "tau": table.tau,
+        "estimator": table.estimator,
+    }
     if changes.keys() & {"energy", "window"}:
         given |= {"energy": table.energy, "window": table.window}
     if "tau" in changes:

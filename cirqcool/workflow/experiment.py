@@ -15,7 +15,12 @@ from cirqcool.errors import InputError, suggestion
 from cirqcool.problems.problem import Problem
 from cirqcool.problems.text import excerpt, read_text
 from cirqcool.workflow.options import Options
-from cirqcool.workflow.problem_tables import HamiltonianTable, StateTable, build_problem
+from cirqcool.workflow.problem_tables import (
+    HamiltonianTable,
+    OperatorInput,
+    StateTable,
+    build_problem,
+)
 from cirqcool.workflow.table import Table
 
 
@@ -28,7 +33,7 @@ class Experiment(Options):
 
     hamiltonian: HamiltonianTable
     state: StateTable = StateTable()
-    observables: dict[str, Any] = pydantic.Field(default_factory=dict)
+    observables: dict[str, OperatorInput] = pydantic.Field(default_factory=dict)
     directory: Path = Path()
 
     def __init__(self, /, **tables: Any) -> None:
@@ -133,9 +138,9 @@ def explain(failure: pydantic.ValidationError) -> str:
     if error["type"] == "value_error":
         reason = str(error["ctx"]["error"])
         return f"In {name if len(place) > 1 else f'[{name}]'}: {reason}" if name else reason
-    if error["type"] == "literal_error" and isinstance(error["input"], str):
-        if choices := re.findall(r"'([^']*)'", error["ctx"]["expected"]):
-            return f"{name} cannot be {error['input']!r}. {suggestion(error['input'], choices)}"
+    choices = re.findall(r"'([^']*)'", error.get("ctx", {}).get("expected", ""))
+    if choices and isinstance(error["input"], str):
+        return f"{name} cannot be {error['input']!r}. {suggestion(error['input'], choices)}"
     rules = {
         "finite_number": "should be a finite number, not NaN or infinite",
         "model_type": "should be a table",

@@ -8,6 +8,7 @@ import numpy as np
 
 from cirqcool.compiler import energy_test
 from cirqcool.estimator import Result
+from cirqcool.family import Family, Piece
 from cirqcool.processor import MAX_DURATION_US, duration_us
 from cirqcool.workflow.setup import Setup
 
@@ -43,33 +44,39 @@ class Forecast:
     cutoff: float
 
     @functools.cached_property
-    def _costs(self) -> tuple[float, float, float]:
-        """The signal lost in one step and outside the steps, and how many steps hardware allows."""
-        setup = self.setup
-        if not setup.noisy:
-            return 0.0, 0.0, math.inf
-        step = 0.5 / (setup.design.trotter.frequency or 1.0)
-        family = energy_test(setup.design, step, setup.protection()).family
-        per_step, head, tail = (
-            -math.log(max(setup.survival(family, piece), 1e-30))
-            for piece in (family.step, family.head, family.tails[0])
-        )
-        fixed, once = duration_us(setup.processor, family.gate, family.cycles(np.eye(2, 3, -1, int)))
-        limited = setup.processor is not None and once > fixed
-        room = (MAX_DURATION_US - 2 * fixed) / (once - fixed) if limited else math.inf
-        return per_step if self.known.loss is None else self.known.loss, head + tail, max(room, 4)
+    def _family(self) -> Family:
+        """The energy test at a typical step. Its gates hardly depend on the step's length."""
+        step = 0.5 / (self.setup.design.trotter.frequency or 1.0)
+        return energy_test(self.setup.design, step, self.setup.protection()).family
 
-    @property
+    def _loss_in(self, piece: Piece | None) -> float:
+        return -math.log(max(self.setup.survival(self._family, piece), 1e-30))
+
+    @functools.cached_property
     def loss(self) -> float:
-        return self._costs[0]
+        """The signal lost in one step: as measured, unless that is far from what is expected."""
+        expected = self._loss_in(self._family.step) if self.setup.noisy else 0.0
+        return (
+            expected
+            if self.known.loss is None
+            else max(self.known.loss, expected / 3) * (expected > 0)
+        )
 
-    @property
+    @functools.cached_property
     def overhead(self) -> float:
-        return self._costs[1]
+        """The signal lost outside the steps."""
+        if not self.setup.noisy:
+            return 0.0
+        return self._loss_in(self._family.head) + self._loss_in(self._family.tails[0])
 
-    @property
-    def most_steps(self) -> float:
-        return self._costs[2]
+    def most_steps(self, *, fold: int = 1, observable: bool = False) -> float:
+        """How many steps fit into the time that the hardware allows."""
+        if not (self.setup.noisy and self.setup.processor):
+            return math.inf
+        cycles = self._family.cycles(np.array([[0, 0, 0], [1, 0, 0]]))
+        fixed, once = duration_us(self.setup.processor, self._family.gate, cycles)
+        room = MAX_DURATION_US / fold - fixed * (2.5 if observable else 1)
+        return max(room / (once - fixed), 4) if once > fixed else math.inf
 
     @property
     def variance(self) -> float:

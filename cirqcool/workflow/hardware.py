@@ -47,12 +47,19 @@ def backend(table: BackendTable, folder: Folder, submission: Submission) -> Engi
     )
 
 
-def stored_backend(path: Path, engine: cirq_google.Engine | None = None) -> EngineBackend:
+def stored_table(path: Path) -> BackendTable:
+    """The [backend] table of a stored run on Engine."""
+    manifest = Folder.read(path).manifest
+    if manifest.options["backend"].get("kind") != "engine":
+        raise InputError(
+            f"{path} is not a run on Engine, so it has no jobs. Try `cirqcool analyze`."
+        )
+    return manifest.restored_options().backend
+
+
+def stored_backend(path: Path) -> EngineBackend:
     """The back end of a stored run, to ask about its jobs or cancel them."""
-    folder = Folder.read(path)
-    if folder.manifest.options["backend"].get("kind") != "engine":
-        raise InputError(f"{path} is not a run on Engine, so it has no jobs. Try `cirqcool analyze`.")
-    return backend(folder.manifest.restored_options().backend, folder, Submission(engine))
+    return backend(stored_table(path), Folder.read(path), Submission())
 
 
 def _settings(table: BackendTable) -> EngineSettings:

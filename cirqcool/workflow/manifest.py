@@ -61,7 +61,8 @@ class Manifest:
 
     @staticmethod
     def from_json(stored: dict[str, Any]) -> "Manifest":
-        return Manifest(**stored | {"stages": [StageEntry(**s) for s in stored["stages"]]})
+        stages = [StageEntry(**stage) for stage in stored["stages"]]
+        return dataclasses.replace(Manifest(**stored), stages=stages)
 
     def restored_options(self) -> Options:
         cooling = self.options["cooling"]
@@ -127,7 +128,9 @@ def function_to_json(function: CoolingFunction) -> Any:
 def function_from_json(stored: Any) -> CoolingFunction:
     if isinstance(stored, str):
         return cooling_function(stored)
-    return from_table(stored["reach"], np.array(stored["values"]).view(complex), name=stored["name"])
+    return from_table(
+        stored["reach"], np.array(stored["values"]).view(complex), name=stored["name"]
+    )
 
 
 def settings_to_json(settings: Settings) -> dict[str, Any]:
@@ -139,5 +142,7 @@ def settings_to_json(settings: Settings) -> dict[str, Any]:
 
 def settings_from_json(stored: dict[str, Any], function: CoolingFunction) -> Settings:
     steps = {step: StepError(*errors) for step, *errors in stored["step_errors"]}
-    intervals = {key: stored[key] and tuple(stored[key]) for key in ("search", "window")}
-    return Settings(function, **stored | intervals | {"step_errors": steps})
+    intervals: dict[str, Any] = {
+        key: stored[key] and tuple(stored[key]) for key in ("search", "window")
+    }
+    return Settings(function, **dict(stored, **intervals, step_errors=steps))

@@ -114,7 +114,9 @@ class BackendTable(Table):
         }
         for kind, keys in only.items():
             if kind != self.kind and (idle := self.changed(*keys)):
-                raise InputError(f'{idle[0]} applies only to kind = "{kind}". Set that, or drop it.')
+                raise InputError(
+                    f'{idle[0]} applies only to kind = "{kind}". Set that, or drop it.'
+                )
         return self
 
 
@@ -177,7 +179,9 @@ class Options(Table):
     def _tables_agree(self) -> Self:
         if self.backend.processor is None and (self.noise.calibration or self.circuit.qubits):
             key = "noise.calibration" if self.noise.calibration else "circuit.qubits"
-            raise InputError(f'{key} needs a processor. Add processor = "willow_pink" to [backend].')
+            raise InputError(
+                f'{key} needs a processor. Add processor = "willow_pink" to [backend].'
+            )
         if self.backend.kind == "engine" and self.noise.changed(*NoiseTable.model_fields):
             raise InputError(
                 "[noise] is simulated on qsim, and a processor brings its own. Remove the table, "

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cirqcool.estimator import Result
+from cirqcool.estimator import Estimate, Level, Result
 from cirqcool.workflow import grids
 from cirqcool.workflow.forecast import Forecast, Knowledge
 from cirqcool.workflow.setup import Setup
@@ -55,7 +55,7 @@ class Parameters:
             return Sampling(s["tau"], s["cutoff"], tuple(map(tuple, s["runs"]))) if s else None
 
         parts = {name: sampling(stored[name]) for name in ("energy", "observable")}
-        return Parameters(**stored | parts | {"known": Knowledge(**stored["known"])})
+        return Parameters(**dict(stored, **parts, known=Knowledge(**stored["known"])))
 
 
 def needs_pilot(setup: Setup) -> bool:
@@ -87,7 +87,7 @@ def next_stage(setup: Setup, done: list[Parameters], result: Result) -> Paramete
         return main_stage(setup, known, cooling.shots and cooling.shots - last.shots)
     if not cooling.accuracy or cooling.shots or not result.target or len(done) >= _MOST_STAGES:
         return None
-    estimates = [result.target, *result.observables.values()]
+    estimates: list[Level | Estimate] = [result.target, *result.observables.values()]
     worst = max(estimates, key=lambda estimate: estimate.error)
     if 2 * worst.error <= cooling.accuracy or worst.budget.dominant in ("noise", "cutoff"):
         return None
@@ -154,7 +154,9 @@ def _energy(forecast: Forecast, shots: int | None, strictness: float = 1) -> tup
         tau = max(forecast.shot_error(1.0, 1.0) / (shot_aim * math.sqrt(nominal)), resolving)
         low, high = setup.design.bounds
         tau = min(tau, _MOST_TIMES * 2 * math.pi / (high - low + 1e-300) / forecast.cutoff)
-        tau = min(tau, forecast.most_steps * (setup.options.circuit.step or math.inf) / forecast.cutoff)
+        tau = min(
+            tau, forecast.most_steps() * (setup.options.circuit.step or math.inf) / forecast.cutoff
+        )
     single = forecast.shot_error(tau, 1.0)
     if shots is None:
         assert shot_aim
@@ -173,12 +175,15 @@ def _noisy_energy(forecast: Forecast, shots: int | None, aim: float | None) -> t
     widest = 2 * math.pi / (1.08 * (high - low) + 1e-9)
     if tau_given:
         widest = grids.widest_spacing(setup, tau_given, cutoff)
-    candidates = []
+    candidates, hardware = [], forecast.most_steps()
     for step in [given] if given else widest * np.geomspace(1, 1e-3, 60):
         # Beyond a few decay times there is no signal, and beyond 40 µs no hardware.
-        most = min(forecast.most_steps, _MOST_TIMES, max(6 / forecast.loss, 16))
+        most = min(hardware, _MOST_TIMES, max(6 / forecast.loss, 16))
         if aim and not tau_given:  # nor is there need for more than resolution and accuracy take
-            enough = max(cutoff * 3 / assumed_gap(setup, forecast.known), 0.3 / (aim * forecast.known.overlap))
+            enough = max(
+                cutoff * 3 / assumed_gap(setup, forecast.known),
+                0.3 / (aim * forecast.known.overlap),
+            )
             most = min(most, max(enough / step, 16))
         depths = np.geomspace(min(16, most), most, 12)
         for tau, steps in itertools.product(
@@ -188,7 +193,7 @@ def _noisy_energy(forecast: Forecast, shots: int | None, aim: float | None) -> t
             spent = shots or _shot_limit(setup)
             if shots is None and aim and bias < aim:
                 spent = int(min(spent, max(_NOMINAL_SHOTS, single**2 / (aim**2 - bias**2))))
-            outlasts = tau * cutoff / steps[0] > 1.001 * forecast.most_steps
+            outlasts = tau * cutoff / steps[0] > 1.001 * hardware
             rank = outlasts, spent, math.hypot(single / math.sqrt(spent), bias)
             candidates.append((rank, _sampling(float(tau), cutoff, steps, shares)))
     (_, spent, _), best = min(candidates, key=lambda candidate: candidate[0])
@@ -206,7 +211,9 @@ def _pairings(setup: Setup, step: float) -> list[tuple[float, ...]]:
 
 
 def _sampling(tau: float, cutoff: float, steps: tuple[float, ...], shares: list[float]) -> Sampling:
-    return Sampling(tau, cutoff, tuple((s, 1, share) for s, share in zip(steps, shares, strict=True)))
+    return Sampling(
+        tau, cutoff, tuple((s, 1, share) for s, share in zip(steps, shares, strict=True))
+    )
 
 
 def _short_step(forecast: Forecast, tau: float, accurate: Callable[[float], bool]) -> float:
@@ -225,7 +232,9 @@ def _observable(
 ) -> tuple[Sampling, int]:
     """The filter for an observable need only part the target from its neighbours."""
     setup, cooling, cutoff = forecast.setup, forecast.setup.options.cooling, forecast.cutoff
-    sizes = [[abs(c) for s, c in terms.items() if s] for terms in setup.problem.observables.values()]
+    sizes = [
+        [abs(c) for s, c in terms.items() if s] for terms in setup.problem.observables.values()
+    ]
     norm, length = max(map(sum, sizes)), max(math.hypot(*size) for size in sizes)
     aim = cooling.accuracy and _AIM * cooling.accuracy / strictness
     if (tau := cooling.tau) is None:
@@ -238,7 +247,9 @@ def _observable(
     if setup.mitigation.zne:
         runs.append((runs[-1][0], 3, 0.5))
     if cooling.tau is None:  # a circuit runs out and back, so takes twice the longest time
-        longest = min(forecast.most_steps * step / (2 * fold) for step, fold, _ in runs)
+        longest = min(
+            forecast.most_steps(fold=fold, observable=True) * step / 2 for step, fold, _ in runs
+        )
         tau = max(min(tau, longest / cutoff), 2 * runs[-1][0] / cutoff)
     exposure = forecast.overhead + 2.3 * tau * forecast.loss / energy.step
     single = math.sqrt(2 * forecast.variance) * (norm + length) / forecast.known.overlap

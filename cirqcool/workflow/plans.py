@@ -56,7 +56,10 @@ class Plan:
                 circuit = family.compact_circuit(row) if compact else family.circuit(row, rng)
                 part = "imaginary" if row[2] else "real"
                 labels = {"time": float(time), "step": meaning.step, "steps": int(row[0])}
-                yield circuit, labels | {"part": part, "shots": int(shots), "offset": meaning.offset}
+                yield (
+                    circuit,
+                    labels | {"part": part, "shots": int(shots), "offset": meaning.offset},
+                )
 
     def step(self) -> cirq.Circuit:
         """One Trotter step, as it repeats."""
@@ -97,7 +100,7 @@ class Plan:
             return []
         return [
             f"The accuracy {accuracy:g} looks out of reach: expect about "
-            f"{2 * self._expected_error:.2g} at 95% confidence. More shots or less noise would help."
+            f"{2 * self._expected_error:.2g} at 95% confidence. Allow more shots or less noise."
         ]
 
     def _theorems(self) -> dict[str, Any]:
@@ -113,7 +116,11 @@ class Plan:
             "energy": energy_requirement(cooling.filter, **given),
             "observable": observable_requirement(cooling.filter, **given, gap=gap, norm=norm),
         }
-        return given | {"gap": gap} | {
-            name: dataclasses.asdict(need) | {"max_time": need.tau * need.cutoff}
-            for name, need in found.items()
-        }
+        return (
+            given
+            | {"gap": gap}
+            | {
+                name: dataclasses.asdict(need) | {"max_time": need.tau * need.cutoff}
+                for name, need in found.items()
+            }
+        )

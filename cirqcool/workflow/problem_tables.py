@@ -9,7 +9,6 @@ import cirq
 from pydantic import (
     BeforeValidator,
     PlainSerializer,
-    ValidationInfo,
     field_validator,
     model_validator,
 )
@@ -28,7 +27,7 @@ from cirqcool.problems.readers import read_hamiltonian
 from cirqcool.problems.states import parse_bits, read_circuit
 from cirqcool.problems.tapering import taper
 from cirqcool.problems.text import excerpt
-from cirqcool.workflow.table import Table
+from cirqcool.workflow.table import Integer, Real, Table
 
 _ACTIVE_SPACE = ("active_electrons", "active_orbitals")
 #: The keys that may go with each source, besides taper and a model's own parameters.
@@ -38,12 +37,6 @@ _SOURCE_KEYS = {
     "file": ("key", "mapping", "reverse_labels", *_ACTIVE_SPACE),
     "molecule": ("basis", "charge", "spin", "mapping", *_ACTIVE_SPACE),
 }
-
-
-def _not_boolean(value: Any, info: ValidationInfo) -> Any:
-    if isinstance(value, bool):
-        raise InputError(f"{info.field_name} must be a number, and is {value}. Give a number.")
-    return value
 
 
 def _path_as_text(value: Any) -> Any:
@@ -67,8 +60,6 @@ OperatorInput = Annotated[
     PlainSerializer(lambda value: _Opaque(value) if isinstance(value, Iterator) else value),
     BeforeValidator(lambda value: value.value if isinstance(value, _Opaque) else value),
 ]
-Real = Annotated[float | None, BeforeValidator(_not_boolean)]
-Integer = Annotated[int | None, BeforeValidator(_not_boolean)]
 TextOrPath = Annotated[str | None, BeforeValidator(_path_as_text)]
 
 
@@ -78,15 +69,15 @@ class HamiltonianTable(Table):
     model: Annotated[str | None, BeforeValidator(_lower_case)] = None
     sites: models.Sites | None = None
     periodic: bool | None = None
-    j: Real = None
-    jxy: Real = None
-    jx: Real = None
-    jy: Real = None
-    jz: Real = None
-    field: Real = None
-    tunneling: Real = None
-    coulomb: Real = None
-    chemical_potential: Real = None
+    j: Real | None = None
+    jxy: Real | None = None
+    jx: Real | None = None
+    jy: Real | None = None
+    jz: Real | None = None
+    field: Real | None = None
+    tunneling: Real | None = None
+    coulomb: Real | None = None
+    chemical_potential: Real | None = None
 
     terms: OperatorInput = None
     file: TextOrPath = None
@@ -95,10 +86,10 @@ class HamiltonianTable(Table):
 
     molecule: TextOrPath = None
     basis: str | None = None
-    charge: Integer = None
-    spin: Integer = None
-    active_electrons: Integer = None
-    active_orbitals: Integer = None
+    charge: Integer | None = None
+    spin: Integer | None = None
+    active_electrons: Integer | None = None
+    active_orbitals: Integer | None = None
 
     mapping: Annotated[MappingName | None, BeforeValidator(_lower_case)] = None
     taper: bool = False

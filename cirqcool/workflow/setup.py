@@ -57,7 +57,9 @@ class Setup:
             order=circuit.order,
             processor=self.processor,
             qubits=[cirq.GridQubit(*qubit) for qubit in circuit.qubits or ()] or None,
-            dedicated_ancilla=circuit.ancilla == "dedicated" or self.options.noise.on != "all",
+            dedicated_ancilla=circuit.ancilla == "dedicated"
+            or self.options.noise.on != "all"
+            or not self.mitigation.verification,
         )
 
     @functools.cached_property

@@ -76,7 +76,9 @@ class Stage:
         """The shots of every circuit of every task, and the scale from shares to mean shots."""
         if budget not in self._allocations:
             seed, independent = self._seed("schedule"), self._independent
-            self._allocations[budget] = allocate(self._shares, budget, seed, independent=independent)
+            self._allocations[budget] = allocate(
+                self._shares, budget, seed, independent=independent
+            )
         return self._allocations[budget]
 
     def orders(self, budgets: list[int]) -> list[Order]:
@@ -94,7 +96,9 @@ class Stage:
         ):
             if (run := own > 0).any():
                 name = f"{self.name}-{task.name}-{len(budgets)}"
-                request = Request(name, task.test.family, task.rows[run], own[run], self._seed(name))
+                request = Request(
+                    name, task.test.family, task.rows[run], own[run], self._seed(name)
+                )
                 times = task.schedule.spacing * task.schedule.indices[task.positions[run]]
                 meaning = dataclasses.replace(task.test.meaning, spacing=task.schedule.spacing)
                 orders.append(Order(request, meaning, times, mean[run], self._independent))
@@ -104,7 +108,9 @@ class Stage:
     def settings(self) -> Settings:
         setup, cooling, parameters = self.setup, self.setup.options.cooling, self.parameters
         finest, trotter = self.tasks[0], setup.design.trotter
-        search, aliased = grids.search_interval(setup, parameters.energy.tau, finest.schedule.spacing)
+        search, aliased = grids.search_interval(
+            setup, parameters.energy.tau, finest.schedule.spacing
+        )
         family = finest.test.family
         loss = -math.log(max(setup.survival(family, family.step), 1e-3)) if setup.noisy else 0.0
         observables = {} if parameters.pilot else setup.problem.observables
@@ -164,7 +170,9 @@ class Stage:
         shared = 3 if setup.noise else 5
         for i, (step, fold, share) in enumerate(sampling.runs):
             schedule, stride = self._grid(pair_grid, sampling, step)
-            groups = observable_tests(setup.design, step, setup.protection(fold), shared_qubits=shared)
+            groups = observable_tests(
+                setup.design, step, setup.protection(fold), shared_qubits=shared
+            )
             needed = _BYTES_PER_CIRCUIT * len(schedule.shares) * len(groups) * len(sampling.runs)
             remedy = "Measure fewer terms at once, lower tau, or ask for less accuracy."
             machine.require_memory(needed, "The schedule of the observables", remedy)
@@ -185,7 +193,9 @@ class Stage:
         weights = np.sqrt([sum(squares[name] for name in group) for group in names])
         weights = np.maximum(weights, 0.05 * weights.mean())
         if names[0] == [""]:
-            weights[0] = 0.8 * self.setup.mitigation.same_circuits * math.sqrt(sum(squares.values()))
+            weights[0] = (
+                0.8 * self.setup.mitigation.same_circuits * math.sqrt(sum(squares.values()))
+            )
         return weights / weights.sum()
 
 

@@ -1,0 +1,83 @@
+"""The commands for jobs on Quantum Engine, which outlive the command that sends them."""
+
+import dataclasses
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from cirqcool.cli import terminal
+from cirqcool.cli.terminal import AsJson, Folder, Retry, Yes
+from cirqcool.errors import InputError
+
+if TYPE_CHECKING:
+    from cirqcool.workflow.experiment import Experiment
+
+
+def submit(
+    source: Annotated[
+        Path, typer.Argument(help="An experiment file, or a run folder to go on with.")
+    ],
+    out: Annotated[
+        Path | None, typer.Option(help="The run folder, for an experiment file.")
+    ] = None,
+    as_json: AsJson = False,
+    yes: Yes = False,
+    retry: Retry = False,
+) -> None:
+    """Send the jobs that are due, and return without waiting."""
+    import cirqcool
+    from cirqcool.backends.engine import JobsPending
+
+    experiment = None if source.is_dir() else cirqcool.load(source)
+    try:
+        _advance(experiment, out if experiment else source, as_json=as_json, yes=yes, retry=retry)
+    except JobsPending as pending:
+        terminal.complain(str(pending))
+
+
+def status(folder: Folder, as_json: AsJson = False) -> None:
+    """List a run's jobs and their states."""
+    from cirqcool.report.tables import table
+    from cirqcool.workflow.hardware import stored_backend
+
+    jobs = [dataclasses.asdict(job) for job in stored_backend(folder).status()]
+    columns = ["Job", "State", "Circuits", "Shots", "Detail"]
+    terminal.show(
+        {"jobs": jobs}, lambda: table(columns, (j.values() for j in jobs)), as_json=as_json
+    )
+
+
+def collect(folder: Folder, as_json: AsJson = False) -> None:
+    """Fetch finished jobs, and print the result once it is complete. Spends nothing."""
+    _advance(None, folder, as_json=as_json, submit=False)
+
+
+def cancel(folder: Folder) -> None:
+    """Cancel a run's waiting jobs. Counts that have arrived are kept."""
+    from cirqcool.workflow.hardware import stored_backend
+
+    print(f"Cancelled {stored_backend(folder).cancel()} job(s).")
+
+
+def _advance(
+    experiment: "Experiment | None",
+    folder: Path | None,
+    *,
+    as_json: bool,
+    yes: bool = False,
+    **may: Any,
+) -> None:
+    from cirqcool.api import execute
+    from cirqcool.workflow.hardware import Submission, stored_table
+
+    table = experiment.backend if experiment else stored_table(Path(folder or ""))
+    if table.kind != "engine":
+        raise InputError(
+            '`submit` needs kind = "engine" in [backend]. On qsim, use `cirqcool run`.'
+        )
+    with terminal.progress() as bar:
+        confirm = terminal.confirmation(bar, yes=yes or table.rehearsal)
+        submission = Submission(confirm=confirm, wait=False, **may)
+        result = execute(experiment, folder, submission, progress=bar)
+    terminal.show_result(result, as_json=as_json)

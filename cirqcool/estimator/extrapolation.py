@@ -1,0 +1,60 @@
+"""An observable's value at no Trotter step and no noise, from its values at a few settings."""
+
+import dataclasses
+from typing import NamedTuple
+
+import numpy as np
+
+from cirqcool.estimator.results import Budget
+
+
+class Point(NamedTuple):
+    """N/D at one step and fold.
+
+    `exposure` is the mean number of errors in a circuit. `trotter` and `noise` are the expected
+    sizes of the biases of a single Pauli string: the leading ones, and last the next order.
+    """
+
+    value: float
+    budget: Budget
+    step: float
+    fold: int
+    exposure: float
+    trotter: tuple[float, ...]
+    noise: tuple[float, ...]
+
+
+def extrapolate(points: list[Point], size: float) -> tuple[float, Budget]:
+    """The best linear estimate for an observable whose coefficients have this 2-norm.
+
+    Each bias has a Gaussian prior of its expected size. One point gives itself, with those sizes
+    as errors; more points remove a bias as far as their own errors allow.
+    """
+    gains = np.exp(_decay_rate(points) * np.array([point.exposure for point in points]))
+    errors = gains[:, None] * [dataclasses.astuple(point.budget) for point in points]
+    trotter = size * np.array([point.trotter for point in points])
+    noise = size * np.array([point.noise for point in points])
+    covariance = np.diag((errors**2).sum(axis=1) + 1e-18)
+    for biases in (trotter, noise):  # leading biases get room, to be measured and not assumed
+        covariance += 4 * biases[:, :-1] @ biases[:, :-1].T + biases[:, -1:] @ biases[:, -1:].T
+    weights = np.linalg.solve(covariance, np.ones(len(points)))
+    weights /= weights.sum()
+    budget = dataclasses.replace(
+        Budget(*np.sqrt(weights**2 @ errors**2)),
+        trotter=float(np.linalg.norm(weights @ trotter)),
+        noise=float(np.linalg.norm(weights @ noise)),
+    )
+    return float(weights @ (gains * [point.value for point in points])), budget
+
+
+def _decay_rate(points: list[Point]) -> float:
+    """Errors shrink a value exponentially. Where folding shows the rate clearly, that is taken
+    out first, which leaves the linear step little to do but carry the uncertainty."""
+    folded = points[-1]
+    plain = next((p for p in points if p.step == folded.step and p.fold < folded.fold), None)
+    if plain is None or plain.exposure >= folded.exposure:
+        return 0.0
+    if folded.value * np.sign(plain.value) < 4 * folded.budget.total:
+        return 0.0
+    rate = np.log(plain.value / folded.value) / (folded.exposure - plain.exposure)
+    return float(np.clip(rate, 0, 2))

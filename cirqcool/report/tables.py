@@ -1,0 +1,191 @@
+"""Results and plans for the terminal. Users' text is always `Text`, never markup."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import cirq
+from rich import box
+from rich.console import Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from cirqcool.estimator import Result
+
+_CONTROLS = {"reference": "reference state", "controlled": "controlled evolution"}
+_DIAGRAM_MOMENTS = 24
+_DIAGRAM_QUBITS = 16
+
+
+def with_error(value: float, error: float) -> str:
+    """A value to the second digit of its error."""
+    return f"{value:.{_decimals(error)}f} ± {error:.{_decimals(error)}f}"
+
+
+def _decimals(error: float) -> int:
+    return min(max(1 - math.floor(math.log10(error)), 0), 10) if 0 < error < math.inf else 6
+
+
+def table(columns: Iterable[str], rows: Iterable[Iterable[object]]) -> Table:
+    built = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for column in columns:
+        built.add_column(Text(column), overflow="fold")
+    for row in rows:
+        built.add_row(*(Text(printable(str(cell))) for cell in row))
+    return built
+
+
+def printable(text: str) -> str:
+    """Text with no control codes that a terminal would act on."""
+    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+
+
+def result_tables(result: Result) -> RenderableType:
+    parts: list[RenderableType] = [_levels(result) if result.levels else Text("No levels found.")]
+    if result.observables:
+        parts.append(_observables(result))
+    return _spaced([*parts, _facts(_summary(result))])
+
+
+def _levels(result: Result) -> Table:
+    unit, exact = result.parameters["energy_unit"], result.exact
+    columns = [f"Energy ({unit})" if unit else "Energy", "Weight", "Largest error"]
+    rows = []
+    for i, level in enumerate(result.levels):
+        row = [
+            with_error(level.energy, level.error),
+            with_error(level.weight, level.weight_error),
+            level.budget.dominant + ("" if level.resolved else " (not resolved)"),
+        ]
+        if exact and exact["nearest"]:
+            true = exact["levels"][exact["nearest"][i]]
+            row += [f"{true['energy']:.6f}", f"{true['weight']:.4f}"]
+        rows.append(row)
+    return table(columns + ["Exact energy", "Exact weight"] * (len(rows[0]) > 3), rows)
+
+
+def _observables(result: Result) -> Table:
+    exact = result.exact["observables"] if result.exact else {}
+    rows = [
+        [name, with_error(found.value, found.error), f"{found.energy:.6g}", found.budget.dominant]
+        + ([f"{exact[name]:.6f}"] if exact else [])
+        for name, found in result.observables.items()
+    ]
+    return table(
+        ["Observable", "Value", "At energy", "Largest error"] + ["Exact"] * bool(exact), rows
+    )
+
+
+def _summary(result: Result) -> Iterator[tuple[str, str]]:
+    yield from _choices(result.parameters)
+    cost, fit = result.resources, result.fit
+    yield (
+        "Cost",
+        (
+            f"{cost['shots']:,} shots of {cost['circuits']:,} circuits on {cost['qubits']} qubits, "
+            f"up to {cost['max_two_qubit_gates']:,} two-qubit gates"
+        ),
+    )
+    damping = f", damping {fit['damping']:.3g}" if fit["damping"] else ""
+    freedom = f"{fit['degrees_of_freedom']} degrees of freedom"
+    yield "Fit", f"χ² = {fit['chi_squared']:.0f} for {freedom}{damping}"
+    estimates = [("Level", result.target), *result.observables.items()]
+    for name, found in estimates:
+        if found and found.error:
+            sizes = {p: s for p, s in vars(found.budget).items() if s > 0.02 * found.error}
+            listed = ", ".join(f"{part} {size:.2g}" for part, size in sizes.items())
+            yield f"{name} error", f"{listed}. To lower it, {found.budget.advice}."
+    yield from (("Note", note) for note in result.notes)
+
+
+def _choices(chosen: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    yield "Cooling", f"{chosen['function']}, τ = {chosen['tau']:.4g}, cutoff {chosen['cutoff']:g}"
+    steps = " and ".join(f"{step:.4g}" for step in chosen["steps"])
+    yield (
+        "Circuits",
+        (
+            f"{_CONTROLS[chosen['control']]}, {chosen['gateset']} gates, "
+            f"Trotter order {chosen['order']}, step {steps}"
+        ),
+    )
+    where = [chosen["backend"], (chosen["method"] or "").replace("_", " "), chosen["processor"]]
+    yield "Back end", ", ".join(filter(None, where))
+    if chosen["mitigation"]:
+        yield "Mitigation", ", ".join(chosen["mitigation"])
+
+
+def plan_tables(
+    plan: Mapping[str, Any], chip: Mapping[cirq.Qid, str], step: cirq.Circuit
+) -> RenderableType:
+    cost, chosen = plan["resources"], plan["parameters"]
+    facts = [
+        *_choices(chosen),
+        (
+            "One step",
+            f"{cost['two_qubit_gates_per_step']} two-qubit gates, depth {cost['depth_per_step']}",
+        ),
+        ("Expected error", f"{plan['expected_error']:.2g} for a level of the assumed overlap"),
+        *(("Note", note) for note in plan["notes"]),
+    ]
+    lines = {
+        "Qubits": "{qubits}",
+        "Circuits": "{circuits:,}",
+        "Shots": "{shots:,}",
+        "Longest time": "{max_time:.4g}",
+        "Most two-qubit gates": "{max_two_qubit_gates:,}",
+        "Greatest depth": "{max_depth:,}",
+        "Longest duration": "{max_duration_us:.4g} µs",
+        "Signal left there": "{signal_left:.1%}",
+    }
+    stages = cost["stages"]
+    rows = [[name, *(form.format(**s) for s in stages.values())] for name, form in lines.items()]
+    parts = [_facts(facts), table(["Stage", *stages], rows)]
+    if theorems := plan["theorems"]:
+        own = chosen | {"shots": cost["shots"], "max_time": cost["max_time"]}
+        named = {"This plan": own, "Theorem 2 (energy)": theorems["energy"]}
+        named["Theorem 1 (observable)"] = theorems["observable"]
+        keys = ("tau", "cutoff", "max_time", "shots")
+        rows = [[name, *(f"{need[key]:.3g}" for key in keys)] for name, need in named.items()]
+        title = f"For accuracy {theorems['accuracy']:.2g}"
+        parts.append(table([title, "τ", "Cutoff", "Longest time", "Shots"], rows))
+    return _spaced([*parts, *([_chip(chip)] if chip else []), _diagram(step)])
+
+
+def _chip(roles: Mapping[cirq.Qid, str]) -> Text:
+    sites = {(q.row, q.col): role for q, role in roles.items() if isinstance(q, cirq.GridQubit)}
+    rows, columns = (range(min(axis), max(axis) + 1) for axis in zip(*sites, strict=True))
+    text = Text("Qubits on the chip (a is the ancilla)\n    ")
+    text.append("".join(f"{column:>4}" for column in columns), style="dim")
+    for row in rows:
+        text.append(f"\n{row:>4}", style="dim")
+        for column in columns:
+            role = sites.get((row, column))
+            text.append(
+                f"{'' if role is None else role or '·':>4}", style="bold" if role else "dim"
+            )
+    return text
+
+
+def _diagram(step: cirq.Circuit) -> Text:
+    """A step with its one-qubit gates drawn small, and cut short if it is large."""
+    qubits = sorted(step.all_qubits())
+    shown = step[:_DIAGRAM_MOMENTS, qubits[:_DIAGRAM_QUBITS]]
+
+    def symbols(op: cirq.Operation, args: cirq.CircuitDiagramInfoArgs) -> cirq.CircuitDiagramInfo:
+        return cirq.CircuitDiagramInfo(("□",) if len(op.qubits) == 1 else ("@", "@"))
+
+    whole = len(step) <= _DIAGRAM_MOMENTS and len(qubits) <= _DIAGRAM_QUBITS
+    title = f"{'One step' if whole else 'Part of one step'} (□ is PhasedXZ, @ the two-qubit gate)"
+    drawing = shown.to_text_diagram_drawer(get_circuit_diagram_info=symbols)
+    return Text(f"{title}\n{drawing.render(horizontal_spacing=1)}\n", no_wrap=True, overflow="crop")
+
+
+def _facts(facts: Iterable[tuple[str, str]]) -> Table:
+    grid = Table.grid(padding=(0, 2))
+    for name, fact in facts:
+        grid.add_row(Text(printable(name), style="bold"), Text(printable(fact)))
+    return grid
+
+
+def _spaced(parts: Iterable[RenderableType]) -> Group:
+    return Group(*[piece for part in parts for piece in (Text(), part)][1:])
