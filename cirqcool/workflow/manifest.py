@@ -142,7 +142,6 @@ def settings_to_json(settings: Settings) -> dict[str, Any]:
 
 def settings_from_json(stored: dict[str, Any], function: CoolingFunction) -> Settings:
     steps = {step: StepError(*errors) for step, *errors in stored["step_errors"]}
-    intervals: dict[str, Any] = {
-        key: stored[key] and tuple(stored[key]) for key in ("search", "window")
-    }
-    return Settings(function, **dict(stored, **intervals, step_errors=steps))
+    given: dict[str, Any] = dict(stored, step_errors=steps)
+    given.update({key: tuple(stored[key]) for key in ("search", "window") if stored[key]})
+    return Settings(function, **given)

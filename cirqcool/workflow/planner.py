@@ -54,8 +54,9 @@ class Parameters:
         def sampling(s: dict | None) -> Sampling | None:
             return Sampling(s["tau"], s["cutoff"], tuple(map(tuple, s["runs"]))) if s else None
 
-        parts = {name: sampling(stored[name]) for name in ("energy", "observable")}
-        return Parameters(**dict(stored, **parts, known=Knowledge(**stored["known"])))
+        parts: dict = {name: sampling(stored[name]) for name in ("energy", "observable")}
+        parts["known"] = Knowledge(**stored["known"])
+        return Parameters(**stored | parts)
 
 
 def needs_pilot(setup: Setup) -> bool:
