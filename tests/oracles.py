@@ -7,6 +7,8 @@ import numpy as np
 from hypothesis import strategies as st
 from scipy import linalg
 
+from cirqcool import Experiment
+from cirqcool.backends import QsimBackend, Request
 from cirqcool.problems.problem import Problem
 
 PAULI = {"I": np.eye(2)} | {str(p): cirq.unitary(p) for p in (cirq.X, cirq.Y, cirq.Z)}
@@ -122,3 +124,22 @@ def random_problem(seed, kind):
 problems = st.builds(
     random_problem, st.integers(0, 10**6), st.sampled_from(["any", "bonds", "conserving"])
 )
+
+
+def walked(family, rows, noise=None, **options):
+    """The outcome probabilities that the qsim back end finds."""
+    request = Request("walked", family, np.array(rows), np.full(len(rows), 10**6), seed=0)
+    ((_, counts),) = QsimBackend(noise, shot_noise=False, **options).sample([request])
+    return counts.histogram.sum(axis=0) / 10**6
+
+
+def ring(sites=4, observables=None, **tables):
+    """The paper's XXZ ring as an experiment."""
+    model = {"model": "xxz", "sites": sites, "jxy": 1, "jz": 2, "field": 1, "periodic": True}
+    bits = "01" * (sites // 2)
+    return Experiment(hamiltonian=model, state=bits, observables=observables or {}, **tables)
+
+
+WILLOW = {"backend": {"processor": "willow_pink"}, "noise": {"calibration": True}}
+RING4 = [-10.928203, -8.0, 2.928203]
+RING8 = [-20.157715, -19.122660, -12.296911, -7.369771]

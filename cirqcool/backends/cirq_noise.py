@@ -46,7 +46,10 @@ class CirqNoise:
             moment = cirq.Moment(cirq.measure(*(qubit for (qubit,) in sites), key="m"))
         else:
             moment = cirq.Moment(gate.on(*site) for site in sites)
-        once, twice = (self.noisy([moment] * count, layer.qubits) for count in (1, 2))
+        # Google's model finds idle qubits from the moments it is given, so one must touch them all.
+        opening = [cirq.Moment(PULSE.on_each(layer.qubits))]
+        skipped = len(self.noisy(opening, layer.qubits))
+        once, twice = (self.noisy(opening + [moment] * n, layer.qubits)[skipped:] for n in (1, 2))
         if gate == READ:
             return once[: list(map(cirq.is_measurement, once)).index(True)]
         if set(once[: len(sites)]) != set(moment):

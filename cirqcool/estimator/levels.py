@@ -51,11 +51,11 @@ def fitted_levels(model: Model, runner_up: Model | None) -> Findings:
 def initial_signal(model: Model) -> float:
     """What is left of the signal at time zero, after the errors of preparing and measuring."""
     data = model.data
-    start = data.t == 0
+    start, values = data.t == 0, data.y - model.pedestal * data.kept
     if not data.settings.noisy:
         return 1.0
     fitted = model.lines[:, WEIGHT].clip(min=0).sum()
-    measured = np.average(data.y[start], weights=data.precision[start]) if start.any() else 0.0
+    measured = np.average(values[start], weights=data.precision[start]) if start.any() else 0.0
     return float(min(max(fitted, measured, 1e-12), 1.0))
 
 

@@ -199,7 +199,11 @@ class _Setting:
         # Verification removes most errors. Without it they scramble N and hardly touch D.
         share = 0.07 if meaning.verified and self.identity else 0.6
         surplus = damping * meaning.step * max(record.meaning.surplus for record in self.records)
-        noise = share * evolving, np.hypot(share * fixed, surplus), share * exposure**2 / 4
+        # Each system qubit that is read without correction may lose as much as the control does.
+        masks = [mask for record in self.records for mask in record.meaning.parities.values()]
+        misread = 0 if self.calibrations else max(map(int.bit_count, masks)) * fixed / 2
+        constant = math.hypot(share * fixed, surplus, misread)
+        noise = share * evolving, constant, share * exposure**2 / 4
         step = model.data.settings.step_error(meaning.step)
         trotter = step.state, 1.5 * step.state * step.curvature
         return Point(value, budget, meaning.step, meaning.fold, exposure, trotter, noise)

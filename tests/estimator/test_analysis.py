@@ -1,0 +1,111 @@
+"""The estimator on counts drawn from known spectra, with no circuit in between."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+
+from cirqcool.cooling import allocate, cooling_function, time_grid
+from cirqcool.counts import Counts, Meaning, Record
+from cirqcool.estimator import Settings, StepError, estimate
+
+GAUSSIAN = cooling_function("gaussian")
+SETTINGS = Settings(GAUSSIAN, tau=2.0, search=(-14.0, 14.0), spread=4.0)
+LEVELS = {-6.0: 0.3, -5.0: 0.5, 3.0: 0.2}
+
+
+def record(levels, seed, *, shots=50_000, step=0.2, damping=0.0, batches=1, wobble=0.0, bias=0.0):
+    """With `wobble`, each batch sees all energies moved by a random amount of its own."""
+    rng = np.random.default_rng(seed)
+    grid = time_grid(GAUSSIAN, tau=2.0, cutoff=4.4, spacing=step)
+    counts, scale = allocate(grid.shares, shots // batches, seed)
+    run = counts > 0
+    t, tails = step * grid.indices[run, 0], grid.tails[run]
+    histogram = []
+    for moved in wobble * rng.normal(size=batches):
+        signal = sum(w * np.exp((-1j * (e + moved) - damping) * t) for e, w in levels.items())
+        mean = np.where(tails, np.imag(signal), np.real(signal)) * (1 - bias) + bias
+        zeros = rng.binomial(counts[run], (1 + mean.clip(-1, 1)) / 2)
+        histogram.append(np.column_stack([zeros, counts[run] - zeros]))
+    meaning = Meaning("energy", ("a",), step=step, spacing=step)
+    times = np.column_stack([t, 0 * t])
+    expected = scale * batches * grid.shares[run]
+    return Record(meaning, times, tails, expected, Counts(np.array(histogram)))
+
+
+def pulls(settings, make, seeds=40):
+    results = [estimate(make(seed), settings) for seed in range(seeds)]
+    assert all(len(result.levels) == len(LEVELS) for result in results)
+    return np.array(
+        [
+            [(lv.energy - e) / lv.error for lv, e in zip(r.levels, LEVELS, strict=True)]
+            for r in results
+        ]
+    )
+
+
+@pytest.mark.parametrize("estimator", ["fit", "peaks"])
+def test_errors_have_the_size_of_the_scatter(estimator):
+    settings = dataclasses.replace(SETTINGS, estimator=estimator)
+    spread = np.sqrt(np.mean(pulls(settings, lambda seed: [record(LEVELS, seed)]) ** 2))
+    assert abs(spread - 1) < 4 / np.sqrt(2 * 120)
+
+
+def test_errors_see_what_shots_in_a_batch_share():
+    found = pulls(
+        SETTINGS, lambda seed: [record(LEVELS, seed, shots=640_000, batches=32, wobble=0.03)]
+    )
+    assert abs(np.sqrt(np.mean(found**2)) - 1) < 4 / np.sqrt(2 * 40)
+
+
+def test_damping_and_an_uneven_readout_are_fitted():
+    settings = dataclasses.replace(SETTINGS, damping=0.03)
+    result = estimate([record(LEVELS, 1, shots=10**6, damping=0.2, bias=0.05)], settings)
+    assert [level.energy for level in result.levels] == pytest.approx(list(LEVELS), abs=0.03)
+    assert result.fit["damping"] == pytest.approx(0.2, abs=0.03)
+    assert result.fit["p_value"] > 1e-3
+
+
+def test_two_steps_extrapolate_the_trotter_shift_away():
+    errors = {step: StepError(10 * step**2, 0.0, 0.01) for step in (0.1, 0.2)}
+
+    def records(seed):
+        return [
+            record({e + 14 * s**2: w for e, w in LEVELS.items()}, 2 * seed + i, step=s)
+            for i, s in enumerate(errors)
+        ]
+
+    settings = dataclasses.replace(SETTINGS, step_errors=errors)
+    assert abs(pulls(settings, records, seeds=5)).max() < 4
+    assert estimate(records(0), settings).levels[0].error < 0.02
+
+
+def test_ripples_and_shot_noise_are_not_levels():
+    for seed in range(20):
+        assert len(estimate([record({1.0: 1.0}, seed, shots=10**7)], SETTINGS).levels) == 1
+    result = estimate([record({0.0: 0.0}, 0)], SETTINGS)
+    assert not result.levels
+    assert "No level was found" in result.warnings[0]
+
+
+def test_a_close_pair_is_split_or_flagged():
+    for seed in range(10):
+        levels = estimate([record({0.0: 0.5, 0.16: 0.5}, seed)], SETTINGS).levels
+        assert len(levels) == 2 or not levels[0].resolved
+        assert abs(levels[0].energy) < 4 * levels[0].error
+
+
+def test_the_target_is_the_lowest_the_strongest_in_a_window_or_the_one_named():
+    def target(**aim):
+        found = estimate([record(LEVELS, 0)], dataclasses.replace(SETTINGS, **aim)).target
+        return found and round(found.energy)
+
+    assert [target(), target(window=(-7, 0)), target(energy=3.0)] == [-6, -5, 3]
+    assert [target(window=(-2, 1)), target(energy=0.0)] == [None, None]
+
+
+def test_d_has_the_error_band_of_its_scatter():
+    spectra = [estimate([record(LEVELS, seed, shots=300)], SETTINGS).spectrum for seed in range(30)]
+    energies = spectra[0].energies
+    exact = sum(w * GAUSSIAN.g(2.0 * (e - energies)) ** 2 for e, w in LEVELS.items())
+    assert np.std([(s.values - exact) / s.errors for s in spectra]) == pytest.approx(1, abs=0.12)
