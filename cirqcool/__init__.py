@@ -11,6 +11,7 @@ from cirqcool.errors import CirqcoolError, IncompleteRun, InputError
 if TYPE_CHECKING:
     from cirqcool.api import analyze, plan, run
     from cirqcool.estimator import Result
+    from cirqcool.studies import run_study
     from cirqcool.workflow.experiment import Experiment, load
     from cirqcool.workflow.plans import Plan
 
@@ -25,6 +26,7 @@ __all__ = [
     "load",
     "plan",
     "run",
+    "run_study",
 ]
 
 # Importing Cirq takes seconds, so these load on first use, and `--help` stays quick.
@@ -36,6 +38,7 @@ _HOMES = {
     "load": "workflow.experiment",
     "plan": "api",
     "run": "api",
+    "run_study": "studies",
 }
 
 

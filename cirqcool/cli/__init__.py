@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from cirqcool.cli import engine, experiments
+from cirqcool.cli import engine, experiments, studies
 from cirqcool.cli.terminal import complain
 from cirqcool.errors import CirqcoolError, InputError, StorageError
 
@@ -20,6 +20,7 @@ app.command()(experiments.plan)
 app.command()(experiments.run)
 app.command()(experiments.analyze)
 app.command()(experiments.circuits)
+app.command()(studies.study)
 for command in (engine.submit, engine.status, engine.collect, engine.cancel):
     app.command(rich_help_panel="Quantum Engine")(command)
 

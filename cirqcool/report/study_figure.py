@@ -1,0 +1,204 @@
+"""The figure of a study: a row of panels for each quantity, and a line for each setting."""
+
+import itertools
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import NullFormatter
+
+from cirqcool.report.plots import COLOURS, literal, new_figure
+from cirqcool.report.summary import Mark, Quantity, as_text, groups, mean, rms_deviation
+from cirqcool.report.tables import printable
+
+Style = dict[str, Any]
+
+_MARKERS = "osD^vPX"
+_MOST_IN_LEGEND = 24
+_LONGEST_LABEL = 60
+#: Names and units for axes. Times are in the inverse of the unit of energy.
+_TITLES = {
+    "energy": "Energy ({unit})",
+    "deviation": "Energy: RMS deviation ({unit})",
+    "weight": "Weight",
+    "shots": "Shots",
+    "circuits": "Circuits",
+    "tau": "τ (1 / {unit})",
+    "step": "Trotter step (1 / {unit})",
+    "max_time": "Longest time (1 / {unit})",
+    "max_duration_us": "Longest circuit (µs)",
+    "max_two_qubit_gates": "Most two-qubit gates",
+    "two_qubit_gates_per_step": "Two-qubit gates per step",
+    "cooling.tau": "τ (1 / {unit})",
+    "cooling.shots": "Shots",
+    "cooling.accuracy": "Accuracy ({unit})",
+    "circuit.step": "Trotter step (1 / {unit})",
+    "noise.depolarizing_1q": "Depolarizing error per one-qubit gate",
+    "noise.depolarizing_2q": "Depolarizing error per two-qubit gate",
+    "noise.readout": "Readout error per qubit",
+    "noise.scale": "Noise, relative to the calibration",
+    "noise.t1_us": "T₁ (µs)",
+    "noise.t2_us": "T₂ (µs)",
+}
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Columns of the table: along x, up each row of panels, across panels, from line to line,
+    and those that get a logarithmic axis."""
+
+    x: str
+    y: tuple[str, ...]
+    panels: str | None = None
+    lines: tuple[str, ...] = ()
+    log: tuple[str, ...] = ()
+
+    @property
+    def axes(self) -> list[str]:
+        return [*([self.panels] if self.panels else []), *self.lines, self.x]
+
+
+def is_numeric(values: pd.Series) -> bool:
+    return values.dtype.kind in "iuf" and bool(np.isfinite(values).all())
+
+
+def draw_study(frame: pd.DataFrame, quantities: Sequence[Quantity], layout: Layout) -> Figure:
+    panels = list(groups(frame, [layout.panels] if layout.panels else []))
+    names = [name for name, _ in groups(frame, layout.lines)]
+    cycle = zip(itertools.cycle(COLOURS), itertools.cycle(_MARKERS))
+    styles = {
+        name: {"color": c, "marker": m, "markersize": 4.5}
+        for name, (c, m) in zip(names, cycle, strict=False)
+    }
+    numeric = is_numeric(frame[layout.x])
+    width = max(6.4, 1.0 + 2.6 * len(panels))
+    figure = new_figure(width, (1.2 if numeric else 1.7) + 2.5 * len(layout.y))
+    grid = figure.subplots(len(layout.y), len(panels), sharex="col", sharey="row", squeeze=False)
+
+    units = set(frame["energy_unit"][frame["tau"].notna()])
+    unit = (units.pop() if len(units) == 1 else "") or "units of H"
+    notes: dict[str, Style] = {}
+    for row, y in zip(grid, layout.y, strict=True):
+        quantity = next(q for q in quantities if y in (q.value, q.deviation))
+        for axes, (_, part) in zip(row, panels, strict=True):
+            notes |= _draw_panel(axes, part, quantity, y, layout, styles, numeric=numeric)
+        if y in layout.log:
+            _logarithmic(row[0], "y", frame[y] if y == quantity.value else frame[y].abs())
+        elif y == quantity.deviation:
+            row[0].set_ylim(bottom=0)
+        title = y if y == quantity.value or y in _TITLES else f"{quantity.value}: RMS deviation"
+        row[0].set_ylabel(_label(_title(title, unit), width=24))
+    for top, bottom, (name, part) in zip(grid[0], grid[-1], panels, strict=True):
+        if layout.panels:
+            top.set_title(_label(_setting([layout.panels], name), width=28), fontsize="medium")
+        if layout.x in layout.log:
+            _logarithmic(bottom, "x", part[layout.x])
+        bottom.set_xlabel(_label(_title(layout.x, unit), width=28 if layout.panels else 60))
+    _legend(figure, {_setting(layout.lines, name): s for name, s in styles.items() if name}, notes)
+    return figure
+
+
+def _draw_panel(
+    axes: Axes,
+    frame: pd.DataFrame,
+    quantity: Quantity,
+    y: str,
+    layout: Layout,
+    styles: dict[tuple, Style],
+    *,
+    numeric: bool,
+) -> dict[str, Style]:
+    """Draw every line, and return the kinds of mark that the legend has to explain."""
+    summarise, reference = (
+        (mean, "exact") if y == quantity.value else (rms_deviation, "reported error")
+    )
+    dashes: Style = {"linestyle": "--" if y == quantity.value else ":", "linewidth": 1.0}
+    dashes = dashes if numeric else {"linestyle": "", "marker": "_", "markersize": 12}
+    categories = list(dict.fromkeys(frame[layout.x].astype(object).map(as_text)))
+    notes: dict[str, Style] = {}
+    for name, line in groups(frame, layout.lines):
+        parts = list(groups(line.sort_values(layout.x) if numeric else line, [layout.x]))
+        dodge = 0.6 * ((list(styles).index(name) + 0.5) / len(styles) - 0.5)
+        x = np.array([float(x) if numeric else categories.index(x) + dodge for (x,), _ in parts])
+        marks = pd.DataFrame([summarise(part, quantity) for _, part in parts], columns=Mark._fields)
+        style: Style = styles[name] | {"linewidth": 1.2}
+        axes.errorbar(x, marks.centre, marks.bar, ls="-" if numeric else "", capsize=2, **style)
+        if marks.reference.notna().any():
+            colour = "0.25" if reference == "exact" else style["color"]
+            lone: Style = {"marker": "_", "markersize": 12} if len(x) == 1 else {}
+            axes.plot(x, marks.reference, color=colour, zorder=1, **dashes | lone)
+            notes[reference] = dashes
+        if (partial := ~marks.whole & marks.centre.notna()).any():
+            axes.plot(x[partial], marks.centre[partial], ls="", mfc="white", zorder=3, **style)
+            notes["some repeats gave no value"] = {"marker": "o", "mfc": "white", "linestyle": ""}
+        if (empty := marks.centre.isna()).any():
+            cross: Style = {"marker": "x", "linestyle": ""}
+            heights = np.full(empty.sum(), 1.0 + 0.06 * dodge)
+            edge = axes.get_xaxis_transform()
+            axes.plot(x[empty], heights, c=style["color"], transform=edge, clip_on=False, **cross)
+            notes["no value"] = cross
+    if not numeric:
+        labels = [_label(category, width=24) for category in categories]
+        crowded = len(labels) * max(map(len, labels)) > (24 if layout.panels else 56)
+        slant: Style = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
+        axes.set_xticks(range(len(labels)), labels, **(slant if crowded else {}))
+        axes.set_xlim(-0.5, len(labels) - 0.5)
+    axes.ticklabel_format(axis="y", useOffset=False)
+    axes.grid(axis="y", color="0.92")
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+    return notes
+
+
+def _logarithmic(axes: Axes, which: str, values: pd.Series) -> None:
+    """A logarithmic axis, with a linear stretch if there are zeros or negative values to show."""
+    values = values.astype(float).dropna()
+    if not (sizes := values[values != 0].abs()).size:
+        return
+    scale = axes.set_xscale if which == "x" else axes.set_yscale
+    if (values > 0).all():
+        scale("log")
+    else:
+        scale("symlog", linthresh=10 ** np.floor(np.log10(sizes.min())), linscale=0.5)
+    axes.autoscale(axis=which)  # type: ignore[arg-type]
+    if sizes.max() > 9 * sizes.min():
+        getattr(axes, f"{which}axis").set_minor_formatter(NullFormatter())
+
+
+def _legend(figure: Figure, lines: dict[str, Style], notes: dict[str, Style]) -> None:
+    shown = list(lines.items())[:_MOST_IN_LEGEND]
+    if len(lines) > len(shown):
+        shown.append((f"and {len(lines) - len(shown)} more", {"linestyle": ""}))
+    shown += [(name, style | {"color": "0.25"}) for name, style in notes.items()]
+    if shown:
+        labels = [_label(name, width=_LONGEST_LABEL) for name, _ in shown]
+        handles = [Line2D([], [], **style) for _, style in shown]
+        fitting = max(1, int(13 * figure.get_figwidth() / (max(map(len, labels)) + 6)))
+        depth = -(-len(labels) // fitting)
+        figure.set_figheight(figure.get_figheight() + 0.2 * (depth - 1))
+        columns = -(-len(labels) // depth)
+        figure.legend(handles, labels, loc="outside upper center", ncols=columns, frameon=False)
+
+
+def _title(column: str, unit: str) -> str:
+    return _TITLES[column].format(unit=unit) if column in _TITLES else column
+
+
+def _setting(columns: Sequence[str], values: tuple) -> str:
+    """Words speak for themselves. Numbers and switches need their names."""
+    return ", ".join(
+        value
+        if value[:1].isalpha() and value not in ("true", "false", "default")
+        else f"{column} = {value}"
+        for column, value in zip(columns, values, strict=True)
+    )
+
+
+def _label(text: str, *, width: int) -> str:
+    return literal(textwrap.fill(printable(text), width, max_lines=3, placeholder="…"))

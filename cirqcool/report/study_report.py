@@ -1,0 +1,101 @@
+"""What a study leaves for its reader: results.csv, the figure, and report.html."""
+
+import base64
+import itertools
+import math
+from collections.abc import Sequence
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from cirqcool import files
+from cirqcool.report.plots import save
+from cirqcool.report.study_figure import Layout, draw_study
+from cirqcool.report.summary import WEIGHT, Quantity, groups, mean, rms_deviation
+from cirqcool.report.tables import with_error
+
+_MOST_SETTINGS = 500
+_MOST_REMARKS = 30
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def write_study(
+    frame: pd.DataFrame,
+    quantities: Sequence[Quantity],
+    layout: Layout,
+    folder: Path,
+    title: str,
+    source: str,
+) -> None:
+    """Write the table first, as it is what the rest is made from."""
+    text = frame.astype(object).map(_inert).rename(columns=_inert).to_csv(index=False)
+    files.write_bytes(folder / "results.csv", text.encode())
+    figure = draw_study(frame, quantities, layout)
+    for suffix in (".png", ".pdf"):
+        save(figure, folder / f"figure{suffix}")
+
+    estimates = [
+        quantity for quantity in quantities if quantity.error and quantity.value != WEIGHT.value
+    ]
+    settings = list(itertools.islice(groups(frame, layout.axes), _MOST_SETTINGS + 1))
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("cirqcool.report", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    page = templates.get_template("study.html").render(
+        title=title,
+        source=source,
+        version=metadata.version("cirqcool"),
+        statuses=frame["status"].value_counts().to_dict(),
+        unit=", ".join(sorted(set(frame["energy_unit"]) - {""})),
+        figure=base64.b64encode((folder / "figure.png").read_bytes()).decode(),
+        layout=layout,
+        deviations=any(q.deviation in layout.y for q in quantities),
+        means=any(q.value in layout.y for q in quantities),
+        estimates=estimates,
+        settings=[_setting(name, part, estimates) for name, part in settings[:_MOST_SETTINGS]],
+        cut_short=len(settings) > _MOST_SETTINGS,
+        remarks={
+            "Points that did not finish": _remarks(frame, "message", layout),
+            "Warnings": _remarks(frame, "warnings", layout),
+        },
+        most_remarks=_MOST_REMARKS,
+    )
+    files.write_bytes(folder / "report.html", page.encode())
+
+
+def _inert(cell: Any) -> Any:
+    """A leading apostrophe keeps a spreadsheet from running text as a formula."""
+    if not isinstance(cell, str):
+        return cell
+    cell = cell.replace("\r", "\n")  # which, unlike a lone carriage return, is always quoted
+    return f"'{cell}" if cell.lstrip().startswith(_FORMULA_STARTS) else cell
+
+
+def _setting(name: tuple, repeats: pd.DataFrame, estimates: list[Quantity]) -> dict[str, Any]:
+    cells = []
+    for quantity in estimates:
+        found = mean(repeats, quantity)
+        cells.append("–" if math.isnan(found.centre) else with_error(found.centre, found.bar))
+        if quantity.exact:
+            deviation = rms_deviation(repeats, quantity).centre
+            cells += [_number(found.reference, ".6f"), _number(deviation, "#.2g")]
+    done = int((repeats["status"] == "ok").sum())
+    return {"name": name, "done": done, "repeats": len(repeats), "cells": cells}
+
+
+def _number(value: float, form: str) -> str:
+    return "–" if math.isnan(value) else format(value, form)
+
+
+def _remarks(frame: pd.DataFrame, column: str, layout: Layout) -> list[dict[str, Any]]:
+    """Each distinct text, the commonest first, with the settings that it came from."""
+    remarks = [
+        {"text": text, "count": len(part), "where": [name for name, _ in groups(part, layout.axes)]}
+        for text, part in frame[frame[column] != ""].groupby(column, sort=False)
+    ]
+    return sorted(remarks, key=lambda remark: -remark["count"])

@@ -1,0 +1,71 @@
+"""The [sweep.plot] table, which says what a study's figure shows."""
+
+from typing import Any
+
+import pandas as pd
+
+from cirqcool.errors import InputError, suggestion
+from cirqcool.problems.text import excerpt
+from cirqcool.report.study_figure import Layout, is_numeric
+from cirqcool.studies import rows
+from cirqcool.studies.study import Study
+
+_KEYS = ("x", "y", "panels", "log")
+_MOST_PANELS = 8
+_DEFAULT_OBSERVABLES = 3
+
+
+def layout(study: Study) -> Layout:
+    """The figure that is asked for. It needs no result, so a mistake shows before any run."""
+    plot = study.sweep.plot
+    if unknown := [key for key in plot if key not in _KEYS]:
+        raise InputError(
+            f"There is no key {unknown[0]!r} in [sweep.plot]. {suggestion(unknown[0], _KEYS)}"
+        )
+    values = rows.table(study, {point.name: {} for point in study.points})
+    axes = study.sweep.axes or ["repeat"]
+    drawable = [name for q in rows.quantities(study) for name in (q.value, q.deviation) if name]
+
+    panels = _one(plot, "panels", axes)
+    if panels and (count := values[panels].nunique(dropna=False)) > _MOST_PANELS:
+        raise InputError(
+            f"A figure has at most {_MOST_PANELS} panels side by side, and {panels} has {count} "
+            "values. Put it on the x axis."
+        )
+    free = [name for name in axes if name != panels] or ["repeat"]
+    x = _one(plot, "x", free) or _default_x(values, free)
+    y = _names(plot, "y", drawable) or ["energy", *study.observables[:_DEFAULT_OBSERVABLES]]
+    log = _names(plot, "log", [x, *y] if is_numeric(values[x]) else y)
+    lines = [name for name in free if name != x and values[name].nunique(dropna=False) > 1]
+    return Layout(x, tuple(y), panels, tuple(lines), tuple(log))
+
+
+def _default_x(values: pd.DataFrame, axes: list[str]) -> str:
+    """The axis with the most values, and one of numbers if there is any."""
+
+    def merit(name: str) -> tuple[bool, int]:
+        count = values[name].nunique()
+        return count > 1 and is_numeric(values[name]), count
+
+    return max(axes, key=merit)
+
+
+def _one(plot: dict[str, Any], key: str, choices: list[str]) -> str | None:
+    names = _names(plot, key, choices)
+    if len(names) > 1:
+        raise InputError(f"sweep.plot.{key} is one column, and has {len(names)}. Choose one.")
+    return names[0] if names else None
+
+
+def _names(plot: dict[str, Any], key: str, choices: list[str]) -> list[str]:
+    given = plot.get(key, [])
+    names = given if isinstance(given, list) else [given]
+    for name in names:
+        if name not in choices:
+            needs_exact = key == "y" and str(name).endswith("deviation")
+            advice = "Deviations need exact = true in [sweep]. " if needs_exact else ""
+            raise InputError(
+                f"sweep.plot.{key} cannot be {excerpt(name)}. {advice}"
+                f"{suggestion(str(name), choices)}"
+            )
+    return list(dict.fromkeys(names))

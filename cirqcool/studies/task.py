@@ -1,0 +1,112 @@
+"""Running one point, wherever that is. Its run folder arrives and leaves as bytes."""
+
+import contextlib
+import os
+import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import threadpoolctl
+
+from cirqcool.api import execute
+from cirqcool.errors import InputError
+from cirqcool.problems import exact_levels
+from cirqcool.problems.storage import problem_from_json
+from cirqcool.studies.rows import Row, compared, measured, unfinished
+from cirqcool.workflow.experiment import Experiment, from_tables, with_changes
+from cirqcool.workflow.folder import Folder
+from cirqcool.workflow.hardware import Submission
+
+#: A folder's files, by their paths within it.
+Packed = dict[str, bytes]
+
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_FILE_KEYS = (("hamiltonian", "file"), ("hamiltonian", "molecule"), ("state", "circuit"))
+
+
+@dataclass(frozen=True)
+class Task:
+    """An experiment, the `inputs` that it reads in `directory`, and what `folder` has of it."""
+
+    tables: dict[str, Any]
+    exact: bool
+    directory: Path
+    inputs: tuple[str, ...]
+    folder: Path
+    stored: Packed
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A point's row, and its run folder if it finished."""
+
+    row: Row
+    files: Packed = field(default_factory=dict)
+
+
+def attempt(task: Task, inputs: Mapping[str, bytes] | None = None) -> Outcome:
+    """Run a task, and record a failure instead of raising it. Away from home, give its `inputs`.
+
+    This leaves the process at one thread: sums then round alike, whatever the machine's cores.
+    """
+    os.environ.update(ONE_THREAD)
+    threadpoolctl.threadpool_limits(1)
+    with tempfile.TemporaryDirectory(prefix="cirqcool-") as scratch:
+        run = Path(scratch, "run")
+        copies = {} if inputs is None else _copied(task.inputs, inputs, Path(scratch))
+        try:
+            for name, content in task.stored.items():
+                _write(run / name, content)
+            row = _run(_experiment(task, copies), run, exact=task.exact)
+            return Outcome(row, pack(run))
+        except Exception as error:
+            homes = {copy: task.directory / name for name, copy in copies.items()}
+            return failure(error, homes | {run: task.folder})
+
+
+def failure(error: BaseException, homes: Mapping[Path, Path] | None = None) -> Outcome:
+    """The record of an error. It names files by their `homes`, not by their passing copies."""
+    refused = isinstance(error, InputError)
+    message = str(error) if refused else f"{type(error).__name__}: {error}"
+    for copy, home in (homes or {}).items():
+        message = message.replace(str(copy), str(home))
+    return Outcome(unfinished("refused" if refused else "failed", message))
+
+
+def pack(folder: Path) -> Packed:
+    """All files but locks and half-written ones, whose names start with a dot."""
+    paths = (path for path in folder.rglob("[!.]*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
+
+
+def _run(experiment: Experiment, folder: Path, *, exact: bool) -> Row:
+    row = measured(execute(experiment, folder, Submission(), plot=False))
+    if not exact:
+        return row
+    try:
+        levels = exact_levels(problem_from_json(Folder.read(folder).manifest.problem))
+    except InputError as too_large:  # the estimates stand without their comparison
+        return row | {"warnings": f"{row['warnings']} {too_large}".strip()}
+    return compared(row, levels, experiment.cooling)
+
+
+def _copied(names: tuple[str, ...], inputs: Mapping[str, bytes], scratch: Path) -> dict[str, Path]:
+    """Where each input file now lies. One that could not be read at home is missing here too."""
+    copies = {name: scratch / f"input-{i}" / Path(name).name for i, name in enumerate(names)}
+    for name, copy in copies.items():
+        with contextlib.suppress(KeyError):
+            _write(copy, inputs[name])
+    return copies
+
+
+def _experiment(task: Task, copies: Mapping[str, Path]) -> Experiment:
+    named = {f"{table}.{key}": task.tables.get(table, {}).get(key) for table, key in _FILE_KEYS}
+    moved = {key: str(copies[name]) for key, name in named.items() if name in copies}
+    return from_tables(with_changes(task.tables, moved), task.directory)
+
+
+def _write(path: Path, content: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content)
