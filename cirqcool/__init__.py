@@ -6,10 +6,10 @@ The names in `__all__`, here and in each folder, are public. The rest may change
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from cirqcool.errors import CirqcoolError, IncompleteRun, InputError
+from cirqcool.errors import CirqcoolError, IncompleteRun, InputError, StorageError
 
 if TYPE_CHECKING:
-    from cirqcool.api import analyze, plan, run
+    from cirqcool.api import analyze, export_counts, plan, run
     from cirqcool.estimator import Result
     from cirqcool.studies import run_study
     from cirqcool.workflow.experiment import Experiment, load
@@ -22,7 +22,9 @@ __all__ = [
     "InputError",
     "Plan",
     "Result",
+    "StorageError",
     "analyze",
+    "export_counts",
     "load",
     "plan",
     "run",
@@ -35,6 +37,7 @@ _HOMES = {
     "Plan": "workflow.plans",
     "Result": "estimator",
     "analyze": "api",
+    "export_counts": "api",
     "load": "workflow.experiment",
     "plan": "api",
     "run": "api",

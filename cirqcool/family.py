@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import cirq
@@ -64,7 +64,8 @@ class Family:
     Qubits are given by their position in `qubits`. An outcome is the integer that the `measured`
     qubits spell, the control qubit first. If any `verified` qubit reads 1, the shot falls into
     one further outcome, the last. The tails differ only in their last gates on the measured qubits.
-    With `twirls`, each circuit runs as that many random instances.
+    With `twirls`, each circuit runs as that many random instances. Where the angles of `middle`
+    depend on the repeats of `step`, `middle_at` gives it for each.
     """
 
     qubits: tuple[cirq.Qid, ...]
@@ -78,6 +79,7 @@ class Family:
     second: Piece | None = None
     ancilla: int | None = None
     twirls: int = 0
+    middle_at: Callable[[int], Piece] | None = None
 
     @property
     def outcomes(self) -> int:
@@ -94,7 +96,8 @@ class Family:
     def parts(self, row: Row) -> list[tuple[Piece, int]]:
         """A circuit's pieces, each with how often it repeats."""
         j, k, tail = map(int, row)
-        pieces = (self.head, self.step, self.middle, self.second, self.tails[tail])
+        middle = self.middle_at(j) if self.middle_at else self.middle
+        pieces = (self.head, self.step, middle, self.second, self.tails[tail])
         return [(p, count) for p, count in zip(pieces, (1, j, 1, k, 1), strict=True) if p and count]
 
     def piece(self, row: Row) -> Piece:

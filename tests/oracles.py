@@ -60,7 +60,7 @@ def product_formula(design, step):
     else:
         branch = second(time) if design.order == 2 else sweep(time, factors)
     whole = np.linalg.matrix_power(branch, round(1 / design.branch_share))
-    return whole * np.exp(-1j * step * design.offset)
+    return whole @ linalg.expm(-1j * step * matrix(design.central | {(): design.offset}, n))
 
 
 def outcome_probabilities(family, circuit, noise=None):
@@ -118,7 +118,8 @@ def random_problem(seed, kind):
     if rng.random() < 0.4:
         qubits = cirq.LineQubit.range(size)
         initial = cirq.testing.random_circuit(qubits, 4, 0.8, random_state=seed).freeze()
-    return Problem(size, terms, initial, {"o": {random_string(4): 1.0 for _ in range(2)}})
+    observables = {"o": {random_string(4): 1.0 for _ in range(2)}}
+    return Problem(size, terms, initial, observables)
 
 
 problems = st.builds(

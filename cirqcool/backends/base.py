@@ -41,11 +41,16 @@ class Backend(Protocol):
 
 
 def split_shots(shots: np.ndarray, batches: int) -> np.ndarray:
-    """Share each circuit's shots evenly among batches: an array (batches, circuits).
+    """Share each circuit's shots evenly among batches: an array (batches, circuits)."""
+    return batch_shots(shots, batches, np.arange(batches)[:, None])
+
+
+def batch_shots(shots: np.ndarray, batches: int, batch: int | np.ndarray) -> np.ndarray:
+    """One batch's part of each circuit's shots.
 
     Remainders are dealt round in turn, so circuits with few shots do not all land in one batch.
     """
-    turn = (np.arange(batches)[:, None] - (np.cumsum(shots) - shots)) % batches
+    turn = (batch - (np.cumsum(shots) - shots)) % batches
     return shots // batches + (turn < shots % batches)
 
 

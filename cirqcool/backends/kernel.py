@@ -50,16 +50,18 @@ class Program:
 class Trajectory:
     """Channels, of which qsim draws one Kraus operator each at every call."""
 
-    def __init__(self, channels: Sequence[Channel], size: int, *, repeats: int = 1) -> None:
+    def __init__(self, channels: Sequence[Channel], size: int) -> None:
         circuit = qsim.NoisyCircuit()
         circuit.num_qubits = size
         for time, (qubits, operators) in enumerate(channels):
             qsim.add_channel(time, _indices(qubits, size), list(map(_kraus, operators)), circuit)
         self._options = _options(circuit, size) | {"t": 1}  # trajectories share out the cores
-        self._repeats = repeats if channels else 0
+        self._empty = not channels
 
-    def __call__(self, vector: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        for _ in range(self._repeats):
+    def __call__(
+        self, vector: np.ndarray, rng: np.random.Generator, *, repeats: int = 1
+    ) -> np.ndarray:
+        for _ in range(0 if self._empty else repeats):
             options = self._options | {"s": int(rng.integers(2**31 - 1))}
             result = qsim.qtrajectory_simulate_fullstate(options, vector.view(np.float32))
             vector = result.view(np.complex64)

@@ -7,41 +7,48 @@ shots share trajectories. The counts come in independent batches, for the error 
 import dataclasses
 import functools
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import joblib
 import numpy as np
 
 from cirqcool import machine
 from cirqcool.backends import channels, fusion, walk
-from cirqcool.backends.base import Request, draw, split_shots
+from cirqcool.backends.base import Request, batch_shots, draw
 from cirqcool.backends.kernel import Channel, Trajectory
 from cirqcool.backends.noise import Noise
 from cirqcool.counts import Counts
-from cirqcool.family import Family
+from cirqcool.family import Piece
 
 BATCHES = 32
-_WORKERS_FROM = 2**28  # amplitude updates below which starting processes is not worth it
+_WORKERS_FROM = 2**32  # amplitude updates below which starting processes is not worth it
+_BYTES_PER_AMPLITUDE = 128  # what one worker may take
 
 
 def sample_trajectories(
     request: Request, noise: Noise, *, trajectories: int, shot_noise: bool, report: walk.Report
 ) -> Counts:
-    family = request.family
-    pieces = [family.head, family.step, family.middle, family.second, family.tails[0]]
-    kraus = [
-        [Channel(qubits, channels.to_kraus(transfer)) for qubits, transfer in transfers]
-        for transfers in (fusion.transfer_matrices(family, p, noise) if p else [] for p in pieces)
-    ]
-    batches = min(BATCHES, trajectories)
-    work = trajectories * int(family.two_qubit_gates(request.rows).max()) << len(family.qubits)
-    room = machine.memory_bytes() // (128 << len(family.qubits))
-    workers = max(1, min(machine.cores(), room)) if work > 16 * _WORKERS_FROM else 1
-    ending = fusion.Ending.of(family, noise)
-    bare = dataclasses.replace(request, family=dataclasses.replace(family))  # drops cached moments
-    tasks = (
-        joblib.delayed(_batch)(bare, kraus, ending, range(b, trajectories, batches), shot_noise)
-        for b in range(batches)
+    family, size = request.family, len(request.family.qubits)
+
+    @functools.cache
+    def kraus(piece: Piece | None) -> list[Channel]:
+        transfers = fusion.transfer_matrices(family, piece, noise) if piece else []
+        return [Channel(qubits, channels.to_kraus(transfer)) for qubits, transfer in transfers]
+
+    middle_at = family.middle_at or (lambda _: family.middle)
+    work = _Work(
+        dataclasses.replace(request, family=dataclasses.replace(family, middle_at=None)),
+        [kraus(piece) for piece in (family.head, family.step, family.second, family.tails[0])],
+        {j: kraus(middle_at(j)) for j in set(request.rows[:, 0].tolist())},
+        fusion.Ending.of(family, noise),
+        trajectories,
+        shot_noise,
     )
+    updates = trajectories * int(family.two_qubit_gates(request.rows).max()) << size
+    room = machine.memory_bytes() // (_BYTES_PER_AMPLITUDE << size)
+    workers = max(1, min(machine.cores(), room)) if updates > _WORKERS_FROM else 1
+    batches = min(BATCHES, trajectories)
+    tasks = (joblib.delayed(work.batch)(range(b, trajectories, batches)) for b in range(batches))
     histograms = []
     for histogram in joblib.Parallel(n_jobs=workers, return_as="generator")(tasks):
         histograms.append(histogram)
@@ -49,43 +56,46 @@ def sample_trajectories(
     return Counts(np.array(histograms))
 
 
-def _batch(
-    request: Request,
-    kraus: list[list[Channel]],
-    ending: fusion.Ending,
-    numbers: range,
-    shot_noise: bool,
-) -> np.ndarray:
-    """The histogram of the trajectories with these numbers, out of `numbers.stop` in all."""
-    family, size = request.family, len(request.family.qubits)
-    histogram = np.zeros((len(request.rows), family.outcomes), dtype=int if shot_noise else float)
-    head, middle, tail = (Trajectory(channels, size) for channels in kraus[::2])
-    step, second = (functools.cache(functools.partial(Trajectory, k, size)) for k in kraus[1::2])
-    for number in numbers:
-        shots = _share(request, number, numbers.stop)
-        if not len(rows := request.rows[shots > 0]):
-            continue
-        rng = np.random.default_rng([request.seed, number])
-        advance, seconds = (
-            step(repeats=walk.stride(rows[:, 0])),
-            second(repeats=walk.stride(rows[:, 1])),
-        )
-        states = (middle(state, rng) for state in _states(family, rows, head, advance, rng))
-        onward = functools.partial(seconds, rng=rng), functools.partial(tail, rng=rng)
-        table = walk.with_rejections(family, walk.branch_out(family, rows, states, *onward, ending))
-        histogram[shots > 0] += draw(table, shots[shots > 0], rng if shot_noise else None)
-    return histogram
+@dataclass(frozen=True, eq=False)
+class _Work:
+    """What a worker process needs: the channels of head, step, second and tail, and of the
+    middle after each number of steps."""
 
+    request: Request
+    pieces: list[list[Channel]]
+    middles: dict[int, list[Channel]]
+    ending: fusion.Ending
+    trajectories: int
+    shot_noise: bool
 
-def _states(
-    family: Family, rows: np.ndarray, head: Trajectory, step: Trajectory, rng: np.random.Generator
-) -> Iterator[np.ndarray]:
-    state = head(np.eye(1, 2 ** len(family.qubits), dtype=np.complex64)[0], rng)
-    wanted = set(rows[:, 0].tolist())
-    for j in range(0, max(wanted) + 1, walk.stride(rows[:, 0])):
-        state = walk.normalised(step(state, rng)) if j else state
-        if j in wanted:
-            yield state
+    def batch(self, numbers: range) -> np.ndarray:
+        """The histogram of the trajectories with these numbers. Each has its own seed."""
+        family, size = self.request.family, len(self.request.family.qubits)
+        distinct = {id(c): c for c in [*self.pieces, *self.middles.values()]}
+        built = {key: Trajectory(own, size) for key, own in distinct.items()}
+        head, step, second, tail = (built[id(own)] for own in self.pieces)
+
+        def states(counts: np.ndarray, rng: np.random.Generator) -> Iterator[np.ndarray]:
+            state, done = head(np.eye(1, 2**size, dtype=np.complex64)[0], rng), 0
+            for j in np.unique(counts).tolist():
+                state, done = walk.normalised(step(state, rng, repeats=j - done)), j
+                yield built[id(self.middles[j])](state, rng)
+
+        shape = len(self.request.rows), family.outcomes
+        histogram = np.zeros(shape, dtype=int if self.shot_noise else float)
+        for number in numbers:
+            shots = _share(self.request, number, self.trajectories)
+            if not len(rows := self.request.rows[shots > 0]):
+                continue
+            rng = np.random.default_rng([self.request.seed, number])
+            onward = functools.partial(second, rng=rng, repeats=walk.stride(rows[:, 1]))
+            closing = functools.partial(tail, rng=rng)
+            table = walk.branch_out(
+                family, rows, states(rows[:, 0], rng), onward, closing, self.ending
+            )
+            table = walk.with_rejections(family, table)
+            histogram[shots > 0] += draw(table, shots[shots > 0], rng if self.shot_noise else None)
+        return histogram
 
 
 def _share(request: Request, number: int, trajectories: int) -> np.ndarray:
@@ -95,9 +105,8 @@ def _share(request: Request, number: int, trajectories: int) -> np.ndarray:
     cost linear in depth. Those values are dealt round, each to the same number of trajectories.
     """
     if not request.rows[:, 1].any():
-        return split_shots(request.shots, trajectories)[number]
+        return batch_shots(request.shots, trajectories, number)
     branch = np.unique(request.rows[:, 0], return_inverse=True)[1]
     each = int(np.clip(3 * trajectories // (branch.max() + 1), 2, trajectories))
     turn = (number - branch * each) % trajectories
-    shares = split_shots(request.shots, each)
-    return np.where(turn < each, shares[turn % each, np.arange(len(turn))], 0)
+    return np.where(turn < each, batch_shots(request.shots, each, turn), 0)

@@ -41,8 +41,7 @@ class Walker:
         ending = Ending.of(family, self.noise or NO_NOISE)
         zeros = functools.partial(self._zeros, family)
         walk = self._walk(family, family.head, zeros, family.step, rows[:, 0], backward=False)
-        middle = self._program(family, family.middle)
-        states = (middle(vectors[0]) for vectors in reporting(walk, rows[:, 0], report))
+        states = self._past_middle(family, walk, np.unique(rows[:, 0]), report)
         if self.noise or len(family.measured + family.verified) == len(family.qubits):
             table = self._paired(family, rows, states, ending)
         else:
@@ -50,6 +49,16 @@ class Walker:
             tail = self._program(family, family.tails[0])
             table = branch_out(family, rows, states, seconds, tail, ending)
         return with_rejections(family, table)
+
+    def _past_middle(
+        self, family: Family, walk: Iterable[list[np.ndarray]], counts: np.ndarray, report: Report
+    ) -> Iterator[np.ndarray]:
+        middle = self._program(family, family.middle)
+        for count, (state,) in zip(counts.tolist(), walk, strict=True):
+            if family.middle_at:
+                middle = self._program(family, family.middle_at(count))
+            yield middle(state)
+            report((count + 1) / (counts[-1] + 1))
 
     def _paired(
         self, family: Family, rows: np.ndarray, states: Iterable[np.ndarray], ending: Ending
@@ -166,12 +175,6 @@ def normalised(state: np.ndarray) -> np.ndarray:
     parts = state.view(np.float32)
     parts /= np.sqrt(sum(float(p @ p) for p in np.array_split(parts, len(parts) // 2**16 + 1)))
     return state
-
-
-def reporting(walk: Iterable, counts: np.ndarray, report: Report) -> Iterator:
-    for count, item in zip(np.unique(counts), walk, strict=True):
-        yield item
-        report((count + 1) / (counts.max() + 1))
 
 
 def branch_out(

@@ -79,10 +79,9 @@ def analyze(
 ) -> None:
     """Estimate again from stored counts."""
     import cirqcool
-    from cirqcool.api import export_counts
 
     if csv:
-        export_counts(folder, csv)
+        cirqcool.export_counts(folder, csv)
     result = cirqcool.analyze(
         folder,
         energy=energy,

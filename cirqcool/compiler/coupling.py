@@ -29,11 +29,15 @@ class Coupling:
         return nx.shortest_path(self.graph, start, end)
 
     def tree(self, root: int, targets: Iterable[int]) -> list[tuple[int, int]]:
-        """A small tree that joins the targets to the root, as (parent, child), parents first."""
-        nodes = functools.reduce(lambda mask, q: mask | 1 << q, targets, 1 << root)
-        nodes |= sum(1 << q for q in self.bridges(nodes))
-        inside = self.graph.subgraph(q for q in range(self.size) if nodes >> q & 1)
-        return list(nx.bfs_edges(inside, root, sort_neighbors=sorted))
+        """A small tree that joins the targets to the root, as (parent, child), parents first.
+        Every leaf is a target."""
+        needed = {root, *targets}
+        inside = self.graph.subgraph([*needed, *self.bridges(sum(1 << q for q in needed))])
+        edges = list(nx.bfs_edges(inside, root, sort_neighbors=sorted))
+        for parent, child in reversed(edges):
+            if child in needed:
+                needed.add(parent)
+        return [edge for edge in edges if edge[1] in needed]
 
     def bridges(self, nodes: int) -> list[int]:
         """Further qubits that connect those in a bit mask. Each one touches the mask or an

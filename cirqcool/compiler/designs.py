@@ -34,13 +34,15 @@ class Design:
 
     With a `reference`, only the preparation is controlled. With a `reversal`, a controlled Pauli
     string before and after the evolution turns time back on one branch. With neither, the ancilla
-    takes part in every rotation.
+    takes part in every rotation. `central` terms commute with the whole formula, and act once in
+    each circuit, for its whole time.
     """
 
     problem: Problem
     gateset: str
     order: int
     formula: Formula
+    central: Paulis
     blocks: bool
     offset: float
     layout: Layout
@@ -70,7 +72,7 @@ class Design:
     @functools.cached_property
     def bounds(self) -> tuple[float, float]:
         """An interval that holds every level."""
-        low, high = formulas.spectrum_bounds(self.formula.terms)
+        low, high = formulas.spectrum_bounds(self.formula.terms | self.central)
         return self.offset + low, self.offset + high
 
     @functools.cached_property
@@ -103,6 +105,11 @@ class Design:
             return self.free_sweep
         layers = [self._steered(Formula((layer,)).terms) for layer in self.formula.layers]
         return network_sweep(layers, self.layout.coupling)
+
+    @functools.cached_property
+    def central_sweep(self) -> Sweep:
+        terms = self.central if self.reference else self._steered(self.central)
+        return network_sweep([terms], self.coupling(ancilla=self.dedicated_ancilla))
 
     def _steered(self, terms: Paulis) -> Paulis:
         """−Z⊗H runs the branches in opposite directions. A first-order step is not undone by its
@@ -155,18 +162,39 @@ def _candidates(
 ) -> Iterator[Design]:
     problem = reference.rotate(problem) if reference else problem
     offset, terms = formulas.split_constants(problem)
-    reversal = None if reference or order == 1 else reversing_string(list(terms))
+
+    def reversal_of(terms: Paulis) -> PauliString | None:
+        return None if reference or order == 1 else reversing_string(list(terms))
+
+    # One-qubit terms are free in an uncontrolled step. N would need the others on both sides of P.
+    central = {} if problem.observables else formulas.central_terms(terms)
+    if all(len(s) == 1 for s in central) and (reference or reversal_of(terms) is not None):
+        central = {}
+    terms = {string: c for string, c in terms.items() if string not in central}
+    reversal = reversal_of(terms)
     steered = not reference and reversal is None
     dedicated = dedicated_ancilla or not reference or not reference.has_stand_in(problem)
     off_diagonal = any(formulas.flips(s) for o in problem.observables.values() for s in o)
     for formula, blocks in _formulas(terms, steered):
         if reference and formula.energy_of(reference.bits) is None:
             continue
-        traffic = _traffic(formula, problem.n_qubits + (dedicated or off_diagonal), steered)
+        traffic = _traffic(
+            terms or central, problem.n_qubits + (dedicated or off_diagonal), steered
+        )
         layout = place(traffic, gate=NATIVE_GATES[gateset], processor=processor, chosen=qubits)
         ancilla = dedicated or not layout.coupling.first(problem.n_qubits).connected
         yield Design(
-            problem, gateset, order, formula, blocks, offset, layout, reference, reversal, ancilla
+            problem,
+            gateset,
+            order,
+            formula,
+            central,
+            blocks,
+            offset,
+            layout,
+            reference,
+            reversal,
+            ancilla,
         )
         pairs = [formulas.support(factor) for factor in formula.factors]
         if blocks and all(len(layout.coupling.path(p[0], p[-1])) <= 2 for p in pairs):
@@ -207,10 +235,10 @@ def _formulas(terms: Paulis, steered: bool) -> Iterator[tuple[Formula, bool]]:
     yield formulas.string_formula(terms), False
 
 
-def _traffic(formula: Formula, size: int, steered: bool) -> np.ndarray:
+def _traffic(terms: Paulis, size: int, steered: bool) -> np.ndarray:
     """Roughly how many two-qubit gates each pair of qubits needs."""
     traffic = np.zeros((size, size))
-    for string in formula.terms:
+    for string in terms:
         qubits = [q for q, _ in string]
         for a, b in itertools.pairwise(qubits):
             traffic[a, b] += 1

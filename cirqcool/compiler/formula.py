@@ -85,20 +85,24 @@ def anticommuting(strings: Sequence[PauliString]) -> np.ndarray:
 def split_constants(problem: Problem) -> tuple[float, Paulis]:
     """A constant energy, and the terms that are left for the circuit.
 
-    Beside the identity, diagonal terms that commute with everything are constant on a basis
-    state. So is the sum of all one-qubit fields, where the rest conserves it.
+    Beside the identity, diagonal terms that commute with everything are constant on a basis state.
     """
     terms = dict(problem.hamiltonian)
     offset = terms.pop((), 0.0)
     if isinstance(problem.state, tuple):
-        clashes = anticommuting(list(terms)).sum(axis=1)
-        central = [s for s, clash in zip(terms, clashes, strict=True) if not (clash or flips(s))]
-        fields = {s[0][0]: c for s, c in terms.items() if len(s) == 1 and not flips(s)}
-        if _conserves(terms, fields):
-            central += [((q, "Z"),) for q in fields]
-        constant = {string: terms.pop(string) for string in dict.fromkeys(central)}
+        constant = {s: terms.pop(s) for s in central_terms(terms) if not flips(s)}
         offset += _apply(constant, problem.state).get((), 0).real
     return offset, terms
+
+
+def central_terms(terms: Paulis) -> Paulis:
+    """The terms that commute with every factor: those that commute with all terms, if the rest
+    of their factor does too, and the sum of all Z fields, where the Hamiltonian conserves it."""
+    clashes = dict(zip(terms, anticommuting(list(terms)).sum(axis=1), strict=True))
+    bound = {flips(string) for string in terms if clashes[string]} - {()}
+    central = {s: c for s, c in terms.items() if not clashes[s] and flips(s) not in bound}
+    fields = {s: c for s, c in terms.items() if len(s) == 1 and not flips(s)}
+    return central | (fields if _conserves(terms, {s[0][0]: c for s, c in fields.items()}) else {})
 
 
 def bond_formula(terms: Paulis) -> Formula | None:

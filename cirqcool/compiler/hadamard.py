@@ -34,7 +34,8 @@ class HadamardTest:
 def energy_test(design: Design, step: float, protection: Protection = UNPROTECTED) -> HadamardTest:
     """The test of ⟨ψ|U(t)|ψ⟩, for t any multiple of the step."""
     builder = Builder(design, step, protection, ancilla=design.dedicated_ancilla)
-    family = builder.family(builder.closing_tails, step=builder.steered_step)
+    once = {"middle": builder.central(0), "middle_at": builder.central} if design.central else {}
+    family = builder.family(builder.closing_tails, step=builder.steered_step, **once)
     return HadamardTest(family, builder.meaning("energy", family), lambda t, _: (t, 0 * t))
 
 
@@ -51,6 +52,8 @@ def observable_tests(
     reference, terms that commute qubit by qubit form a group, on at most `shared_qubits` qubits.
     """
     strings = sorted({s for terms in design.problem.observables.values() for s in terms} - {()})
+    if not strings:
+        return []
     ancilla = design.dedicated_ancilla or any(map(flips, strings))
     builder = Builder(design, step, protection, ancilla=ancilla)
     if design.reference:

@@ -18,12 +18,15 @@ _GENERATORS = np.array([gates.pauli_matrix(p) for p in ("XI", "YI", "ZI", "IX", 
 _SIGMAS = np.array([gates.X, gates.Y, gates.Z])
 
 
-def lower(sequence: Sequence[Gate], size: int, native: cirq.Gate) -> Piece:
-    """A sequence of gates on coupled qubits as a piece, each gate as early as it can run."""
+def lower(sequence: Sequence[Gate], size: int, native: cirq.Gate, *, rigid: bool = False) -> Piece:
+    """A sequence of gates on coupled qubits as a piece, each gate as early as it can run.
+
+    A `rigid` piece has the same gates in the same places whatever its one-qubit angles are.
+    """
     singles = [np.array([gates.I2] * size)]
     pairs: list[list[tuple[int, int]]] = []
     depth = [0] * size
-    for block in gates.fuse(sequence, cancel=True):
+    for block in sequence if rigid else gates.fuse(sequence, cancel=True):
         for qubits, matrix in decompose(block, native):
             if len(qubits) == 1:
                 (q,) = qubits
@@ -39,7 +42,7 @@ def lower(sequence: Sequence[Gate], size: int, native: cirq.Gate) -> Piece:
     layers = np.array(singles)
     pulsed = abs(layers[:-1, :, 0, 1]) + abs(layers[:-1, :, 0, 0] - layers[:-1, :, 1, 1]) > 1e-12
     pulsed[~pulsed.any(axis=1)] = True  # an empty moment would break the alternation
-    pulsed[:1] = True
+    pulsed[: None if rigid else 1] = True
     return Piece(layers, tuple(map(tuple, pairs)), pulsed)
 
 

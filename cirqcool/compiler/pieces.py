@@ -8,6 +8,7 @@ from cirqcool import gates
 from cirqcool.compiler import ladders
 from cirqcool.compiler.coupling import Coupling
 from cirqcool.compiler.designs import Design
+from cirqcool.compiler.formula import Formula
 from cirqcool.compiler.native import lower
 from cirqcool.counts import Kind, Meaning
 from cirqcool.errors import InputError
@@ -118,7 +119,14 @@ class Builder:
     def closing_tails(self) -> tuple[Piece, ...]:
         """Leave the evolution and, where there is a reference, undo the preparation."""
         opened = self.opening if self.design.reference else []
-        return self.tails(gates.inverse(opened + self.evolution[0]))
+        entered = [] if self.design.central else self.evolution[0]
+        return self.tails(gates.inverse(opened + entered))
+
+    def central(self, steps: int) -> Piece:
+        """Leave the evolution, and apply the central terms for the time of so many steps."""
+        sequence = self.design.central_sweep.once(steps * self.step * self.design.branch_share)
+        once = lower(sequence, self.coupling.size, self.design.gate, rigid=True)
+        return Piece.join([self.turnaround[0], once])
 
     def tails(self, closing: list[Gate]) -> tuple[Piece, ...]:
         """Measure the control along X for a real part, and along Y for an imaginary one."""
@@ -148,7 +156,7 @@ class Builder:
         self,
         tails: tuple[Piece, ...],
         also_measured: tuple[int, ...] = (),
-        **pieces: Piece,
+        **pieces: Any,
     ) -> Family:
         size = self.coupling.size
         verify = self.design.reference and self.protection.verification
@@ -166,7 +174,8 @@ class Builder:
 
     def meaning(self, kind: Kind, family: Family, **terms: Any) -> Meaning:
         design = self.design
-        shift = design.formula.energy_of(design.reference.bits) if design.reference else 0.0
+        whole = Formula((*design.formula.layers, (design.central,)))
+        shift = whole.energy_of(design.reference.bits) if design.reference else 0.0
         return Meaning(
             kind,
             qubits=tuple(str(family.qubits[q]) for q in family.measured),

@@ -49,6 +49,15 @@ class Sweep:
             kernel += self._inner(now / 2, now, now / 2) + self._outer((now + following) / 2)
         return self.lead_in + _forward(self.first, stages[0] / 2), kernel
 
+    def once(self, time: float) -> list[Gate]:
+        """The exact evolution under a single layer."""
+        return (
+            self.lead_in
+            + _forward(self.first, time)
+            + self.undo_first
+            + gates.inverse(self.lead_in)
+        )
+
     def cost(self) -> int:
         """The two-qubit blocks of a second-order step, a cheap measure for comparing sweeps."""
         return sum(len(gate.qubits) == 2 for gate in self.step(1.0, 2)[1])

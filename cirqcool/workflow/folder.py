@@ -105,16 +105,18 @@ def open_folder(path: Path, manifest: Manifest | None = None) -> Iterator[Folder
     """Hold a folder for writing: a new one for this manifest, or one that has the same run."""
 
     def opened() -> Folder:
-        if manifest is None or (path / MANIFEST).exists():
-            folder = Folder.read(path)
-            if manifest and (difference := folder.manifest.difference(manifest)):
-                raise InputError(
-                    f"{path} holds another experiment: {difference} differs. It was left "
-                    "untouched. Choose another folder, or restore the experiment."
-                )
+        if manifest is not None and not (path / MANIFEST).exists():
+            require_unused(path, "a run")
+            return Folder(path, manifest)
+        folder = Folder.read(path)
+        if manifest is None or not (difference := folder.manifest.difference(manifest)):
             return folder
-        require_unused(path, "a run")
-        return Folder(path, manifest)
+        if not folder.manifest.stages and not any(path.glob("*/*")):  # nothing ever came of it
+            return Folder(path, manifest)
+        raise InputError(
+            f"{path} holds another experiment: {difference} differs. It was left untouched. "
+            "Choose another folder, or restore the experiment."
+        )
 
     opened()  # refuses before the lock file is made
     with locked(path):

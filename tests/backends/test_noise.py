@@ -123,7 +123,7 @@ def test_a_scaled_calibration_without_its_coherent_part():
 
 @pytest.mark.parametrize("gateset", ["cz", "sqrt_iswap", "sycamore"])
 def test_the_exact_twirl_is_the_mean_of_explicit_instances(gateset):
-    chosen = design(oracles.xxz_ring(2), gateset=gateset, dedicated_ancilla=True)
+    chosen = design(oracles.xxz_ring(2, ["Z0"]), gateset=gateset, dedicated_ancilla=True)
     family = energy_test(chosen, 0.3, Protection(twirls=2)).family
     noise, rng = Noise((Overrotation(0.15), Relaxation(1.0, 1.5))), np.random.default_rng(2)
 

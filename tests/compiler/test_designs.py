@@ -62,7 +62,8 @@ def test_auto_takes_the_cheaper_control():
 
 @pytest.mark.parametrize("gateset", NATIVE_GATES)
 @pytest.mark.parametrize("size", [1e-9, 1e-5, 1e-2, 1.0])
-def test_any_block_takes_at_most_three_native_gates(gateset, size):
+def test_any_block_takes_few_native_gates(gateset, size):
+    most = 4 if gateset == "sycamore" else 3  # three Sycamore gates cannot come near the identity
     rng, native = np.random.default_rng(5), NATIVE_GATES[gateset]
     for _ in range(4):
         eigenbasis = stats.unitary_group.rvs(4, random_state=rng)
@@ -71,7 +72,7 @@ def test_any_block_takes_at_most_three_native_gates(gateset, size):
         line = cirq.LineQubit.range(2)
         built = cirq.Circuit(cirq.MatrixGate(m).on(*(line[q] for q in qs)) for qs, m in parts)
         cirq.testing.assert_allclose_up_to_global_phase(built.unitary(), matrix, atol=1e-7)
-        assert sum(len(part.qubits) == 2 for part in parts) <= 3
+        assert sum(len(part.qubits) == 2 for part in parts) <= most
 
 
 @settings(max_examples=25)

@@ -1,3 +1,5 @@
+import dataclasses
+
 import cirq
 import cirq_google
 import numpy as np
@@ -7,6 +9,7 @@ from hypothesis import strategies as st
 from scipy import linalg
 
 from cirqcool import InputError
+from cirqcool.backends import Noise
 from cirqcool.compiler import Protection, design, energy_test, observable_tests
 from cirqcool.problems import Problem
 from cirqcool.processor import Processor
@@ -36,6 +39,7 @@ def check_circuit(circuit, processor):
 @given(oracles.problems, st.sampled_from(["auto", "controlled"]), st.sampled_from([1, 2, 2, 4]))
 def test_energy_circuits_are_native_and_have_the_amplitude(name, gateset, problem, control, order):
     processor = name and Processor.named(name)
+    problem = dataclasses.replace(problem, observables={})
     chosen = design(problem, gateset=gateset, control=control, order=order, processor=processor)
     test, psi = energy_test(chosen, STEP), oracles.state(chosen.problem)
     measured = oracles.amplitude(test, 2, 0) * np.exp(-2j * STEP * test.meaning.offset)
@@ -142,3 +146,22 @@ def test_commuting_terms_share_circuits_under_control():
 def test_a_stand_in_ancilla_needs_verification():
     with pytest.raises(InputError, match="dedicated_ancilla"):
         energy_test(design(oracles.xxz_ring(4)), STEP, Protection(verification=False))
+
+
+@pytest.mark.parametrize("control", ["reference", "controlled"])
+@pytest.mark.parametrize("method", ["density_matrix", "trajectories"])
+def test_terms_that_commute_with_everything_act_once(control, method):
+    ring, line = oracles.xxz_ring(3), cirq.LineQubit.range(3)
+    terms = ring.hamiltonian | {string("Z0 Z1 Z2"): 0.7}
+    problem = Problem(3, terms, cirq.FrozenCircuit(cirq.ry(0.9).on_each(line[:2]), cirq.X(line[2])))
+    chosen = design(problem, control=control)
+    test, psi = energy_test(chosen, STEP), oracles.state(problem)
+    bare = energy_test(design(ring, control=control, dedicated_ancilla=True), STEP)
+    assert test.family.step.two_qubit_gates == bare.family.step.two_qubit_gates
+    expected = psi.conj() @ power(oracles.product_formula(chosen, STEP), 3) @ psi
+    phase = np.exp(-3j * STEP * test.meaning.offset)
+    assert oracles.amplitude(test, 3, 0) * phase == pytest.approx(expected, abs=1e-6)
+    rows = [(0, 0, 0), (1, 0, 1), (3, 0, 0)]
+    written = [oracles.outcome_probabilities(test.family, test.family.circuit(r)) for r in rows]
+    walked = oracles.walked(test.family, rows, Noise(()), method=method, trajectories=8)
+    np.testing.assert_allclose(walked, written, atol=2e-5)

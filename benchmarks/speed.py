@@ -1,0 +1,77 @@
+"""Speed and memory without noise:  python -m benchmarks.speed"""
+
+import functools
+from collections.abc import Iterator
+
+import qsimcirq
+
+import cirqcool
+from benchmarks.timing import (
+    PAPER,
+    compiled,
+    import_seconds,
+    print_table,
+    seconds,
+    whole_command,
+    xxz,
+)
+from cirqcool import machine
+from cirqcool.backends import QsimBackend
+
+
+def series_seconds(tables: dict, repeats: int = 3) -> float:
+    """From the tables to the counts, compiling included."""
+    return seconds(lambda: list(QsimBackend().sample(compiled(tables)[1])), repeats)
+
+
+def rows() -> Iterator[tuple[str, str, str]]:
+    imports = import_seconds()
+    demo = min(whole_command(xxz(8))[0] for _ in range(3))
+    yield "8-ring, whole command ÷ imports", f"{demo / imports:.2f} ({demo:.1f} s)", "< 3"
+
+    lih = {"hamiltonian": {"molecule": "Li 0 0 0; H 0 0 1.45"}, "cooling": {"accuracy": 0.001}}
+    took = whole_command(lih)[0]
+    yield (
+        "LiH on 12 qubits, whole command ÷ imports",
+        f"{took / imports:.1f} ({took:.0f} s)",
+        "< 20",
+    )
+
+    large = xxz(20, circuit={"step": 0.025})
+    (request,) = compiled(large)[1]
+    longest = request.family.circuit(request.rows[request.rows[:, 0].argmax()])
+    options = [qsimcirq.QSimOptions(fused, machine.cores()) for fused in (2, 3, 4)]
+    bare = min(
+        seconds(functools.partial(qsimcirq.QSimSimulator(o).run, longest), 1) for o in options
+    )
+    series = series_seconds(large, 2)
+    yield (
+        "20 sites, all depths ÷ bare qsim on the longest",
+        f"{series / bare:.2f} ({series:.1f} s)",
+        "< 3",
+    )
+
+    for sites, tau in ((20, 1.7), (26, 0.02)):
+        tables = xxz(sites, cooling=PAPER | {"tau": tau}, circuit={"step": 0.025})
+        peak, allowed = whole_command(tables)[1], 6 * 8 * 2**sites + 0.5e9
+        yield f"{sites} sites, peak memory ÷ (6 vectors + 0.5 GB)", f"{peak / allowed:.2f}", "≤ 1"
+
+    base = xxz(16, circuit={"step": 0.025})
+    unit = series_seconds(base)
+    for what, change, target in (
+        ("depth", {"tau": 17}, "≈ 10"),
+        ("shots", {"shots": 10**6}, "≈ 1"),
+    ):
+        ratio = series_seconds(base | {"cooling": PAPER | change}) / unit
+        yield f"16 sites, ten times the {what}", f"{ratio:.2f}", target
+
+    def planning(tau: float) -> float:
+        tables = xxz(50, periodic=False, cooling={"tau": tau}, backend={"processor": "willow_pink"})
+        return seconds(lambda: cirqcool.plan(cirqcool.Experiment(**tables)).to_dict())
+
+    short, long = planning(1), planning(100)
+    yield "50 sites, planning 100 times the time", f"{long / short:.2f} ({long:.1f} s)", "≈ 1"
+
+
+if __name__ == "__main__":
+    print_table(["Ratio", "Measured", "Target"], rows())

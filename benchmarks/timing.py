@@ -1,0 +1,83 @@
+"""What the timed benchmarks share. Every figure is a ratio of times from one run."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from cirqcool import Experiment
+from cirqcool.backends import Request
+from cirqcool.workflow import planner
+from cirqcool.workflow.setup import Setup, local_processor
+from cirqcool.workflow.stage import Stage
+
+PAPER = {"tau": 1.7, "cutoff": 4.4, "shots": 100_000, "seed": 1}
+WILLOW = {"backend": {"processor": "willow_pink"}, "noise": {"calibration": True}}
+
+
+def xxz(sites: int, *, periodic: bool = True, **tables: Any) -> dict[str, Any]:
+    """The tables of the paper's model."""
+    model = {"model": "xxz", "sites": sites, "jxy": 1, "jz": 2, "field": 1, "periodic": periodic}
+    return {"hamiltonian": model, "state": {"bits": "01" * (sites // 2)}, "cooling": PAPER} | tables
+
+
+def seconds(work: Callable[[], object], repeats: int = 3) -> float:
+    """The best of a few runs."""
+
+    def once() -> float:
+        start = time.perf_counter()
+        work()
+        return time.perf_counter() - start
+
+    return min(once() for _ in range(repeats))
+
+
+def import_seconds() -> float:
+    command = [sys.executable, "-c", "import cirq, cirq_google, qsimcirq, openfermion"]
+    return seconds(lambda: subprocess.run(command, check=True))
+
+
+def whole_command(tables: dict[str, Any]) -> tuple[float, int, dict[str, Any]]:
+    """`cirqcool run` in a new process: its time, its peak memory with any workers, its result."""
+    lines = [
+        line
+        for name, table in tables.items()
+        for line in [f"[{name}]", *(f"{key} = {json.dumps(value)}" for key, value in table.items())]
+    ]
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as output:
+        (file := Path(folder) / "experiment.toml").write_text("\n".join(lines))
+        command = [sys.executable, "-m", "cirqcool", "run", str(file), "--json"]
+        start, peak = time.perf_counter(), 0
+        process = psutil.Popen(command, stdout=output, stderr=subprocess.DEVNULL)
+        while process.poll() is None:
+            try:
+                family = [process, *process.children(recursive=True)]
+                peak = max(peak, sum(member.memory_info().rss for member in family))
+            except psutil.Error:
+                continue
+            time.sleep(0.05)
+        elapsed = time.perf_counter() - start
+        output.seek(0)
+        return elapsed, peak, json.load(output)
+
+
+def compiled(tables: dict[str, Any]) -> tuple[Setup, list[Request]]:
+    """An experiment's requests, as a back end gets them."""
+    experiment = Experiment(**tables)
+    setup = Setup(experiment, experiment.problem(), local_processor(experiment.backend))
+    stage = Stage(setup, planner.first_stage(setup), "benchmark")
+    return setup, [order.request for order in stage.orders([stage.parameters.shots])]
+
+
+def print_table(columns: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
+    """A Markdown table, each row as soon as it is known."""
+    names = list(columns)
+    print("\n| " + " | ".join(names) + " |\n" + "|---" * len(names) + "|")
+    for row in rows:
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
