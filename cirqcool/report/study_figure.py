@@ -71,12 +71,10 @@ def is_numeric(values: pd.Series) -> bool:
 def draw_study(frame: pd.DataFrame, quantities: Sequence[Quantity], layout: Layout) -> Figure:
     panels = list(groups(frame, [layout.panels] if layout.panels else []))
     names = [name for name, _ in groups(frame, layout.lines)]
-    cycle = zip(itertools.cycle(COLOURS), itertools.cycle(_MARKERS))
-    styles = {
-        name: {"color": c, "marker": m, "markersize": 4.5}
-        for name, (c, m) in zip(names, cycle, strict=False)
-    }
     numeric = is_numeric(frame[layout.x])
+    shared: Style = {"markersize": 4.5, "linewidth": 1.2, "linestyle": "-" if numeric else ""}
+    cycle = zip(names, itertools.cycle(COLOURS), itertools.cycle(_MARKERS))
+    styles = {name: shared | {"color": colour, "marker": marker} for name, colour, marker in cycle}
     width = max(6.4, 1.0 + 2.6 * len(panels))
     figure = new_figure(width, (1.2 if numeric else 1.7) + 2.5 * len(layout.y))
     grid = figure.subplots(len(layout.y), len(panels), sharex="col", sharey="row", squeeze=False)
@@ -99,6 +97,7 @@ def draw_study(frame: pd.DataFrame, quantities: Sequence[Quantity], layout: Layo
             top.set_title(_label(_setting([layout.panels], name), width=28), fontsize="medium")
         if layout.x in layout.log:
             _logarithmic(bottom, "x", part[layout.x])
+            _tick_values(bottom, np.unique(part[layout.x]))
         bottom.set_xlabel(_label(_title(layout.x, unit), width=28 if layout.panels else 60))
     _legend(figure, {_setting(layout.lines, name): s for name, s in styles.items() if name}, notes)
     return figure
@@ -127,16 +126,17 @@ def _draw_panel(
         dodge = 0.6 * ((list(styles).index(name) + 0.5) / len(styles) - 0.5)
         x = np.array([float(x) if numeric else categories.index(x) + dodge for (x,), _ in parts])
         marks = pd.DataFrame([summarise(part, quantity) for _, part in parts], columns=Mark._fields)
-        style: Style = styles[name] | {"linewidth": 1.2}
-        axes.errorbar(x, marks.centre, marks.bar, ls="-" if numeric else "", capsize=2, **style)
+        style = styles[name]
+        axes.errorbar(x, marks.centre, marks.bar, capsize=2, **style)
         if marks.reference.notna().any():
             colour = "0.25" if reference == "exact" else style["color"]
             lone: Style = {"marker": "_", "markersize": 12} if len(x) == 1 else {}
             axes.plot(x, marks.reference, color=colour, zorder=1, **dashes | lone)
             notes[reference] = dashes
         if (partial := ~marks.whole & marks.centre.notna()).any():
-            axes.plot(x[partial], marks.centre[partial], ls="", mfc="white", zorder=3, **style)
-            notes["some repeats gave no value"] = {"marker": "o", "mfc": "white", "linestyle": ""}
+            hollow: Style = {"markerfacecolor": "white", "linestyle": ""}
+            axes.plot(x[partial], marks.centre[partial], zorder=3, **style | hollow)
+            notes["some repeats gave no value"] = hollow | {"marker": "o"}
         if (empty := marks.centre.isna()).any():
             cross: Style = {"marker": "x", "linestyle": ""}
             heights = np.full(empty.sum(), 1.0 + 0.06 * dodge)
@@ -171,6 +171,15 @@ def _logarithmic(axes: Axes, which: str, values: pd.Series) -> None:
         getattr(axes, f"{which}axis").set_minor_formatter(NullFormatter())
 
 
+def _tick_values(axes: Axes, values: np.ndarray) -> None:
+    """Powers of ten are too sparse for a short axis, so name the swept values if they fit."""
+    scale = axes.xaxis.get_transform()
+    gaps = np.diff(scale.transform(values.astype(float)))
+    if gaps.size and gaps.min() > gaps.sum() / 6:
+        axes.set_xticks(values, [as_text(float(value)) for value in values])
+        axes.set_xticks([], minor=True)
+
+
 def _legend(figure: Figure, lines: dict[str, Style], notes: dict[str, Style]) -> None:
     shown = list(lines.items())[:_MOST_IN_LEGEND]
     if len(lines) > len(shown):
@@ -201,4 +210,5 @@ def _setting(columns: Sequence[str], values: tuple) -> str:
 
 
 def _label(text: str, *, width: int) -> str:
-    return literal(textwrap.fill(printable(text), width, max_lines=3, placeholder="…"))
+    wrapper = textwrap.TextWrapper(width, break_on_hyphens=False, max_lines=3, placeholder="…")
+    return literal(wrapper.fill(printable(text)))

@@ -59,7 +59,7 @@ def keep(path: Path, study: Study, point: Point, outcome: Outcome) -> Row:
     folder = path / _POINTS / point.name
     partial = path / f".point{files.PARTIAL_SUFFIX}"
     shutil.rmtree(partial, ignore_errors=True)
-    target = folder if (folder / MANIFEST).exists() else partial
+    target = folder if folder.exists() else partial
     for name in sorted(outcome.files.keys() - {_ROW}, key=lambda name: name != MANIFEST):
         if not (target / name).resolve().is_relative_to(target.resolve()):
             raise StorageError(f"A worker sent {name!r}, which is no file of a run folder.")
