@@ -3,6 +3,7 @@
 import base64
 import itertools
 import math
+import re
 from collections.abc import Sequence
 from importlib import metadata
 from pathlib import Path
@@ -14,15 +15,16 @@ import pandas as pd
 from cirqcool import files
 from cirqcool.report.plots import save
 from cirqcool.report.study_figure import Layout, draw_study
-from cirqcool.report.summary import WEIGHT, Quantity, groups, mean, rms_deviation
+from cirqcool.report.summary import SEPARATOR, WEIGHT, Quantity, groups, mean, rms_deviation
 from cirqcool.report.tables import with_error
 
 _MOST_SETTINGS = 500
 _MOST_REMARKS = 30
+_NUMBERS = re.compile(r"-?\d[\d.e+-]*(, -?\d[\d.e+-]*)*")
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def write_study(
+def write_report(
     frame: pd.DataFrame,
     quantities: Sequence[Quantity],
     layout: Layout,
@@ -40,7 +42,8 @@ def write_study(
     estimates = [
         quantity for quantity in quantities if quantity.error and quantity.value != WEIGHT.value
     ]
-    settings = list(itertools.islice(groups(frame, layout.axes), _MOST_SETTINGS + 1))
+    axes = [name for name in frame if name in layout.axes]
+    settings = list(itertools.islice(groups(frame, axes), _MOST_SETTINGS + 1))
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("cirqcool.report", "."),
         autoescape=True,
@@ -54,14 +57,15 @@ def write_study(
         unit=", ".join(sorted(set(frame["energy_unit"]) - {""})),
         figure=base64.b64encode((folder / "figure.png").read_bytes()).decode(),
         layout=layout,
+        axes=axes,
         deviations=any(q.deviation in layout.y for q in quantities),
-        means=any(q.value in layout.y for q in quantities),
+        means=any(q.value in layout.y for q in quantities if q.error),
         estimates=estimates,
         settings=[_setting(name, part, estimates) for name, part in settings[:_MOST_SETTINGS]],
         cut_short=len(settings) > _MOST_SETTINGS,
         remarks={
-            "Points that did not finish": _remarks(frame, "message", layout),
-            "Warnings": _remarks(frame, "warnings", layout),
+            "Points that did not finish": _remarks(frame, "message", axes),
+            "Warnings": _remarks(frame, "warnings", axes),
         },
         most_remarks=_MOST_REMARKS,
     )
@@ -92,10 +96,18 @@ def _number(value: float, form: str) -> str:
     return "–" if math.isnan(value) else format(value, form)
 
 
-def _remarks(frame: pd.DataFrame, column: str, layout: Layout) -> list[dict[str, Any]]:
-    """Each distinct text, the commonest first, with the settings that it came from."""
+def _remarks(frame: pd.DataFrame, column: str, axes: list[str]) -> list[dict[str, Any]]:
+    """Each remark once, the commonest first, with the settings that it came from. Remarks that
+    differ only in their numbers count as one."""
+    texts = frame[column][frame[column] != ""].map(lambda cell: cell.split(SEPARATOR)).explode()
+    forms = texts.map(lambda text: _NUMBERS.sub("#", text))
     remarks = [
-        {"text": text, "count": len(part), "where": [name for name, _ in groups(part, layout.axes)]}
-        for text, part in frame[frame[column] != ""].groupby(column, sort=False)
+        {
+            "text": alike.iloc[0],
+            "varies": alike.nunique() > 1,
+            "count": alike.index.nunique(),
+            "where": [name for name, _ in groups(frame.loc[alike.index.unique()], axes)],
+        }
+        for _, alike in texts.groupby(forms.to_numpy(), sort=False)
     ]
     return sorted(remarks, key=lambda remark: -remark["count"])

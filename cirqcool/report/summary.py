@@ -7,6 +7,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+#: What stands between the warnings that share a cell.
+SEPARATOR = " | "
+
 
 @dataclass(frozen=True)
 class Quantity:

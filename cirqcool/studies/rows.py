@@ -10,7 +10,7 @@ import pandas as pd
 from cirqcool.errors import InputError
 from cirqcool.estimator import Result
 from cirqcool.problems import ExactLevel
-from cirqcool.report.summary import ENERGY, WEIGHT, Quantity
+from cirqcool.report.summary import ENERGY, SEPARATOR, WEIGHT, Quantity
 from cirqcool.studies.study import Point, Study
 from cirqcool.workflow.options import CoolingTable
 
@@ -46,7 +46,8 @@ def measured(result: Result) -> Row:
     """What a run found, on the level that it aimed at."""
     row = {name: result.parameters[name] for name in (*_PARAMETERS, "energy_unit")}
     row |= {name: result.resources[name] for name in _RESOURCES}
-    row |= {"status": "ok" if result.target else "no level", "warnings": " ".join(result.warnings)}
+    row["status"] = "ok" if result.target else "no level"
+    row["warnings"] = SEPARATOR.join(result.warnings)
     if level := result.target:
         row |= ENERGY.cells(level.energy, level.error)
         row |= WEIGHT.cells(level.weight, level.weight_error)

@@ -11,7 +11,7 @@ import pandas as pd
 from cirqcool import machine
 from cirqcool.backends.base import Progress, silent
 from cirqcool.errors import InputError
-from cirqcool.report.study_report import write_study
+from cirqcool.report.study_report import write_report
 from cirqcool.studies import folder, pools, rows
 from cirqcool.studies.cluster import cluster
 from cirqcool.studies.plot import layout
@@ -39,7 +39,7 @@ def run_study(
     figure, place = layout(loaded), _pool(workers, scheduler)
     with place as pool, folder.open_study(path, loaded):
         frame = rows.table(loaded, _run_points(loaded, path, pool, progress or silent))
-        write_study(frame, rows.quantities(loaded), figure, path, loaded.title, loaded.text)
+        write_report(frame, rows.quantities(loaded), figure, path, loaded.title, loaded.text)
     return frame
 
 

@@ -4,7 +4,7 @@ import contextlib
 import os
 import tempfile
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -82,14 +82,14 @@ def pack(folder: Path) -> Packed:
 
 
 def _run(experiment: Experiment, folder: Path, *, exact: bool) -> Row:
-    row = measured(execute(experiment, folder, Submission(), plot=False))
+    result = execute(experiment, folder, Submission(), plot=False)
     if not exact:
-        return row
+        return measured(result)
     try:
         levels = exact_levels(problem_from_json(Folder.read(folder).manifest.problem))
     except InputError as too_large:  # the estimates stand without their comparison
-        return row | {"warnings": f"{row['warnings']} {too_large}".strip()}
-    return compared(row, levels, experiment.cooling)
+        return measured(replace(result, warnings=[*result.warnings, str(too_large)]))
+    return compared(measured(result), levels, experiment.cooling)
 
 
 def _copied(names: tuple[str, ...], inputs: Mapping[str, bytes], scratch: Path) -> dict[str, Path]:

@@ -8,6 +8,7 @@ import pytest
 
 from cirqcool.cli import main
 from cirqcool.report.study_figure import Layout, draw_study
+from cirqcool.report.study_report import write_report
 from cirqcool.report.summary import ENERGY, mean, rms_deviation
 from tests.studies.examples import EXPERIMENT, write_study
 
@@ -65,6 +66,15 @@ def test_a_study_in_which_no_point_finishes_is_an_error(tmp_path, capsys):
     assert command(tmp_path, "observables.far = ['1.0 [Z9]']\nplot.log = 'energy'") == 2
     assert "No point finished" in capsys.readouterr().err
     assert list(pd.read_csv(tmp_path / "out" / "results.csv")["status"]) == ["refused"]
+
+
+def test_the_report_gives_warnings_that_differ_only_in_numbers_once(tmp_path):
+    warnings = ["Blurred: -1.5, 2. | Too deep.", "Blurred: 3e-05.", "", "", "", "Too deep."]
+    frame = REPEATS.assign(status="ok", message="", warnings=warnings)
+    write_report(frame, [ENERGY], Layout("x", ("energy",)), tmp_path, "title", "")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert page.count("Blurred") == page.count("Too deep") == 1
+    assert page.count("2 points") == 2
 
 
 def test_repeats_do_not_shrink_an_error_that_includes_bias():
