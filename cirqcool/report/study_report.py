@@ -84,7 +84,9 @@ def _setting(name: tuple, repeats: pd.DataFrame, estimates: list[Quantity]) -> d
     cells = []
     for quantity in estimates:
         found = mean(repeats, quantity)
-        cells.append("–" if math.isnan(found.centre) else with_error(found.centre, found.bar))
+        count = repeats[quantity.value].count()
+        basis = "" if found.whole else f" (from {count})"
+        cells.append(with_error(found.centre, found.bar) + basis if count else "–")
         if quantity.exact:
             deviation = rms_deviation(repeats, quantity).centre
             cells += [_number(found.reference, ".6f"), _number(deviation, "#.2g")]
@@ -93,7 +95,7 @@ def _setting(name: tuple, repeats: pd.DataFrame, estimates: list[Quantity]) -> d
 
 
 def _number(value: float, form: str) -> str:
-    return "–" if math.isnan(value) else format(value, form)
+    return "–" if math.isnan(value) else format(value, form).removesuffix(".")
 
 
 def _remarks(frame: pd.DataFrame, column: str, axes: list[str]) -> list[dict[str, Any]]:
