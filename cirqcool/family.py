@@ -93,11 +93,13 @@ class Family:
         """The number of two-qubit moments in each row's circuit."""
         return self._total(rows, [len(p.pairs) if p else 0 for p in self._pieces])
 
+    def middle_after(self, steps: int) -> Piece | None:
+        return self.middle_at(steps) if self.middle_at else self.middle
+
     def parts(self, row: Row) -> list[tuple[Piece, int]]:
         """A circuit's pieces, each with how often it repeats."""
         j, k, tail = map(int, row)
-        middle = self.middle_at(j) if self.middle_at else self.middle
-        pieces = (self.head, self.step, middle, self.second, self.tails[tail])
+        pieces = (self.head, self.step, self.middle_after(j), self.second, self.tails[tail])
         return [(p, count) for p, count in zip(pieces, (1, j, 1, k, 1), strict=True) if p and count]
 
     def piece(self, row: Row) -> Piece:

@@ -27,24 +27,31 @@ class Channel(NamedTuple):
 
 
 class Program:
-    """Matrices, unitary or not, applied by qsim to a vector on `size` qubits."""
+    """Matrices, unitary or not, applied by qsim to a vector on `size` qubits.
+
+    It also takes a stack of 2^b vectors, which qsim sees as one vector on b more qubits.
+    """
 
     def __init__(self, sequence: Sequence[Gate], size: int, *, repeats: int = 1) -> None:
         if size <= _LARGEST_GATE and repeats > 1:
             # The power is taken in double precision, which also keeps rounding from piling up.
             power = np.linalg.matrix_power(_dense(sequence, size), repeats)
             sequence, repeats = [Gate(tuple(range(size)), power)], 1
-        batch = max(1, min(repeats, _LONGEST_CIRCUIT // max(len(sequence), 1)))
-        full, rest = divmod(repeats, batch)
-        flat = [(_indices(qubits, size), _flat(matrix)) for qubits, matrix in sequence]
-        self._runs = [_options(_circuit(flat * batch, size), size)] * full if flat else []
-        self._runs += [_options(_circuit(flat * rest, size), size)] * bool(rest)
+        self._gates = [(_indices(qubits, size), _flat(matrix)) for qubits, matrix in sequence]
+        self._repeats = repeats if sequence else 0
+        self._runs: dict[int, list[dict]] = {}
 
-    def __call__(self, vector: np.ndarray) -> np.ndarray:
-        for options in self._runs:
-            result = qsim.qsim_simulate_fullstate(options, vector.view(np.float32))
-            vector = result.view(np.complex64)
-        return vector
+    def __call__(self, vectors: np.ndarray) -> np.ndarray:
+        size = vectors.size.bit_length() - 1
+        if size not in self._runs:
+            batch = max(1, min(self._repeats, _LONGEST_CIRCUIT // max(len(self._gates), 1)))
+            full, rest = divmod(self._repeats, batch)
+            whole, last = (_options(_circuit(self._gates * n, size), size) for n in (batch, rest))
+            self._runs[size] = [whole] * full + [last] * bool(rest)
+        for options in self._runs[size]:
+            result = qsim.qsim_simulate_fullstate(options, vectors.view(np.float32).ravel())
+            vectors = result.view(np.complex64).reshape(vectors.shape)
+        return vectors
 
 
 class Trajectory:
@@ -63,8 +70,8 @@ class Trajectory:
     ) -> np.ndarray:
         for _ in range(0 if self._empty else repeats):
             options = self._options | {"s": int(rng.integers(2**31 - 1))}
-            result = qsim.qtrajectory_simulate_fullstate(options, vector.view(np.float32))
-            vector = result.view(np.complex64)
+            result = qsim.qtrajectory_simulate_fullstate(options, vector.view(np.float32).ravel())
+            vector = result.view(np.complex64).reshape(vector.shape)
         return vector
 
 

@@ -13,10 +13,12 @@ import joblib
 import numpy as np
 
 from cirqcool import machine
-from cirqcool.backends import channels, fusion, walk
+from cirqcool.backends import channels, fusion
 from cirqcool.backends.base import Request, batch_shots, draw
+from cirqcool.backends.branching import branch_out, normalised, stride, with_rejections
 from cirqcool.backends.kernel import Channel, Trajectory
 from cirqcool.backends.noise import Noise
+from cirqcool.backends.walk import Report
 from cirqcool.counts import Counts
 from cirqcool.family import Piece
 
@@ -26,7 +28,7 @@ _BYTES_PER_AMPLITUDE = 128  # what one worker may take
 
 
 def sample_trajectories(
-    request: Request, noise: Noise, *, trajectories: int, shot_noise: bool, report: walk.Report
+    request: Request, noise: Noise, *, trajectories: int, shot_noise: bool, report: Report
 ) -> Counts:
     family, size = request.family, len(request.family.qubits)
 
@@ -35,11 +37,10 @@ def sample_trajectories(
         transfers = fusion.transfer_matrices(family, piece, noise) if piece else []
         return [Channel(qubits, channels.to_kraus(transfer)) for qubits, transfer in transfers]
 
-    middle_at = family.middle_at or (lambda _: family.middle)
     work = _Work(
         dataclasses.replace(request, family=dataclasses.replace(family, middle_at=None)),
         [kraus(piece) for piece in (family.head, family.step, family.second, family.tails[0])],
-        {j: kraus(middle_at(j)) for j in set(request.rows[:, 0].tolist())},
+        {j: kraus(family.middle_after(j)) for j in set(request.rows[:, 0].tolist())},
         fusion.Ending.of(family, noise),
         trajectories,
         shot_noise,
@@ -78,7 +79,7 @@ class _Work:
         def states(counts: np.ndarray, rng: np.random.Generator) -> Iterator[np.ndarray]:
             state, done = head(np.eye(1, 2**size, dtype=np.complex64)[0], rng), 0
             for j in np.unique(counts).tolist():
-                state, done = walk.normalised(step(state, rng, repeats=j - done)), j
+                state, done = normalised(step(state, rng, repeats=j - done)), j
                 yield built[id(self.middles[j])](state, rng)
 
         shape = len(self.request.rows), family.outcomes
@@ -88,12 +89,10 @@ class _Work:
             if not len(rows := self.request.rows[shots > 0]):
                 continue
             rng = np.random.default_rng([self.request.seed, number])
-            onward = functools.partial(second, rng=rng, repeats=walk.stride(rows[:, 1]))
+            onward = functools.partial(second, rng=rng, repeats=stride(rows[:, 1]))
             closing = functools.partial(tail, rng=rng)
-            table = walk.branch_out(
-                family, rows, states(rows[:, 0], rng), onward, closing, self.ending
-            )
-            table = walk.with_rejections(family, table)
+            table = branch_out(family, rows, states(rows[:, 0], rng), onward, closing, self.ending)
+            table = with_rejections(family, table)
             histogram[shots > 0] += draw(table, shots[shots > 0], rng if self.shot_noise else None)
         return histogram
 

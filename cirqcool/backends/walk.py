@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from cirqcool import gates
 from cirqcool.backends import channels, fusion
+from cirqcool.backends.branching import branch_out, normalised, stride, with_rejections
 from cirqcool.backends.fusion import Ending
 from cirqcool.backends.kernel import Program
 from cirqcool.backends.noise import Noise
@@ -47,7 +47,7 @@ class Walker:
         else:
             seconds = self._program(family, family.second, repeats=stride(rows[:, 1]))
             tail = self._program(family, family.tails[0])
-            table = branch_out(family, rows, states, seconds, tail, ending)
+            table = branch_out(family, rows, states, seconds, tail, ending, stacked=True)
         return with_rejections(family, table)
 
     def _past_middle(
@@ -165,58 +165,6 @@ class Walker:
 def doubled(transfers: list[Gate]) -> list[Gate]:
     """Transfer matrices on qsim's qubits, two of which index the four Paulis of a real one."""
     return [Gate(tuple(2 * q + i for q in qubits for i in (0, 1)), m) for qubits, m in transfers]
-
-
-def stride(counts: np.ndarray) -> int:
-    return int(np.gcd.reduce(counts)) or 1
-
-
-def normalised(state: np.ndarray) -> np.ndarray:
-    parts = state.view(np.float32)
-    parts /= np.sqrt(sum(float(p @ p) for p in np.array_split(parts, len(parts) // 2**16 + 1)))
-    return state
-
-
-def branch_out(
-    family: Family,
-    rows: np.ndarray,
-    states: Iterable[np.ndarray],
-    seconds: Callable[[np.ndarray], np.ndarray],
-    tail: Callable[[np.ndarray], np.ndarray],
-    ending: Ending,
-) -> np.ndarray:
-    """Outcomes by walking on from each state, for measurements that cannot be walked backward.
-
-    `states` has one vector for each distinct j, and `seconds` advances by the stride of k.
-    """
-    size, repeats = len(family.qubits), stride(rows[:, 1])
-    roots = [np.linalg.cholesky(e + 1e-12 * gates.I2) for e in channels.to_matrix(ending.verified)]
-    kept = [Gate((q,), root.conj().T) for q, root in zip(family.verified, roots, strict=True)]
-    verify = Program(kept, size)
-    table = np.zeros((len(rows), 2 ** len(family.measured)))
-    for j, state in zip(np.unique(rows[:, 0]), states, strict=True):
-        here = np.flatnonzero(rows[:, 0] == j)
-        reduced = {}
-        wanted = set(rows[here, 1].tolist())
-        for k in range(0, max(wanted) + 1, repeats):
-            state = normalised(seconds(state)) if k else state
-            if k in wanted:
-                final = verify(tail(state)).reshape([2] * size)
-                split = np.moveaxis(final, family.measured, range(len(family.measured)))
-                split = split.reshape(table.shape[1], -1)
-                reduced[k] = split @ split.conj().T
-        outcomes = ending.probabilities(np.array(list(reduced.values())))
-        table[here] = outcomes[np.searchsorted(list(reduced), rows[here, 1]), rows[here, 2]]
-    return table
-
-
-def with_rejections(family: Family, table: np.ndarray) -> np.ndarray:
-    """Complete the probabilities with those of failed verification, and clear away rounding."""
-    table = table.astype(float)
-    if family.verified:
-        table = np.column_stack([table, 1 - table.sum(axis=1)])
-    table = table.clip(min=0)
-    return table / table.sum(axis=1, keepdims=True)
 
 
 def _product(factors: list[np.ndarray]) -> np.ndarray:

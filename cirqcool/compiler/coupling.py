@@ -5,6 +5,7 @@ import itertools
 from collections.abc import Iterable
 
 import networkx as nx
+import numpy as np
 
 
 class Coupling:
@@ -20,6 +21,10 @@ class Coupling:
         self.connected = nx.is_connected(self.graph)
         self._neighbours = [sum(1 << b for b in self.graph[a]) for a in range(size)]
         self.cost = functools.cache(self._cost)
+
+    @functools.cached_property
+    def distances(self) -> np.ndarray:
+        return nx.floyd_warshall_numpy(self.graph)
 
     def first(self, size: int) -> "Coupling":
         """The coupling among the first few qubits."""

@@ -93,7 +93,7 @@ class Design:
     @functools.cached_property
     def free_sweep(self) -> Sweep:
         """The evolution without control."""
-        coupling = self.coupling(ancilla=self.dedicated_ancilla)
+        coupling = self.coupling(ancilla=not self.coupling(ancilla=False).connected)
         if self.blocks:
             return block_sweep(self.formula, coupling)
         return network_sweep([Formula((layer,)).terms for layer in self.formula.layers], coupling)

@@ -34,7 +34,9 @@ class HadamardTest:
 def energy_test(design: Design, step: float, protection: Protection = UNPROTECTED) -> HadamardTest:
     """The test of ⟨ψ|U(t)|ψ⟩, for t any multiple of the step."""
     builder = Builder(design, step, protection, ancilla=design.dedicated_ancilla)
-    once = {"middle": builder.central(0), "middle_at": builder.central} if design.central else {}
+    once: dict = (
+        {"middle": builder.central(0), "middle_at": builder.central} if design.central else {}
+    )
     family = builder.family(builder.closing_tails, step=builder.steered_step, **once)
     return HadamardTest(family, builder.meaning("energy", family), lambda t, _: (t, 0 * t))
 

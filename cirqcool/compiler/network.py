@@ -100,12 +100,17 @@ class _Tableau:
 
 
 def pauli_network(
-    layers: Sequence[Paulis], coupling: Coupling, *, foresight: float, seed: int
+    layers: Sequence[Paulis],
+    coupling: Coupling,
+    rng: np.random.Generator,
+    *,
+    foresight: float,
+    chance: float,
 ) -> tuple[list[Move | Rotation], ...]:
     """Moves and rotations for the first layer, for the layers between, and for the last.
 
     The terms of a layer commute. `foresight`, between 0 and 1, is the weight that strings not yet
-    free to run have in each choice; `seed` breaks ties.
+    free to run have in each choice, and `chance` the size of a random part in it.
     """
     strings = [string for layer in layers for string in layer]
     coefficients = [c for layer in layers for c in layer.values()]
@@ -118,7 +123,6 @@ def pauli_network(
         for q, letter in string:
             tableau.letters[row, q] = _LETTERS.index(letter)
 
-    rng = np.random.default_rng(seed)
     parts: tuple[list[Move | Rotation], ...] = ([], [], [])
     left = np.arange(len(strings))
     while len(left):
@@ -138,7 +142,7 @@ def pauli_network(
             [np.ones(len(nearest)), foresight * 0.95 ** np.arange(len(coming))]
         )
         rows = np.concatenate([nearest, coming])
-        parts[part].extend(_gather(tableau, rows, weights, coupling, rng))
+        parts[part].extend(_gather(tableau, rows, weights, coupling, rng, chance))
     return parts
 
 
@@ -148,6 +152,7 @@ def _gather(
     weights: np.ndarray,
     coupling: Coupling,
     rng: np.random.Generator,
+    chance: float,
 ) -> list[Move]:
     """Bring the first row onto one qubit, by the moves that most help the other rows."""
     moves = []
@@ -165,24 +170,26 @@ def _gather(
             pair = tableau.letters[rows[0]][edges] @ (4, 1)
             allowed &= _SUPPORTS[:, pair] == 3
         # The logarithm favours strings that are nearly done.
-        score = weights @ np.log(costs + 0.5) + 1e-6 * rng.random(allowed.shape)
+        score = weights @ np.log(costs + 0.5) + (chance + 1e-6) * rng.random(allowed.shape)
         kind, edge = np.unravel_index(np.where(allowed, score, np.inf).argmin(), score.shape)
         moves.append(Move(int(edges[edge, 0]), int(edges[edge, 1]), int(kind)))
         tableau.apply(moves[-1])
     return moves
 
 
-def undo(moves: list[Move], coupling: Coupling) -> list[Gate]:
+def undo(moves: list[Move], coupling: Coupling, rng: np.random.Generator) -> list[Gate]:
     """Gates that undo these moves, by a shorter way than retracing them where one is found."""
     undoing = []
     for island in nx.connected_components(nx.Graph([move[:2] for move in moves])):
         local = [move for move in moves if move.a in island]
-        shortcut = _shortcut(local, sorted(island), coupling)
+        shortcut = _shortcut(local, sorted(island), coupling, rng)
         undoing += [move.gate for move in reversed(local)] if shortcut is None else shortcut
     return undoing
 
 
-def _shortcut(moves: list[Move], qubits: list[int], coupling: Coupling) -> list[Gate] | None:
+def _shortcut(
+    moves: list[Move], qubits: list[int], coupling: Coupling, rng: np.random.Generator
+) -> list[Gate] | None:
     """Greedily return the images of every X and Z to their own qubits."""
     home = np.repeat(qubits, 2)
     rows = np.arange(len(home))
@@ -192,7 +199,7 @@ def _shortcut(moves: list[Move], qubits: list[int], coupling: Coupling) -> list[
         tableau.apply(move)
     edges = np.array(sorted(coupling.graph.subgraph(qubits).edges))
     # A letter costs its distance from home, and a home without a letter costs as well.
-    distance = nx.floyd_warshall_numpy(coupling.graph)[home]
+    distance = coupling.distances[home]
     price = np.where(distance > 0, distance, -1)
     first, second = price[:, edges[:, 0]], price[:, edges[:, 1]]
     found: list[Gate] = []
@@ -202,7 +209,9 @@ def _shortcut(moves: list[Move], qubits: list[int], coupling: Coupling) -> list[
         change = ((after // 2 - (a > 0)) * first + (after % 2 - (b > 0)) * second).sum(axis=1)
         if change.min() > 0 or len(found) + 1 >= len(moves):
             return None
-        kind, edge = np.unravel_index(change.argmin(), change.shape)
+        kind, edge = np.unravel_index(
+            (change + rng.random(change.shape) / 2).argmin(), change.shape
+        )
         move = Move(int(edges[edge, 0]), int(edges[edge, 1]), int(kind))
         tableau.apply(move)
         found.append(move.gate)

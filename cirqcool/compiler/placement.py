@@ -82,8 +82,11 @@ def _search(
     hops, pair_cost, site_cost = _costs(sites, gate, processor)
     traffic = traffic / max(traffic.sum(axis=1).max(), 1e-12)
     graph = nx.from_numpy_array(traffic > 0)
+    # A last qubit that talks to all others goes first, so that they gather round it.
+    hub = [len(traffic) - 1] * bool(traffic[-1, :-1].all())
+    graph.remove_edges_from(list(graph.edges(hub)))
     apart = nx.floyd_warshall_numpy(graph, weight=None)
-    starts = sorted(graph, key=lambda q: (graph.degree(q) == 0, graph.degree(q)))
+    starts = hub + sorted(graph, key=lambda q: (graph.degree(q) == 0, graph.degree(q)))
     order = list(dict.fromkeys(q for s in starts for q in nx.dfs_preorder_nodes(graph, s)))
 
     placed = np.arange(len(sites))[:, None]

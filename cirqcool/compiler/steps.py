@@ -15,6 +15,10 @@ from cirqcool.problems.problem import Paulis
 
 Part = list[Gate | Rotation]
 
+#: How far each try of the network search looks ahead, and how much it leaves to chance.
+_TEMPERS = ((0.3, 0.0), (0.0, 0.0), (1.0, 0.0), (0.1, 0.3), (0.3, 0.3), (1.0, 1.0), (0.0, 1.0))
+_EFFORT = 10_000  # terms × qubits, over all tries
+_MOST_TRIES = 42
 _SUZUKI = 1 / (4 - 4 ** (1 / 3))
 #: The second-order stages of each even order, as fractions of the step.
 _STAGES = {2: (1.0,), 4: (_SUZUKI, _SUZUKI, 1 - 4 * _SUZUKI, _SUZUKI, _SUZUKI)}
@@ -24,8 +28,8 @@ _STAGES = {2: (1.0,), 4: (_SUZUKI, _SUZUKI, 1 - 4 * _SUZUKI, _SUZUKI, _SUZUKI)}
 class Sweep:
     """One pass through a formula's layers, for any time.
 
-    The fixed gates of a part change the frame in which later rotations act. `undo_first` and
-    `undo_last` take the frame back across those two parts.
+    The fixed gates of a part change the frame in which later rotations act. `undo_last` takes the
+    frame back to where `between` ended, and `undo_first` from its start to where `first` began.
     """
 
     lead_in: list[Gate]
@@ -41,8 +45,8 @@ class Sweep:
         That holds for negative k too, with the inverse of the kernel.
         """
         if order == 1:
-            kernel = self._outer(time) + self._inner(time, time, 0)
-            return self.lead_in + gates.inverse(self.undo_first), kernel
+            kernel = _forward(self.first, time) + self._inner(time, time, 0) + self.undo_first
+            return self.lead_in, kernel
         stages = [time * fraction for fraction in _STAGES[order]]
         kernel = []
         for now, following in zip(stages, stages[1:] + stages[:1], strict=True):
@@ -60,10 +64,10 @@ class Sweep:
 
     def cost(self) -> int:
         """The two-qubit blocks of a second-order step, a cheap measure for comparing sweeps."""
-        return sum(len(gate.qubits) == 2 for gate in self.step(1.0, 2)[1])
+        return _entangling(self.step(1.0, 2)[1])
 
     def _outer(self, time: float) -> list[Gate]:
-        return _backward(self.first, time) + gates.inverse(self.undo_first)
+        return self.undo_first + _forward(self.first, time)
 
     def _inner(self, out: float, turn: float, back: float) -> list[Gate]:
         there = _forward(self.between, out) + _forward(self.last, turn)
@@ -85,29 +89,33 @@ def block_sweep(formula: Formula, coupling: Coupling) -> Sweep:
 
 
 def network_sweep(layers: Sequence[Paulis], coupling: Coupling) -> Sweep:
-    """The best of a few Pauli networks. Small problems get more tries."""
-    terms = sum(map(len, layers))
-    tries = int(np.clip(6000 // (terms * coupling.size + 1), 1, 16))
-    foresights = (0.3, 0.0, 1.0, 0.1)
-    sweeps = (_network_sweep(layers, coupling, foresights[i % 4], i) for i in range(tries))
-    return min(sweeps, key=Sweep.cost)
+    """The best of several Pauli networks. Small problems get more tries."""
+    effort = sum(map(len, layers)) * coupling.size
+    tries = int(np.clip(_EFFORT // (effort + 1), 1, min(_MOST_TRIES, effort + 1)))
+    return min((_network_sweep(layers, coupling, seed) for seed in range(tries)), key=Sweep.cost)
 
 
-def _network_sweep(
-    layers: Sequence[Paulis], coupling: Coupling, foresight: float, seed: int
-) -> Sweep:
-    first, between, last = pauli_network(layers, coupling, foresight=foresight, seed=seed)
+def _network_sweep(layers: Sequence[Paulis], coupling: Coupling, seed: int) -> Sweep:
+    foresight, chance = _TEMPERS[seed % len(_TEMPERS)]
+    rng = np.random.default_rng(seed)
+    first, between, last = pauli_network(layers, coupling, rng, foresight=foresight, chance=chance)
     start = next((i for i, item in enumerate(first) if isinstance(item, Rotation)), 0)
 
     def part(items: list[Move | Rotation]) -> Part:
         return [item.gate if isinstance(item, Move) else item for item in items]
 
     def undone(items: list[Move | Rotation]) -> list[Gate]:
-        return undo([item for item in items if isinstance(item, Move)], coupling)
+        return undo([item for item in items if isinstance(item, Move)], coupling, rng)
 
-    lead_in = _forward(part(first[:start]), 0)
-    first = first[start:]
-    return Sweep(lead_in, part(first), part(between), part(last), undone(first), undone(last))
+    lead_in, first = _forward(part(first[:start]), 0), first[start:]
+    undoing = undone(first), undone(last)
+    if not between:  # nothing has to be retraced, so one way back may serve both layers
+        undoing = min(undoing, (undone(first + last), []), key=lambda u: _entangling(u[0] + u[1]))
+    return Sweep(lead_in, part(first), part(between), part(last), *undoing)
+
+
+def _entangling(sequence: list[Gate]) -> int:
+    return sum(len(gate.qubits) == 2 for gate in sequence)
 
 
 def _forward(part: Part, time: float) -> list[Gate]:

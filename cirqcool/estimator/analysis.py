@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from scipy import special
 
 from cirqcool.counts import Record
 from cirqcool.estimator.data import Data
-from cirqcool.estimator.levels import fitted_levels
+from cirqcool.estimator.levels import fitted_levels, initial_signal, weight_noise
 from cirqcool.estimator.model import Model
 from cirqcool.estimator.observables import Aim, TooLittleSignal, estimate_observable
 from cirqcool.estimator.peaks import peak_levels
@@ -26,16 +27,23 @@ def estimate(records: Sequence[Record], settings: Settings) -> Result:
     energy.sort(key=lambda record: record.meaning.step)
     series = [signal(record, {"": 1.0}, calibrations) for record in energy]
     model, runner_up = find_lines(Data.of(series, settings))
-    levels, warnings = fitted_levels(model, runner_up)
+    levels, multiple, warnings = fitted_levels(model, runner_up)
     if settings.estimator == "peaks":
-        levels = peak_levels(model, levels)
+        fitted, levels = levels, peak_levels(model, levels)
+        if lost := sorted(fitted[line].energy for line in fitted.keys() - levels.keys()):
+            warnings.append(
+                f"D(E) has no maximum of its own for the levels near {_listed(lost)}, so they are "
+                'left out. Raise tau, or use estimator = "fit".'
+            )
     if settings.window:
         low, high = settings.window
         levels = {line: level for line, level in levels.items() if low <= level.energy <= high}
     line = _target(levels, model)
     warnings += _level_warnings(levels, line, model)
 
-    aim = None if line is None else Aim(model, line, levels[line].energy, levels[line].error)
+    aim = None
+    if line is not None:
+        aim = Aim(model, line, levels[line].energy, levels[line].error, line in multiple)
     if not settings.function.single_peak and settings.energy is not None:
         aim = Aim(model, None, settings.energy)  # such a filter keeps several levels on purpose
     observables = {}
@@ -49,6 +57,9 @@ def estimate(records: Sequence[Record], settings: Settings) -> Result:
                 f"No value for the observable {name!r}: {reason}. Aim at a level that the initial "
                 "state overlaps, or take more shots."
             )
+    envelope = np.exp(
+        -(max(model.damping, 0) * model.data.rate + 1j * settings.scale) * model.data.t
+    )
     return Result(
         levels=sorted(levels.values(), key=lambda level: level.energy),
         observables=observables,
@@ -58,6 +69,7 @@ def estimate(records: Sequence[Record], settings: Settings) -> Result:
             "chi_squared": model.misfit,
             "degrees_of_freedom": model.freedom,
             "p_value": float(special.chdtrc(model.freedom, model.misfit)),
+            "weight_limit": 5 * weight_noise(model, envelope) / initial_signal(model),
             "damping": max(float(model.damping), 0.0) if len(model.lines) else None,
         },
         warnings=warnings,
@@ -90,8 +102,8 @@ def _level_warnings(levels: dict[int, Level], line: int | None, model: Model) ->
         )
     if blurred := sorted(level.energy for level in levels.values() if not level.resolved):
         warnings.append(
-            f"Not resolved, so each may stand for several levels: "
-            f"{', '.join(f'{energy:.5g}' for energy in blurred)}. Raise tau or shots."
+            f"Not resolved, so each may stand for several levels, and an observable there for "
+            f"their mixture: {_listed(blurred)}. Raise tau or shots."
         )
     if len(model.lines) >= MAX_LINES:
         warnings.append(f"The fit stops at {MAX_LINES} levels, so weaker ones are left out.")
@@ -102,3 +114,7 @@ def _level_warnings(levels: dict[int, Level], line: int | None, model: Model) ->
             f"{model.freedom} degrees of freedom). The errors were widened, but may still be low."
         )
     return warnings
+
+
+def _listed(energies: list[float]) -> str:
+    return ", ".join(f"{energy:.5g}" for energy in energies)

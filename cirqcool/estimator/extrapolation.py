@@ -11,8 +11,9 @@ from cirqcool.estimator.results import Budget
 class Point(NamedTuple):
     """N/D at one step and fold.
 
-    `exposure` is the mean number of errors in a circuit. `trotter` and `noise` are the expected
-    sizes of the biases of a single Pauli string: the leading ones, and last the next order.
+    `exposure` is the mean number of errors in a circuit, and `harm` the part of the value that
+    each is expected to cost. `trotter` and `noise` are the expected
+    sizes of the biases of a single Pauli string, one for each way in which a bias can scale.
     """
 
     value: float
@@ -20,6 +21,7 @@ class Point(NamedTuple):
     step: float
     fold: int
     exposure: float
+    harm: float
     trotter: tuple[float, ...]
     noise: tuple[float, ...]
 
@@ -35,8 +37,7 @@ def extrapolate(points: list[Point], size: float) -> tuple[float, Budget]:
     trotter = size * np.array([point.trotter for point in points])
     noise = size * np.array([point.noise for point in points])
     covariance = np.diag((errors**2).sum(axis=1) + 1e-18)
-    for biases in (trotter, noise):  # leading biases get room, to be measured and not assumed
-        covariance += 4 * biases[:, :-1] @ biases[:, :-1].T + biases[:, -1:] @ biases[:, -1:].T
+    covariance += 2 * trotter @ trotter.T + noise @ noise.T  # the Trotter sizes are less sure
     weights = np.linalg.solve(covariance, np.ones(len(points)))
     weights /= weights.sum()
     budget = dataclasses.replace(
@@ -54,7 +55,9 @@ def _decay_rate(points: list[Point]) -> float:
     plain = next((p for p in points if p.step == folded.step and p.fold < folded.fold), None)
     if plain is None or plain.exposure >= folded.exposure:
         return 0.0
-    if folded.value * np.sign(plain.value) < 4 * folded.budget.total:
+    if folded.value * np.sign(plain.value) <= 4 * folded.budget.total:
         return 0.0
     rate = np.log(plain.value / folded.value) / (folded.exposure - plain.exposure)
-    return float(np.clip(rate, 0, 2))
+    relative = np.hypot(*(p.budget.total / p.value for p in (plain, folded)))
+    doubt = relative / (folded.exposure - plain.exposure) / plain.harm
+    return float(np.clip(rate, 0, 2) / (1 + 4 * doubt**2))

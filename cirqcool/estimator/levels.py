@@ -16,36 +16,43 @@ _VISIBLE_SPREAD = 0.05
 
 
 class Findings(NamedTuple):
-    """Levels by the index of their line, and why other lines were withheld."""
+    """Levels by the index of their line, those that show signs of being several, and why other
+    lines were withheld."""
 
     levels: dict[int, Level]
+    multiple: set[int]
     warnings: list[str]
 
 
 def fitted_levels(model: Model, runner_up: Model | None) -> Findings:
     settings, total = model.data.settings, initial_signal(model)
-    levels, reasons = {}, set()
+    low, high = settings.search
+    floor = max(_NOISE_FLOOR * model.leakage / total, settings.weight_floor)
+    levels, multiple, reasons = {}, set(), set()
     for line, weight in enumerate(model.lines[:, WEIGHT]):
-        wave = (model.data.part * model.waves[line]).real
-        alone = model.data.precision * wave / (model.data.precision @ wave**2 + 1e-300)
-        if weight < _SIGNIFICANCE * model.scatter(alone):
+        if weight < _SIGNIFICANCE * weight_noise(model, model.waves[line]):
             continue
-        level = _level(model, line, runner_up, total)
-        if not level.resolved and level.damping > settings.scale / 2:
+        level, several = _with_blur(_level(model, line, total), model, line, runner_up)
+        if not level.resolved and level.damping > max(settings.scale / 2, (high - low) / 8):
             reasons.add("drowned")
-        elif weight < _NOISE_FLOOR * model.leakage:
+        elif level.weight < floor:
             reasons.add("faint")
-        elif level.weight < settings.alias_weight:
-            continue
-        else:
+        elif low - 3 * level.error <= level.energy <= high + 3 * level.error:
             levels[line] = level
+            multiple |= {line} if several else set()
     messages = {
         "drowned": "Noise drowns the signal: it decays before levels can be told apart, so its "
         "peaks are not reported. Use fewer gates per unit time, or less noise.",
-        "faint": f"Peaks of weight under {_NOISE_FLOOR * model.leakage / total:.2g} are not "
-        "reported, as noise of this strength makes such peaks too.",
+        "faint": f"Peaks of weight under {floor:.2g} are not reported, as noise or aliasing of "
+        "this strength makes such peaks too.",
     }
-    return Findings(levels, [messages[reason] for reason in sorted(reasons)])
+    return Findings(levels, multiple, [messages[reason] for reason in sorted(reasons)])
+
+
+def weight_noise(model: Model, wave: np.ndarray) -> float:
+    """The error of the weight of a line with this signal, if all else were known."""
+    seen = (model.data.part * wave).real
+    return model.scatter(model.data.precision * seen / (model.data.precision @ seen**2 + 1e-300))
 
 
 def initial_signal(model: Model) -> float:
@@ -68,8 +75,8 @@ def absolute_energy(model: Model, line: int) -> float:
     return float(energy - period * round((energy - np.mean(model.data.settings.search)) / period))
 
 
-def _level(model: Model, line: int, runner_up: Model | None, total: float) -> Level:
-    data, settings = model.data, model.data.settings
+def _level(model: Model, line: int, total: float) -> Level:
+    data = model.data
     by_mean, by_prior = model.response
     row = model.index(line, ENERGY)
 
@@ -91,35 +98,53 @@ def _level(model: Model, line: int, runner_up: Model | None, total: float) -> Le
         trotter=from_priors(TROTTER) if len(data.series) > 1 else float(data.trotter[0, 0]),
         noise=float(np.hypot(from_priors(NOISE), repulsion)),
     )
-    blur, resolved = _blur(model, line, runner_up, budget.shots)
-    budget = dataclasses.replace(budget, tau=min(blur, settings.scale))
     if data.series[0].record.counts.exact and len(data.series[0].shots) == 1:
-        budget = dataclasses.replace(budget, shots=0.0, tau=np.hypot(budget.shots, budget.tau))
+        # With no shot noise, what scatter there is comes from levels that the fit left out.
+        budget = dataclasses.replace(budget, shots=0.0, tau=budget.shots)
     return Level(
         energy=absolute_energy(model, line),
         weight=float(model.lines[line, WEIGHT] / total),
         weight_error=model.scatter(by_mean[model.index(line, WEIGHT)]) / total,
         budget=budget,
-        resolved=resolved,
         resolution=4 * model.broadening(line)[1] ** 0.5,
         damping=max(float(damping), 0.0),
     )
 
 
-def _blur(model: Model, line: int, runner_up: Model | None, error: float) -> tuple[float, bool]:
-    """How far levels that the fit could not separate may have moved a line, and whether the
-    line counts as resolved."""
-    energies, weights = model.lines[:, ENERGY], model.lines[:, WEIGHT]
-    settings = model.data.settings
-    shift = abs(runner_up.lines[line, ENERGY] - energies[line]) if runner_up else 0.0
+def twins(model: Model, line: int, error: float) -> np.ndarray:
+    """Which other lines may be the same level: a Trotter step can split a degenerate one."""
+    near = abs(model.lines[:, ENERGY] - model.lines[line, ENERGY]) < error
+    if len(model.data.series) > 1:
+        rows = [model.index(other, ENERGY) for other in range(len(near))]
+        by_mean = model.response[0][rows]
+        errors = np.array([model.scatter(row - by_mean[line]) for row in by_mean])
+        near |= abs(model.lines[:, ENERGY] - model.lines[line, ENERGY]) < 3.5 * errors
+    return near & (np.arange(len(near)) != line)
+
+
+def _with_blur(
+    level: Level, model: Model, line: int, runner_up: Model | None
+) -> tuple[Level, bool]:
+    """Add to a level's error how far levels that the fit could not separate may have moved it.
+    Also says whether there are signs of such levels, and not merely room for them."""
+    settings, weights = model.data.settings, model.lines[:, WEIGHT]
     variance, uncertainty = model.broadening(line)
-    hidden = np.sqrt(max(variance, 0) + uncertainty)
-    rivals = np.delete(energies, line)[np.delete(weights, line) > 0.2 * weights[line]]
-    nearest = abs(rivals - energies[line]).min(initial=np.inf)
-    if (
-        variance > 3.5 * uncertainty * max(1, model.misfit / model.freedom) ** 0.5
-        or hidden > _VISIBLE_SPREAD * (1 + settings.noisy) * settings.scale
-        or nearest < 4 * error
-    ):
-        return float(max(shift, np.sqrt(max(variance, 0) + uncertainty / 4))), False
-    return float(shift), bool(shift <= 3 * error)
+    uncertainty *= max(1, model.misfit / model.freedom) ** 0.5
+    shift = abs(runner_up.lines[line, ENERGY] - model.lines[line, ENERGY]) if runner_up else 0.0
+    several = (
+        variance > 3.5 * uncertainty
+        or shift > 3 * level.error
+        or (weights[twins(model, line, level.error)] > 0.2 * weights[line]).any()
+    )
+    visible = max(_VISIBLE_SPREAD * (1 + settings.noisy) * settings.scale, settings.gap / 6)
+    # Levels that merge under noise pass for one that is damped more than the noise explains.
+    expected = (settings.damping or np.inf) / model.data.series[0].record.meaning.step
+    excess = max(level.damping - 1.5 * expected, 0) if settings.noise_known else 0.0
+    blurred = several or uncertainty > visible**2 or excess > visible / 2
+    hidden = max(variance, 0) + uncertainty / 4 if blurred else max(variance - 2 * uncertainty, 0)
+    blur = max(shift, np.sqrt(hidden), excess)
+    if settings.spread is not None:  # no line is wider than the whole state
+        blur = min(blur, settings.spread / np.sqrt(level.weight))
+    budget = dataclasses.replace(level.budget, tau=float(np.hypot(level.budget.tau, blur)))
+    resolved = not several and not (blurred and blur > level.error / 2)
+    return dataclasses.replace(level, budget=budget, resolved=resolved), bool(several)

@@ -161,7 +161,7 @@ class Model:
     def _priors(self) -> np.ndarray:
         """The inverse prior width of each free parameter."""
         weights = abs(self.lines[:, WEIGHT])
-        widths = np.tile([10.0, np.inf, 3.0, 1.0, 3.0, 0.0, 0.0], (len(weights), 1))
+        widths = np.tile([10.0, np.inf, 1.5, 1.0, 3.0, 0.0, 0.0], (len(weights), 1))
         widths[:, PHASE] = np.sqrt(weights * (self.mixing**2 @ weights) + self.leakage**2) + 1e-9
         widths[:, DECAY] = 0.1 * abs(self.damping) + 1e-9
         return 1 / np.append(widths[:, self.free], [np.inf, 0.05] * self.data.settings.noisy)

@@ -12,7 +12,7 @@ import numpy as np
 from cirqcool.counts import Record
 from cirqcool.estimator.extrapolation import Point, extrapolate
 from cirqcool.estimator.filters import Filter
-from cirqcool.estimator.levels import initial_signal
+from cirqcool.estimator.levels import initial_signal, twins
 from cirqcool.estimator.model import DECAY, WEIGHT, Model
 from cirqcool.estimator.results import Budget, Estimate
 from cirqcool.estimator.signals import Signal, signal, weighted_sum
@@ -27,12 +27,21 @@ class TooLittleSignal(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Aim:
-    """Where to centre the filter: on a fitted line, or if `line` is None, at `energy` itself."""
+    """Where to centre the filter: on a fitted line, or if `line` is None, at `energy` itself.
+    A line that is `multiple` shows signs of being several levels."""
 
     model: Model
     line: int | None
     energy: float
     energy_error: float = 0.0
+    multiple: bool = False
+
+    @functools.cached_property
+    def others(self) -> np.ndarray:
+        """Which lines belong to other levels, and so should be filtered out."""
+        assert self.line is not None
+        same = twins(self.model, self.line, self.energy_error)
+        return ~same & (np.arange(len(same)) != self.line)
 
 
 def estimate_observable(
@@ -55,7 +64,10 @@ def estimate_observable(
             failure = failure or error
     if not any(point.fold == 1 for point in points):
         raise failure or TooLittleSignal("no circuit for it was run")
-    value, budget = extrapolate(points, float(np.linalg.norm(list(varying.values()))))
+    size = math.hypot(*varying.values())
+    value, budget = extrapolate(points, size)
+    if aim.multiple:  # the value is that of a mixture
+        budget = dataclasses.replace(budget, tau=math.hypot(budget.tau, size / 2))
     return Estimate(terms.get("", 0.0) + value, aim.energy, budget)
 
 
@@ -71,7 +83,7 @@ class _Setting:
         settings = self.aim.model.data.settings
         if missing := set(terms) - {name for r in self.records for name in r.meaning.parities}:
             raise TooLittleSignal(f"no shot fell on its term {min(missing)}")
-        size = float(np.linalg.norm(list(terms.values())))
+        size = math.hypot(*terms.values())
         plain = Filter.cooling(settings.function, self.tau, self.times, self.centre)
         numerators = self._signals(terms)
         notched = self._notched(plain, self.energies)
@@ -92,7 +104,7 @@ class _Setting:
         variance = _sum(deviations, chosen)[1] + (0 if self.identity else value**2 * variance)
         budget = Budget(shots=variance**0.5 / denominator)
         if self.aim.line is not None:
-            moved = self.energies + self.aim.energy_error * (self.energies != self.centre)
+            moved = self.energies + self.aim.energy_error * self.aim.others
             lost = abs(1 - self.weights.sum()) / self.weights[self.aim.line]
             budget = dataclasses.replace(
                 budget,
@@ -172,13 +184,13 @@ class _Setting:
             return plain
         denominator, variance = self._denominator(plain)
         noise = max(variance**0.5 / max(abs(denominator), 1e-12), 1e-5)
-        importance = 4 * np.sqrt(self.weights / self.weights[line]) / noise
+        importance = 4 * np.sqrt(self.weights / self.weights[line]) / noise * self.aim.others
         return plain.notched(energies, self.dampings, importance, line)
 
     def _leak(self, weights: Filter, line: int) -> float:
         """A level leaks into an observable as its amplitude, not as its weight."""
         passed = abs(weights.response(self.energies, self.dampings)) * np.sqrt(self.weights)
-        return float(np.linalg.norm(np.delete(passed, line)) / passed[line])
+        return float(np.linalg.norm(passed[self.aim.others]) / passed[line])
 
     def _unseen(self, deviations: list[Signal], used: Filter) -> float:
         """How much a longer filter changes the value, beyond what shot noise explains."""
@@ -188,7 +200,7 @@ class _Setting:
         first, second = (self._denominator(f)[0] for f in (longer, used))
         weights = [longer.on(s) / first - used.on(s) / second for s in deviations]
         change, variance = weighted_sum(deviations, weights)
-        return max(change**2 - 2 * variance, 0.0) ** 0.5
+        return 2 * max(change**2 - 3 * variance, 0.0) ** 0.5  # it removes only part of a leak
 
     def _with_biases(self, value: float, budget: Budget, plain: Filter) -> Point:
         model, meaning = self.aim.model, self.records[0].meaning
@@ -206,7 +218,7 @@ class _Setting:
         noise = share * evolving, constant, share * exposure**2 / 4
         step = model.data.settings.step_error(meaning.step)
         trotter = step.state, 1.5 * step.state * step.curvature
-        return Point(value, budget, meaning.step, meaning.fold, exposure, trotter, noise)
+        return Point(value, budget, meaning.step, meaning.fold, exposure, share, trotter, noise)
 
 
 def _sum(signals: Sequence[Signal], weights: Filter) -> tuple[float, float]:

@@ -55,6 +55,9 @@ def peak_levels(model: Model, fitted: dict[int, Level]) -> dict[int, Level]:
             weight_error=variance**0.5,
             budget=budget,
         )
+    for line in fitted.keys() - levels.keys() if levels else ():
+        host = min(levels, key=lambda other: abs(centres[other] - centres[line]))
+        levels[host] = dataclasses.replace(levels[host], resolved=False)
     return levels
 
 

@@ -11,7 +11,7 @@ _ADVICE = {
     "shots": "take more shots",
     "tau": "raise tau, to tell neighbouring levels apart",
     "cutoff": "raise the cutoff",
-    "trotter": "shorten the step, or turn on mitigation.trotter",
+    "trotter": "shorten the step",
     "energy": "take more shots, to fix the level's energy better",
     "noise": "use shorter circuits or better qubits, and leave mitigation on",
 }

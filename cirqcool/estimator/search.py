@@ -58,8 +58,8 @@ def _highest_peak(model: Model) -> np.ndarray:
     errors = [data.settings.step_error(s.record.meaning.step).energy for s in data.series]
     shifts = np.zeros(1)
     if SHIFT in model.free:
-        reach = min(int(3 * np.ptp(errors) / pitch), 200)
-        shifts = np.arange(-reach, reach + 1) * 3 / max(reach, 1)
+        reach = min(int(2 * np.ptp(errors) / pitch), 200)
+        shifts = np.arange(-reach, reach + 1) * 2 / max(reach, 1)
     best = (-np.inf, 0.0, 0.0)
     for shift in shifts:
         match = sum(

@@ -24,9 +24,11 @@ class Settings:
         search: an interval, no wider than one period of the time grid, that holds the levels.
         observable_tau: the filter's τ for observables, if it is not `tau`.
         spread: the standard deviation of the energy in the initial state.
-        alias_weight: the most weight that can lie outside `search`, and so appear inside it.
+        gap: a distance within which the user vouches that the level has no neighbour.
+        weight_floor: the weight under which a line may be an artefact of aliasing or noise.
         step_errors: the Trotter error of each step that was run.
         damping: a first guess of the signal lost in one step, or None if there is no noise.
+        noise_known: whether that guess is sure, as it is for simulated noise.
         estimator: "fit" for damped exponentials, "peaks" for the paper's maxima of D(E).
         same_circuits: whether D for an observable comes from the circuits for N, or from the fit.
         energy, window: which level to take, if not the lowest.
@@ -38,9 +40,11 @@ class Settings:
     search: tuple[float, float]
     observable_tau: float | None = None
     spread: float | None = None
-    alias_weight: float = 0.0
+    gap: float = 0.0
+    weight_floor: float = 0.0
     step_errors: dict[float, StepError] = field(default_factory=dict)
     damping: float | None = None
+    noise_known: bool = False
     estimator: Literal["fit", "peaks"] = "fit"
     same_circuits: bool = True
     energy: float | None = None

@@ -89,6 +89,10 @@ def _summary(result: Result) -> Iterator[tuple[str, str]]:
     damping = f", damping {fit['damping']:.3g}" if fit["damping"] else ""
     freedom = f"{fit['degrees_of_freedom']} degrees of freedom"
     yield "Fit", f"χ² = {fit['chi_squared']:.0f} for {freedom}{damping}"
+    limits = f"levels of weight under {fit['weight_limit']:.1g} can be missed"
+    if result.target:
+        limits += f", and two within {result.target.resolution:.1g} of each other can pass for one"
+    yield "Limits", limits
     estimates = [("Level", result.target), *result.observables.items()]
     for name, found in estimates:
         if found and found.error:

@@ -30,27 +30,31 @@ def steps_per_point(setup: Setup, tau: float, cutoff: float, step: float) -> int
 
 
 def search_interval(setup: Setup, tau: float, spacing: float) -> tuple[tuple[float, float], float]:
-    """Where to look for levels, and the most weight that can alias into there.
-
-    A step that the user chose may be too long for the whole spectrum. One period around the
-    state's mean energy is then searched, and Chebyshev's inequality bounds what lies outside.
-    """
+    """Where to look for levels, and the most weight that can alias into there."""
     low, high = setup.design.bounds
     period, reach = 2 * math.pi / spacing, filter_reach(setup.options.cooling.filter, tau)
     if period >= high - low:
         margin = min(period - (high - low), max(2 * reach, (high - low) / 10)) / 2
         return (low - margin, high + margin), 0.0
-    start, weight = low, 1.0
-    if setup.moments:
-        mean, spread = setup.moments
-        edge = min(reach / 2, period / 20)
-        start = min(max(low - edge, mean - period / 2), high + edge - period)
-        exposed = [mean - start] * (start > low) + [start + period - mean] * (start + period < high)
-        weight = spread**2 / (min(exposed) ** 2 + spread**2 * (len(exposed) == 1))
+    start, weight = aliased(setup, spacing, min(reach / 2, period / 20))
     if weight > _MOST_ALIASED:
         raise InputError(
-            f"circuit.step = {spacing:g} is too long: energies {period:.3g} apart would alias, and "
-            f"the spectrum may span {high - low:.3g}. Use a step of at most "
-            f"{0.995 * 2 * math.pi / (high - low + reach):.3g}, or leave it out."
+            f"circuit.step = {setup.options.circuit.step:g} is too long: energies {period:.3g} "
+            f"apart would alias, and the spectrum may span {high - low:.3g}. Use a step of at "
+            f"most {0.995 * 2 * math.pi / (high - low + reach):.3g}, or leave it out."
         )
     return (start, start + period), weight
+
+
+def aliased(setup: Setup, spacing: float, margin: float) -> tuple[float, float]:
+    """For a grid too wide for the whole spectrum: where the period around the state's mean energy
+    starts, and the most weight that Chebyshev's or Cantelli's inequality allows outside it."""
+    (low, high), period = setup.design.bounds, 2 * math.pi / spacing
+    if setup.moments is None:
+        return low, 1.0
+    mean, spread = setup.moments
+    start = min(max(low - margin, mean - period / 2), high + margin - period)
+    edges = ((mean - start, start > low), (start + period - mean, start + period < high))
+    exposed = [distance for distance, inside in edges if inside]
+    nearest = min(exposed, default=math.inf)
+    return start, spread**2 / (nearest**2 + spread**2 * (len(exposed) == 1) + 1e-300)

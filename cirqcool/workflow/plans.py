@@ -16,6 +16,7 @@ from cirqcool.workflow import planner, resources
 from cirqcool.workflow.forecast import Forecast
 from cirqcool.workflow.setup import Setup
 from cirqcool.workflow.stage import Order, Stage
+from cirqcool.workflow.tuning import assumed_gap
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +112,7 @@ class Plan:
         given = {"accuracy": cooling.accuracy or 2 * self._expected_error, "overlap": known.overlap}
         observables = self._setup.problem.observables.values()
         norm = max((sum(abs(c) for s, c in o.items() if s) for o in observables), default=1.0)
-        gap = planner.assumed_gap(self._setup, known)
+        gap = assumed_gap(self._setup, known)
         found = {
             "energy": energy_requirement(cooling.filter, **given),
             "observable": observable_requirement(cooling.filter, **given, gap=gap, norm=norm),

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from cirqcool.processor import MAX_DURATION_US, duration_us
+from cirqcool.workflow import grids
 from cirqcool.workflow.stage import Order, Stage
 
 
@@ -82,8 +83,9 @@ def warnings(stage: Stage, cost: dict[str, Any]) -> list[str]:
             f"The longest circuit lasts {cost['max_duration_us']:.0f} µs, which outlasts the "
             f"hardware's {MAX_DURATION_US:.0f} µs. Lengthen the step, or lower tau or cutoff."
         )
-    if (aliased := stage.settings.alias_weight) > 1e-6:
-        low, high = stage.settings.search
+    tau, spacing = stage.parameters.energy.tau, stage.tasks[0].schedule.spacing
+    (low, high), aliased = grids.search_interval(setup, tau, spacing)
+    if aliased > 1e-6:
         found.append(
             f"The step is too long to rule out aliasing: up to {aliased:.1%} of the state may lie "
             f"outside [{low:.4g}, {high:.4g}] and appear inside. Weaker levels are not reported. "

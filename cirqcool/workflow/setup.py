@@ -139,21 +139,27 @@ class Setup:
             return backends.Noise((backends.Calibration(self.processor.name, known),))
         return _TYPICAL_NOISE if self.on_hardware else backends.Noise(())
 
+    @property
+    def untwirled(self) -> bool:
+        """Whether coherent errors may be at work that twirling does not remove."""
+        table = self.options.noise
+        coherent = table.overrotation or (table.calibration and table.coherent and table.scale)
+        possible = bool(coherent or self.on_hardware or table.model is not None)
+        return possible and not (self.mitigation.twirling and self.design.gateset == "cz")
+
     def cautions(self) -> list[str]:
         """What the error bars cannot include."""
-        table, warnings = self.options.noise, []
-        coherent = table.overrotation or (table.calibration and table.coherent and table.scale)
-        if coherent or self.on_hardware or table.model is not None:
-            if not self.mitigation.twirling:
-                warnings.append(
-                    "Without twirling, any coherent gate errors move the levels by an amount that "
-                    "the error bars cannot include. Turn on mitigation.twirling."
-                )
-            elif self.design.gateset != "cz":
-                warnings.append(
-                    f"The gate set {self.design.gateset} can be twirled only in part. Coherent "
-                    "errors that remain move the levels, and the error bars do not include that."
-                )
+        warnings = []
+        if self.untwirled and self.mitigation.twirling:
+            warnings.append(
+                f"The gate set {self.design.gateset} can be twirled only in part. The coherent "
+                "errors that remain move the levels, and the error bars do not include that."
+            )
+        elif self.untwirled:
+            warnings.append(
+                "Without twirling, any coherent gate errors move the levels by an amount that the "
+                "error bars cannot include. Turn on mitigation.twirling."
+            )
         if self.sampled and self.noise:
             warnings.append("The sampler brings its own noise: [noise] only guided the plan.")
         return warnings

@@ -19,10 +19,12 @@ from cirqcool.counts import Counts, Meaning, Record
 from cirqcool.estimator import Settings, StepError
 from cirqcool.problems.problem import label
 from cirqcool.workflow import grids
-from cirqcool.workflow.planner import Parameters, Sampling
+from cirqcool.workflow.planner import Parameters
 from cirqcool.workflow.setup import Setup
+from cirqcool.workflow.tuning import Sampling
 
 _READOUT_SHARE = 0.02
+_COHERENT_FLOOR = 0.04  # coherent errors that are left give false peaks up to about this weight
 _BYTES_PER_CIRCUIT = 400
 
 
@@ -120,12 +122,15 @@ class Stage:
             search=search,
             observable_tau=parameters.observable.tau if parameters.observable else None,
             spread=setup.moments[1] if setup.moments else None,
-            alias_weight=aliased,
+            gap=cooling.gap or 0.0,
+            weight_floor=max(aliased, _COHERENT_FLOOR * setup.untwirled),
             step_errors={
                 step: StepError(trotter.energy(step), trotter.state(step), trotter.curvature(step))
                 for step in sorted({task.test.meaning.step for task in self.tasks} - {0})
             },
             damping=loss if setup.noisy or setup.sampled else None,
+            noise_known=setup.noise is not None
+            and not (setup.sampled or setup.options.noise.model),
             estimator=cooling.estimator,
             same_circuits=setup.mitigation.same_circuits,
             energy=cooling.energy,
