@@ -77,7 +77,11 @@ def aer_seconds(request: Request, noise: Noise) -> float:
             circuit.compose(step, inplace=True)
             circuit.save_probabilities([0], label=str(depth))
         simulator = AerSimulator(
-            method="density_matrix", noise_model=model, max_parallel_threads=1, precision=precision
+            method="density_matrix",
+            enable_truncation=False,
+            noise_model=model,
+            max_parallel_threads=1,
+            precision=precision,
         )
         assert simulator.run(circuit, shots=1).result().success
 

@@ -18,7 +18,7 @@ from cirqcool.backends.noise import Noise
 from cirqcool.family import Family, Piece
 from cirqcool.gates import Gate
 
-_CHUNK_BYTES = 2**27
+_CHUNK_BYTES = 2**26
 _CACHE_BYTES = 2**29
 NO_NOISE = Noise(())
 
@@ -68,27 +68,24 @@ class Walker:
         width = 2 ** len(family.measured)
 
         def backward() -> Iterator[np.ndarray]:
+            """Effects are walked as rows, so they are conjugate already."""
             tail, second = family.tails[0], family.second
-            walk = self._walk(family, tail, effects, second, rows[:, 1], backward=True)
-            return (vector for vectors in walk for vector in vectors)
+            for vectors in self._walk(family, tail, effects, second, rows[:, 1], backward=True):
+                for vector in vectors:  # under noise, a complex vector carries two real effects
+                    yield from (vector.real, vector.imag) if self.noise else (vector,)
 
-        ends = list(backward()) if not rows[:, 1].any() else None
-        blocks = [
-            np.hstack([self._overlaps(left, right) for right in _chunks(ends or backward())])
-            for left in _chunks(states)
-        ]
+        states = (state.real if self.noise else state for state in states)
+        if rows[:, 1].any():
+            blocks = [np.hstack([a @ b.T for b in _chunks(backward())]) for a in _chunks(states)]
+        else:
+            ends = list(_chunks(backward()))
+            blocks = [np.hstack([b @ a for b in ends]) for a in map(np.ascontiguousarray, states)]
         table = np.vstack(blocks).reshape(j.max() + 1, k.max() + 1, -1)[j, k]
         if self.noise:
             table = table.reshape(len(rows), -1, width)
         else:
             table = ending.probabilities(table[:, :, None] * table[:, None, :].conj())
         return table[np.arange(len(rows)), rows[:, 2]]
-
-    def _overlaps(self, states: np.ndarray, effects: np.ndarray) -> np.ndarray:
-        if self.noise:  # each complex vector carries two real effects
-            parts = np.stack([effects.real, effects.imag], axis=1).reshape(-1, effects.shape[1])
-            return np.ascontiguousarray(states.real) @ parts.T
-        return states @ effects.T  # effects are walked as rows, so they are conjugate already
 
     def _zeros(self, family: Family) -> Iterator[np.ndarray]:
         yield _product([np.array([1, 0, 0, 1] if self.noise else [1, 0])] * len(family.qubits))
@@ -175,5 +172,5 @@ def _chunks(vectors: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
     """Stack vectors into matrices of bounded size. Large ones go singly, without a copy."""
     remaining = iter(vectors)
     for first in remaining:
-        more = list(itertools.islice(remaining, _CHUNK_BYTES // first.nbytes // 2))
-        yield np.array([first, *more]) if more else first[None]
+        more = list(itertools.islice(remaining, _CHUNK_BYTES // first.nbytes))
+        yield np.array([first, *more]) if more else np.ascontiguousarray(first[None])

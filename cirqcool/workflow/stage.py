@@ -172,7 +172,7 @@ class Stage:
             return
         setup = self.setup
         # Each shared qubit doubles the outcomes, and under noise each outcome costs a walk.
-        shared = 3 if setup.noise else 5
+        shared = 5 if not setup.noise else 3 if setup.problem.n_qubits < 10 else 1
         for i, (step, fold, share) in enumerate(sampling.runs):
             schedule, stride = self._grid(pair_grid, sampling, step)
             groups = observable_tests(
