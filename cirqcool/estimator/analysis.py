@@ -108,7 +108,7 @@ def _level_warnings(levels: dict[int, Level], line: int | None, model: Model) ->
     if len(model.lines) >= MAX_LINES:
         warnings.append(f"The fit stops at {MAX_LINES} levels, so weaker ones are left out.")
     poor = model.misfit > 1.5 * model.freedom and special.chdtrc(model.freedom, model.misfit) < 1e-4
-    if poor and levels:
+    if poor:
         warnings.append(
             f"Damped levels describe the counts badly (χ² = {model.misfit:.0f} for "
             f"{model.freedom} degrees of freedom). The errors were widened, but may still be low."

@@ -33,6 +33,7 @@ class Model:
     lines: np.ndarray
     damping: float
     pedestal: float = 0.0
+    fitted_priors: np.ndarray | None = None
 
     @functools.cached_property
     def prediction(self) -> np.ndarray:
@@ -97,9 +98,21 @@ class Model:
         """Where a free parameter stands among all."""
         return line * len(self.free) + self.free.index(parameter)
 
+    def with_lines(self, lines: np.ndarray) -> "Model":
+        return Model(self.data, lines, self.damping, self.pedestal)
+
     def refined(self) -> "Model":
-        """The nearest optimum of the likelihood times the priors."""
-        priors, root, count = self._priors, np.sqrt(self.data.precision), len(self.lines)
+        """The nearest optimum of the likelihood times the priors. Under noise the priors follow
+        the weights and the damping, so the fit is repeated until they have settled."""
+        model = self._optimum()
+        for _ in range(3 * self.data.settings.noisy):
+            if np.allclose(model._priors, model._own_priors, rtol=0.1, atol=0):
+                break
+            model = model._optimum()
+        return model
+
+    def _optimum(self) -> "Model":
+        priors, root, count = self._own_priors, np.sqrt(self.data.precision), len(self.lines)
 
         @functools.lru_cache(maxsize=1)
         def at(*x: float) -> Model:
@@ -118,7 +131,7 @@ class Model:
             ftol=1e-6,
             max_nfev=50,
         )
-        return at(*solution.x)
+        return dataclasses.replace(at(*solution.x), fitted_priors=priors)
 
     @functools.cached_property
     def response(self) -> tuple[np.ndarray, np.ndarray]:
@@ -157,8 +170,13 @@ class Model:
         common = [getattr(self, name) for name in _COMMON if self.data.settings.noisy]
         return np.append(self.lines[:, self.free], common)
 
-    @functools.cached_property
+    @property
     def _priors(self) -> np.ndarray:
+        """Those under which the model is an optimum, if it has been fitted."""
+        return self._own_priors if self.fitted_priors is None else self.fitted_priors
+
+    @functools.cached_property
+    def _own_priors(self) -> np.ndarray:
         """The inverse prior width of each free parameter."""
         weights = abs(self.lines[:, WEIGHT])
         widths = np.tile([10.0, np.inf, 1.5, 1.0, 3.0, 0.0, 0.0], (len(weights), 1))

@@ -1,6 +1,5 @@
 """How many lines the series holds: add them one by one while each is significant."""
 
-import dataclasses
 from collections.abc import Iterator
 
 import numpy as np
@@ -33,7 +32,7 @@ def find_lines(data: Data) -> tuple[Model, Model | None]:
 
 def _starts(model: Model) -> Iterator[Model]:
     """Models with one more line: at the highest peak of what is unexplained, or by a split."""
-    yield dataclasses.replace(model, lines=np.vstack([model.lines, _highest_peak(model)]))
+    yield model.with_lines(np.vstack([model.lines, _highest_peak(model)]))
     spreads = [model.broadening(line) for line in range(len(model.lines))]
     scores = [variance / error if error else 0.0 for variance, error in spreads]
     if scores and max(scores) > 2.5:
@@ -41,7 +40,7 @@ def _starts(model: Model) -> Iterator[Model]:
         lines = np.vstack([model.lines, model.lines[line]])
         lines[[line, -1], WEIGHT] /= 2
         lines[[line, -1], ENERGY] += np.sqrt(spreads[line][0]) * np.array([-1, 1])
-        yield dataclasses.replace(model, lines=lines)
+        yield model.with_lines(lines)
 
 
 def _highest_peak(model: Model) -> np.ndarray:
@@ -78,10 +77,8 @@ def _settled(start: Model) -> Model | None:
     model = start
     while len(model.lines):
         model = model.refined()
-        if model.data.settings.noisy:  # the priors follow the damping that was found
-            model = model.refined()
         worst = int(model.lines[:, WEIGHT].argmin())
         if model.lines[worst, WEIGHT] > -3 * model.leakage:
             return model
-        model = dataclasses.replace(model, lines=np.delete(model.lines, worst, axis=0))
+        model = model.with_lines(np.delete(model.lines, worst, axis=0))
     return None
