@@ -1,6 +1,6 @@
 """Universal quantum algorithmic cooling on Cirq, qsim and Quantum Engine.
 
-The names in `__all__`, here and in each folder, are public. The rest may change.
+The names that docs/python.md lists are public. The rest may change.
 """
 
 import importlib

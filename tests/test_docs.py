@@ -1,0 +1,59 @@
+"""The manual's examples run, its links lead somewhere, and it names all that is public."""
+
+import importlib
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import cirqcool
+from cirqcool.workflow.options import Options
+
+ROOT = Path(__file__).parents[1]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("[dhn]*/*.md")])
+
+
+def blocks(language):
+    for page in PAGES:
+        found = re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+        yield from (pytest.param(text, id=f"{page.stem}-{i}") for i, text in enumerate(found))
+
+
+@pytest.mark.parametrize("text", [b for b in blocks("toml") if "[cooling]" in b.values[0]])
+def test_experiments(text, tmp_path):
+    (file := tmp_path / "example.toml").write_text(text, "utf-8")
+    if "sweep" in tomllib.loads(text):
+        assert set(cirqcool.run_study(file, out=tmp_path / "out", workers=1).status) == {"ok"}
+    else:
+        result = cirqcool.run(cirqcool.load(file), exact=True)
+        exact = result.exact["levels"][result.exact["nearest"][0]]
+        assert abs(result.levels[0].energy - exact["energy"]) < 4 * result.levels[0].error
+
+
+@pytest.mark.parametrize("text", [b for b in blocks("python") if "Engine(" not in b.values[0]])
+def test_programs(text, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec(text, names)
+    assert "cirqcool" in names
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists()
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles]
+
+
+def test_every_public_name_and_key_is_documented():
+    page = (ROOT / "docs/python.md").read_text("utf-8")
+    for folder in ("", ".problems", ".cooling", ".compiler", ".backends", ".estimator", ".report"):
+        module = importlib.import_module(f"cirqcool{folder}")
+        assert [n for n in module.__all__ if f"`{n}" not in page or not hasattr(module, n)] == []
+    manual = "".join(path.read_text("utf-8") for path in PAGES)
+    keys = [key for table in Options.model_fields.values() for key in table.annotation.model_fields]
+    assert [key for key in keys if f"`{key}`" not in manual] == []
