@@ -37,7 +37,7 @@ class TrotterError:
     def state(self, step: float) -> float:
         """The typical change of a Pauli string's value in an eigenstate."""
         angle = self.commutator / self.frequency**2 if self.frequency else 0.0
-        return angle * (self.frequency * step) ** self.order / {1: 3, 2: 2, 4: 400}[self.order]
+        return angle * (self.frequency * step) ** self.order / {1: 3, 2: 2.5, 4: 400}[self.order]
 
     def curvature(self, step: float) -> float:
         """The size of the next order of the error, relative to the leading one."""
@@ -76,11 +76,14 @@ def trotter_error(formula: Formula, order: int, bits: tuple[int, ...] | None) ->
     hk_terms = _combine(triple_keys[0] ^ triple_keys[1], triple)[1]
     if _norm(k_terms) < 1e-12 * _norm(c) ** 2:
         return TrotterError(order, 0.0, 0.0, 0.0)
+    commutator = _norm(k_terms)
     if bits is None:
         v, hk = _combine(triple_keys[0] ^ triple_keys[1], share * triple)[1], hk_terms
     else:
         state = np.array([bits[: x.shape[1]]], dtype=np.float32)
-        signs = 1 - 2 * (odd(z, state)[k, 0] ^ odd(pair_z, state)[m, 0])
+        pair_signs = 1 - 2 * odd(pair_z, state)[:, 0]
+        signs = pair_signs[m] * (1 - 2 * odd(z, state)[k, 0])
+        commutator = max(commutator, _norm(_combine(pair_keys[0], pair * pair_signs)[1]))
         v, hk = (_combine(triple_keys[0], part * signs)[1] for part in (share * triple, triple))
     v = v - hk * np.vdot(hk, v).real / max(_norm(hk) ** 2, 1e-300)
     # With no state to go by, the truth lies between the 2-norm and the 1-norm.
@@ -88,7 +91,7 @@ def trotter_error(formula: Formula, order: int, bits: tuple[int, ...] | None) ->
     return TrotterError(
         order,
         level=1.3 * float(level),
-        commutator=_norm(k_terms) / x.shape[1] ** 0.5,
+        commutator=commutator / x.shape[1] ** 0.5,
         frequency=_norm(hk_terms) / _norm(k_terms),
         first_order_shift=len(sizes) > 2,
     )
