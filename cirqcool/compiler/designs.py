@@ -59,10 +59,13 @@ class Design:
         return NATIVE_GATES[self.gateset]
 
     @property
+    def steered(self) -> bool:
+        """Whether the ancilla takes part in the steps."""
+        return self.reference is None and self.reversal is None
+
+    @property
     def idle_ancilla(self) -> bool:
-        """Whether there is an ancilla that takes no part in the steps."""
-        free = self.reference is not None or self.reversal is not None
-        return free and len(self.layout.qubits) > self.problem.n_qubits
+        return not self.steered and len(self.layout.qubits) > self.problem.n_qubits
 
     @property
     def branch_share(self) -> float:
@@ -101,17 +104,17 @@ class Design:
     @functools.cached_property
     def sweep(self) -> Sweep:
         """The evolution that the energy stage repeats."""
-        if self.reference or self.reversal is not None:
+        if not self.steered:
             return self.free_sweep
-        layers = [self._steered(Formula((layer,)).terms) for layer in self.formula.layers]
+        layers = [self._with_ancilla(Formula((layer,)).terms) for layer in self.formula.layers]
         return network_sweep(layers, self.layout.coupling)
 
     @functools.cached_property
     def central_sweep(self) -> Sweep:
-        terms = self.central if self.reference else self._steered(self.central)
+        terms = self.central if self.reference else self._with_ancilla(self.central)
         return network_sweep([terms], self.coupling(ancilla=self.dedicated_ancilla))
 
-    def _steered(self, terms: Paulis) -> Paulis:
+    def _with_ancilla(self, terms: Paulis) -> Paulis:
         """−Z⊗H runs the branches in opposite directions. A first-order step is not undone by its
         own reverse, so it takes (1 − Z)/2 ⊗ H instead, which leaves one branch alone."""
         share = 0.5 if self.order == 1 else 1.0

@@ -54,7 +54,7 @@ def trotter_error(formula: Formula, order: int, bits: tuple[int, ...] | None) ->
     c = np.array(list(terms.values())) * 1j ** (x * z).sum(axis=1).astype(int)
     sizes = [sum(map(len, layer)) for layer in formula.layers]
     layer = np.repeat(np.arange(len(sizes)), sizes)
-    keys = np.random.default_rng(0).integers(2**63, size=(3, max(x.shape[1], len(sizes))))
+    keys = np.random.default_rng(0).integers(2**63, size=(4, max(x.shape[1], len(sizes))))
     x_key, z_key = (_hash(part, key) for part, key in ((x, keys[0]), (z, keys[1])))
 
     crossing = odd(z, x)
@@ -66,33 +66,35 @@ def trotter_error(formula: Formula, order: int, bits: tuple[int, ...] | None) ->
     pair_x, pair_z = abs(x[i] - x[j]), abs(z[i] - z[j])
     pair_keys = x_key[i] ^ x_key[j], z_key[i] ^ z_key[j]
 
+    if _norm(pair) < 1e-12 * _norm(c) ** 2:
+        return TrotterError(order, 0.0, 0.0, 0.0)
+
     crossing = odd(z, pair_x)
     k, m = np.nonzero(crossing ^ odd(x, pair_z))
     triple = 2 * c[k] * pair[m] * (1 - 2 * crossing[k, m])
-    triple_keys = x_key[k] ^ pair_keys[0][m], z_key[k] ^ pair_keys[1][m]
+    flip_key = x_key[k] ^ pair_keys[0][m]
+    string_key = flip_key ^ z_key[k] ^ pair_keys[1][m]
     share = (1 + np.sign(layer[k] - layer[i[m]])) / 24
 
-    k_terms = _combine(pair_keys[0] ^ pair_keys[1], pair)[1]
-    hk_terms = _combine(triple_keys[0] ^ triple_keys[1], triple)[1]
-    if _norm(k_terms) < 1e-12 * _norm(c) ** 2:
-        return TrotterError(order, 0.0, 0.0, 0.0)
-    commutator = _norm(k_terms)
-    if bits is None:
-        v, hk = _combine(triple_keys[0] ^ triple_keys[1], share * triple)[1], hk_terms
-    else:
+    # Sums over layers cancel in symmetric models while the error stays, so the scales that must
+    # not vanish are taken layer by layer.
+    nested = _norm(_combine(string_key ^ keys[3][layer[k]] ^ keys[2][layer[i[m]]], triple)[1])
+    v, hk = (_combine(string_key, part)[1] for part in (share * triple, triple))
+    turning = np.vdot(hk, v).real / max(_norm(hk), 1e-9 * nested) ** 2
+    v, commutator = v - turning * hk, _norm(pair)
+    level = np.sqrt(_norm(v) * abs(v).sum())  # with no state to go by, between 2-norm and 1-norm
+    if bits is not None:
         state = np.array([bits[: x.shape[1]]], dtype=np.float32)
         pair_signs = 1 - 2 * odd(pair_z, state)[:, 0]
         signs = pair_signs[m] * (1 - 2 * odd(z, state)[k, 0])
         commutator = max(commutator, _norm(_combine(pair_keys[0], pair * pair_signs)[1]))
-        v, hk = (_combine(triple_keys[0], part * signs)[1] for part in (share * triple, triple))
-    v = v - hk * np.vdot(hk, v).real / max(_norm(hk) ** 2, 1e-300)
-    # With no state to go by, the truth lies between the 2-norm and the 1-norm.
-    level = _norm(v) if bits else np.sqrt(_norm(v) * abs(v).sum())
+        applied = _combine(flip_key, (share - turning) * triple * signs)[1]
+        level = max(_norm(applied), _norm(v) / 2)
     return TrotterError(
         order,
-        level=1.3 * float(level),
+        level=float(1.3 * max(level, nested / 400)),
         commutator=commutator / x.shape[1] ** 0.5,
-        frequency=_norm(hk_terms) / _norm(k_terms),
+        frequency=nested / _norm(pair),
         first_order_shift=len(sizes) > 2,
     )
 

@@ -14,7 +14,7 @@ from cirqcool.estimator.peaks import peak_levels
 from cirqcool.estimator.results import Level, Result
 from cirqcool.estimator.search import MAX_LINES, find_lines
 from cirqcool.estimator.settings import Settings
-from cirqcool.estimator.signals import signal
+from cirqcool.estimator.signals import confusions, signal
 from cirqcool.estimator.spectrum import spectrum
 
 
@@ -41,9 +41,14 @@ def estimate(records: Sequence[Record], settings: Settings) -> Result:
     line = _target(levels, model)
     warnings += _level_warnings(levels, line, model)
 
+    if not all(confusions(calibration) for calibration in calibrations):
+        warnings.append("The readout cannot tell 0 from 1, so it was not corrected.")
+
     aim = None
     if line is not None:
-        aim = Aim(model, line, levels[line].energy, levels[line].error, line in multiple)
+        level = levels[line]
+        doubt = 0.0 if level.resolved else min(2 * level.budget.tau / settings.scale, 0.5)
+        aim = Aim(model, line, level.energy, level.error, 0.5 if line in multiple else doubt)
     if not settings.function.single_peak and settings.energy is not None:
         aim = Aim(model, None, settings.energy)  # such a filter keeps several levels on purpose
     observables = {}
@@ -83,7 +88,7 @@ def _target(levels: dict[int, Level], model: Model) -> int | None:
         key = (lambda i: -levels[i].weight) if settings.window else (lambda i: levels[i].energy)
         return min(levels, key=key, default=None)
     distance = {line: abs(level.energy - settings.energy) for line, level in levels.items()}
-    width = 1 / model.data.duration(model.damping)
+    width = 0.5 / model.data.duration(model.damping)
     near = [line for line in levels if distance[line] <= width + 3 * levels[line].error]
     return min(near, key=distance.__getitem__, default=None)
 
@@ -99,6 +104,14 @@ def _level_warnings(levels: dict[int, Level], line: int | None, model: Model) ->
         warnings.append(
             f"No level was found{where}: nothing stands out from the noise. There is none, or "
             "the initial state overlaps it too little for this many shots."
+        )
+    elif (
+        settings.energy is not None
+        and abs(levels[line].energy - settings.energy) > 4 * levels[line].error
+    ):
+        warnings.append(
+            f"No level lies at the energy {settings.energy:g} itself. The nearest, at "
+            f"{levels[line].energy:.7g}, was taken instead."
         )
     if blurred := sorted(level.energy for level in levels.values() if not level.resolved):
         warnings.append(

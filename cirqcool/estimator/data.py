@@ -51,6 +51,14 @@ class Data:
     def verified(self) -> bool:
         return self.series[0].record.meaning.verified
 
+    @property
+    def start(self) -> float:
+        """The signal at time zero, or 1 if that was not measured."""
+        first = self.t == 0
+        return (
+            float(np.average(self.y[first], weights=self.precision[first])) if first.any() else 1.0
+        )
+
     def duration(self, damping: float = 0.0) -> float:
         """The root-mean-square time at which the series carries its information."""
         weights = self.precision * np.exp(-2 * max(damping, 0) * self.rate * self.t) + 1e-300

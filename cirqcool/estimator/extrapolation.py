@@ -58,6 +58,6 @@ def _decay_rate(points: list[Point]) -> float:
     if folded.value * np.sign(plain.value) <= 4 * folded.budget.total:
         return 0.0
     rate = np.log(plain.value / folded.value) / (folded.exposure - plain.exposure)
-    relative = np.hypot(*(p.budget.total / p.value for p in (plain, folded)))
+    relative = np.hypot(plain.budget.total / plain.value, folded.budget.total / folded.value)
     doubt = relative / (folded.exposure - plain.exposure) / plain.harm
     return float(np.clip(rate, 0, 2) / (1 + 4 * doubt**2))

@@ -1,6 +1,7 @@
 """Which fitted lines are levels, and what their errors are made of."""
 
 import dataclasses
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from cirqcool.estimator.model import COUPLING, DECAY, ENERGY, NOISE, TROTTER, WE
 from cirqcool.estimator.results import Budget, Level
 
 _SIGNIFICANCE = 4.0
+_ROUNDING = 1e-7  # the phase error of a step whose angles are in single precision
 _NOISE_FLOOR = 6.0  # a level must outweigh the typical leakage by this factor
 #: A line that could hide more than this share of the state's spread is unresolved. Damping, which
 #: looks much like such a spread, doubles it.
@@ -52,7 +54,8 @@ def fitted_levels(model: Model, runner_up: Model | None) -> Findings:
 def weight_noise(model: Model, wave: np.ndarray) -> float:
     """The error of the weight of a line with this signal, if all else were known."""
     seen = (model.data.part * wave).real
-    return model.scatter(model.data.precision * seen / (model.data.precision @ seen**2 + 1e-300))
+    information = model.data.precision @ seen**2 + 1e-300
+    return max(model.scatter(model.data.precision * seen / information), information**-0.5)
 
 
 def initial_signal(model: Model) -> float:
@@ -90,13 +93,11 @@ def _level(model: Model, line: int, total: float) -> Level:
         return float(np.linalg.norm(by_prior[row, columns]))
 
     damping = model.damping + model.lines[line, DECAY]
-    # Lines that noise mixes push each other apart, at second order.
-    shares = np.minimum(abs(model.lines[:, WEIGHT]) / model.lines[line, WEIGHT], 1)
-    repulsion = COUPLING * abs(damping) * np.sqrt(model.mixing[line] ** 2 @ shares)
+    trotter = from_priors(TROTTER) if len(data.series) > 1 else data.trotter[0, 0]
     budget = Budget(
         shots=model.scatter(by_mean[row]),
-        trotter=from_priors(TROTTER) if len(data.series) > 1 else float(data.trotter[0, 0]),
-        noise=float(np.hypot(from_priors(NOISE), repulsion)),
+        trotter=float(np.hypot(trotter, _ROUNDING / data.series[0].record.meaning.step)),
+        noise=float(np.hypot(from_priors(NOISE), _noise_shift(model, line))),
     )
     if data.series[0].record.counts.exact and len(data.series[0].shots) == 1:
         # With no shot noise, what scatter there is comes from levels that the fit left out.
@@ -109,6 +110,22 @@ def _level(model: Model, line: int, total: float) -> Level:
         resolution=4 * model.broadening(line)[1] ** 0.5,
         damping=max(float(damping), 0.0),
     )
+
+
+def _noise_shift(model: Model, line: int) -> float:
+    """How far stochastic noise may move a line, in ways that the fit cannot see."""
+    if not model.data.settings.noisy:
+        return 0.0
+    energies, damping = model.lines[:, ENERGY], abs(model.damping) + 1e-150
+    shares = np.minimum(abs(model.lines[:, WEIGHT]) / model.lines[line, WEIGHT], 1)
+    # Lines that noise mixes push each other apart, at second order.
+    repulsion = COUPLING * np.sqrt(model.mixing[line] ** 2 @ shares)
+    # A flip of the ancilla conjugates the signal, and so couples a line to its mirror image.
+    mirrored = shares @ (damping**2 / ((energies + energies[line]) ** 2 + damping**2))
+    # Coherences that the signal does not show can be in resonance with it too.
+    flipping = COUPLING if model.data.settings.busy_ancilla else COUPLING / 5
+    unseen = 0.01 if model.data.verified else 0.03 + flipping * np.sqrt(mirrored)
+    return damping * math.hypot(repulsion, unseen) * max(1, model.misfit / model.freedom) ** 0.5
 
 
 def twins(model: Model, line: int, error: float) -> np.ndarray:
@@ -146,5 +163,5 @@ def _with_blur(
     if settings.spread is not None:  # no line is wider than the whole state
         blur = min(blur, settings.spread / np.sqrt(level.weight))
     budget = dataclasses.replace(level.budget, tau=float(np.hypot(level.budget.tau, blur)))
-    resolved = not several and not (blurred and blur > level.error / 2)
-    return dataclasses.replace(level, budget=budget, resolved=resolved), bool(several)
+    resolved = not blurred or settings.spread == 0
+    return dataclasses.replace(level, budget=budget, resolved=bool(resolved)), bool(several)

@@ -77,8 +77,12 @@ class Model:
     def leakage(self) -> float:
         """The amplitude that noise typically gives a line that is no level."""
         strongest = self.lines[:, WEIGHT].max(initial=0)
+        if not self.data.settings.noisy:
+            return 0.0
+        # Errors in the steps leak as they damp. Those outside the steps show in the first signal.
         relative = min(abs(self.damping) / self.data.settings.scale, 1.0)
-        return (0.02 if self.data.verified else 0.15) * strongest * relative
+        lost = max(1 - self.data.start, 0.0) / 2
+        return (0.02 if self.data.verified else 0.15) * strongest * (relative + lost)
 
     @functools.cached_property
     def mixing(self) -> np.ndarray:
@@ -182,7 +186,7 @@ class Model:
         widths = np.tile([10.0, np.inf, 1.5, 1.0, 3.0, 0.0, 0.0], (len(weights), 1))
         widths[:, PHASE] = np.sqrt(weights * (self.mixing**2 @ weights) + self.leakage**2) + 1e-9
         widths[:, DECAY] = 0.1 * abs(self.damping) + 1e-9
-        return 1 / np.append(widths[:, self.free], [np.inf, 0.05] * self.data.settings.noisy)
+        return 1 / np.append(widths[:, self.free], [np.inf, 1.0] * self.data.settings.noisy)
 
     @functools.cached_property
     def _jacobian(self) -> np.ndarray:

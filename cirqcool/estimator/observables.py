@@ -28,13 +28,13 @@ class TooLittleSignal(Exception):
 @dataclass(frozen=True, eq=False)
 class Aim:
     """Where to centre the filter: on a fitted line, or if `line` is None, at `energy` itself.
-    A line that is `multiple` shows signs of being several levels."""
+    `mixture` is the error of a Pauli string that comes from the line being several levels."""
 
     model: Model
     line: int | None
     energy: float
     energy_error: float = 0.0
-    multiple: bool = False
+    mixture: float = 0.0
 
     @functools.cached_property
     def others(self) -> np.ndarray:
@@ -66,8 +66,7 @@ def estimate_observable(
         raise failure or TooLittleSignal("no circuit for it was run")
     size = math.hypot(*varying.values())
     value, budget = extrapolate(points, size)
-    if aim.multiple:  # the value is that of a mixture
-        budget = dataclasses.replace(budget, tau=math.hypot(budget.tau, size / 2))
+    budget = dataclasses.replace(budget, tau=math.hypot(budget.tau, size * aim.mixture))
     return Estimate(terms.get("", 0.0) + value, aim.energy, budget)
 
 

@@ -1,7 +1,8 @@
 """The paper's algorithm 2: levels as the maxima of D(E).
 
 The fit says which maxima are levels and not ripples or shot noise. Its lines also show how far
-finite τ, the cutoff and damping move each maximum.
+finite τ, the cutoff and damping move each maximum, and give the weights, which a damped or
+truncated peak's height would understate.
 """
 
 import dataclasses
@@ -39,7 +40,6 @@ def peak_levels(model: Model, fitted: dict[int, Level]) -> dict[int, Level]:
         ):
             continue  # only a shoulder of a higher peak
         phases = weights * np.exp(1j * peak * t)
-        height, variance = weighted_sum([series], [phases.real])
         slope_error = weighted_sum([series], [(1j * t * phases).real])[1] ** 0.5
         budget = Budget(
             shots=slope_error / abs((t**2 * phases).real @ series.mean),
@@ -51,8 +51,6 @@ def peak_levels(model: Model, fitted: dict[int, Level]) -> dict[int, Level]:
         levels[line] = dataclasses.replace(
             level,
             energy=level.energy + peak - centres[line],
-            weight=height,
-            weight_error=variance**0.5,
             budget=budget,
         )
     for line in fitted.keys() - levels.keys() if levels else ():

@@ -29,6 +29,7 @@ class Settings:
         step_errors: the Trotter error of each step that was run.
         damping: a first guess of the signal lost in one step, or None if there is no noise.
         noise_known: whether that guess is sure, as it is for simulated noise.
+        busy_ancilla: whether the ancilla takes part in the steps, where errors can flip it.
         estimator: "fit" for damped exponentials, "peaks" for the paper's maxima of D(E).
         same_circuits: whether D for an observable comes from the circuits for N, or from the fit.
         energy, window: which level to take, if not the lowest.
@@ -45,6 +46,7 @@ class Settings:
     step_errors: dict[float, StepError] = field(default_factory=dict)
     damping: float | None = None
     noise_known: bool = False
+    busy_ancilla: bool = False
     estimator: Literal["fit", "peaks"] = "fit"
     same_circuits: bool = True
     energy: float | None = None

@@ -76,21 +76,26 @@ def signal(
     return Signal(record, shots, kept @ values, kept.sum(axis=0) @ values**2 / shots.sum(axis=0))
 
 
-def _corrected(values: np.ndarray, calibration: Record) -> np.ndarray:
-    """Values whose mean over misread outcomes is that of `values` over true ones.
-
-    The calibration is ignored if it cannot tell 0 from 1.
-    """
+def confusions(calibration: Record) -> list[np.ndarray]:
+    """For each measured qubit, the probability of each bit read given each bit prepared. Empty if
+    the calibration cannot tell 0 from 1."""
     width = len(calibration.meaning.qubits)
-    histogram = calibration.counts.histogram.sum(axis=0)[np.argsort(calibration.tails)]
-    kept = histogram[:, : 2**width]
+    kept = calibration.counts.histogram.sum(axis=0)[np.argsort(calibration.tails), : 2**width]
     if len(kept) < 2 or not kept.sum(axis=1).all():
+        return []
+    kept = kept / kept.sum(axis=1, keepdims=True)
+    matrices = [kept.reshape(2, 2**q, 2, -1).sum(axis=(1, 3)) for q in range(width)]
+    return matrices if min(abs(np.linalg.det(matrices))) > 0.1 else []
+
+
+def _corrected(values: np.ndarray, calibration: Record) -> np.ndarray:
+    """Values whose mean over misread outcomes is that of `values` over true ones."""
+    if not (matrices := confusions(calibration)):
         return values
-    corrected = values.reshape([2] * width) * histogram.sum() / kept.sum()
-    for q in range(width):
-        confusion = kept.reshape(2, 2**q, 2, -1).sum(axis=(1, 3)) / kept.sum(axis=1)[:, None]
-        if abs(np.linalg.det(confusion)) < 0.1:
-            return values
+    histogram = calibration.counts.histogram
+    survival = histogram[..., : len(values)].sum() / histogram.sum()
+    corrected = values.reshape([2] * len(matrices)) / survival
+    for q, confusion in enumerate(matrices):
         corrected = np.moveaxis(np.tensordot(np.linalg.inv(confusion), corrected, (1, q)), 0, q)
     return corrected.ravel()
 

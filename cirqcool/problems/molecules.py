@@ -44,7 +44,7 @@ def molecular_integrals(
     except ImportError as error:
         raise InputError(
             "A molecule needs PySCF, which is not installed. Install it with "
-            "pip install 'cirqcool[chem]', or give the integrals as an FCIDUMP file."
+            "`pip install '.[chem]'` in cirqcool's folder, or give an FCIDUMP file."
         ) from error
 
     # Threads add in varying order, and the last digits would differ from run to run.

@@ -113,7 +113,7 @@ class Forecast:
             bias *= trotter.curvature(steps[1])
         parts = [a * self.shot_error(tau, s) for a, s in zip(amplification, steps, strict=True)]
         damping = self.loss / steps[0]
-        spread = self.setup.moments[1] if self.setup.moments else math.inf
+        spread = self.setup.spread or math.inf
         mixing = 0.02 if self.variance < 1 else 0.15
-        drift = mixing * damping * min(damping / (spread + 1e-300), 1)
+        drift = mixing * damping * min(damping / spread + 0.25, 1)
         return sum(parts), math.hypot(bias, drift), [part / sum(parts) for part in parts]

@@ -34,7 +34,8 @@ def search_interval(setup: Setup, tau: float, spacing: float) -> tuple[tuple[flo
     low, high = setup.design.bounds
     period, reach = 2 * math.pi / spacing, filter_reach(setup.options.cooling.filter, tau)
     if period >= high - low:
-        margin = min(period - (high - low), max(2 * reach, (high - low) / 10)) / 2
+        wanted = min(max(2 * reach, (high - low) / 10), 3 * (high - low)) or 2 * reach
+        margin = min(period - (high - low), wanted) / 2
         return (low - margin, high + margin), 0.0
     start, weight = aliased(setup, spacing, min(reach / 2, period / 20))
     if weight > _MOST_ALIASED:

@@ -67,6 +67,14 @@ class Setup:
         """The mean and the spread of the energy in the initial state."""
         return energy_moments(self.problem)
 
+    @property
+    def spread(self) -> float | None:
+        """The spread of the energy, which is exactly 0 in an eigenstate."""
+        if self.moments is None:
+            return None
+        low, high = self.design.bounds
+        return self.moments[1] if self.moments[1] > 1e-7 * (high - low) else 0.0
+
     @functools.cached_property
     def noise(self) -> backends.Noise | None:
         """The noise that the experiment asks for. Strengths of zero count as none."""

@@ -121,7 +121,7 @@ class Stage:
             tau=parameters.energy.tau,
             search=search,
             observable_tau=parameters.observable.tau if parameters.observable else None,
-            spread=setup.moments[1] if setup.moments else None,
+            spread=setup.spread,
             gap=cooling.gap or 0.0,
             weight_floor=max(aliased, _COHERENT_FLOOR * setup.untwirled),
             step_errors={
@@ -131,6 +131,7 @@ class Stage:
             damping=loss if setup.noisy or setup.sampled else None,
             noise_known=setup.noise is not None
             and not (setup.sampled or setup.options.noise.model),
+            busy_ancilla=setup.design.steered,
             estimator=cooling.estimator,
             same_circuits=setup.mitigation.same_circuits,
             energy=cooling.energy,

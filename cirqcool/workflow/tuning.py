@@ -37,17 +37,17 @@ def assumed_gap(setup: Setup, known: Knowledge) -> float:
     """The gap to plan for.
 
     Levels too weak to have been seen may be nearer than those that were, so unless the user
-    vouches for it, it is taken no wider than the state's spread. Levels nearer than the accuracy
-    need not be parted, and an eigenstate has none to part.
+    vouches for it, it is taken no wider than the state's spread. For energies alone, levels
+    nearer than the accuracy need not be parted.
     """
     cooling, (low, high) = setup.options.cooling, setup.design.bounds
     if cooling.gap:
         return cooling.gap
-    accuracy = cooling.accuracy or 1e-9
-    spread = setup.moments[1] if setup.moments else 0.0
-    if spread < accuracy / 100:
-        spread = (high - low) / 10
-    return max(min(known.gap or spread / 2, spread), 2 * accuracy)
+    spread = setup.spread or (high - low) / 10
+    least = 2 * (cooling.accuracy or 0)
+    if setup.problem.observables and high > low:  # their accuracy is not an energy
+        least = min(least, (high - low) / 200)
+    return max(min(known.gap or spread / 2, spread), least, 1e-12)
 
 
 def _shot_limit(setup: Setup) -> int:
@@ -134,7 +134,7 @@ def _is_tame(setup: Setup, step: float) -> bool:
     """Whether a step's error follows its leading order, and neither that nor aliasing is large
     enough for the fit to mistake one level for another."""
     trotter, (low, high) = setup.design.trotter, setup.design.bounds
-    spread = setup.moments[1] if setup.moments else (high - low) / 10
+    spread = setup.spread or (high - low) / 10
     return (
         trotter.curvature(step) < 0.15
         and trotter.energy(step) <= 0.12 * spread + 1e-12

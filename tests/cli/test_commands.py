@@ -110,7 +110,8 @@ def test_bad_input_gets_one_message(command, example, old, new, more, message, t
 
 def test_a_problem_too_large_for_memory_is_refused(command, tmp_path):
     (tmp_path / "a.toml").write_text(
-        f'[hamiltonian]\nmodel = "xy"\nsites = 44\n[state]\nbits = "{"01" * 22}"\n[cooling]\ntau = 1'
+        f'[hamiltonian]\nmodel = "xy"\nsites = 44\n[state]\nbits = "{"01" * 22}"\n'
+        "[cooling]\ntau = 1"
     )
     done = command("run", tmp_path / "a.toml")
     assert done.code == 2

@@ -188,5 +188,5 @@ def test_an_unconverged_calculation_is_refused(build, monkeypatch):
 
 def test_without_pyscf_the_message_names_the_extra(build, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyscf", None)
-    with pytest.raises(InputError, match=r"cirqcool\[chem\]"):
+    with pytest.raises(InputError, match=r"\.\[chem\]"):
         build(molecule=H2)

@@ -289,3 +289,55 @@ def test_a_long_step_is_owned_up_to_and_one_that_would_alias_is_refused():
     assert any("aliasing" in warning for warning in coarse.warnings)
     with pytest.raises(InputError, match="alias"):
         cirqcool.run(ring(8, cooling=PAPER, circuit={"step": 0.5}))
+
+
+def triangle(*couplings):
+    bonds = zip(((0, 1), (0, 2), (1, 2)), couplings, strict=True)
+    return " + ".join(f"{j} [{p}{a} {p}{b}]" for (a, b), j in bonds for p in "XYZ")
+
+
+@pytest.mark.parametrize("order", [1, 2, 4])
+@pytest.mark.parametrize(
+    ("hamiltonian", "bits"),
+    [
+        ({"model": "xy", "sites": 4}, "0011"),
+        ({"model": "ising", "sites": 4, "periodic": True}, "0011"),
+        (triangle(1, 1, 0.5), "010"),
+        (triangle(1, 1, 1), "001"),
+    ],
+)
+def test_symmetry_does_not_hide_the_trotter_error(hamiltonian, bits, order):
+    tables = {"cooling": {"accuracy": 0.01}, "circuit": {"order": order}}
+    assert_covers(Experiment(hamiltonian=hamiltonian, state=bits, observables=ZZ, **tables))
+
+
+@pytest.mark.parametrize(
+    ("terms", "bits"),
+    [("1.37 [X0] + -1.75 [X0 X1]", "01"), ("1.93 [X0] + -2.21 [Y0] + -1.64 [Z0]", "1")],
+)
+def test_many_shots_do_not_make_noise_look_like_signal(terms, bits):
+    assert_covers(
+        Experiment(hamiltonian=terms, state=bits, cooling={"tau": 2, "shots": 10**8}, **WILLOW)
+    )
+
+
+@pytest.mark.parametrize("noise", [{"readout": [0, 1]}, {"t1_us": 0.001}, {"depolarizing_2q": 0.9}])
+def test_a_signal_with_no_information_has_no_level(noise):
+    assert cirqcool.run(ring(cooling={"tau": 2}, noise=noise)).levels == []
+
+
+@pytest.mark.parametrize("cooling", [{"accuracy": 0.01}, {"tau": 1e-2}])
+def test_an_observable_is_right_or_its_error_says_so_in_any_units(cooling):
+    terms = "1e-4 [Z0 Z1] + 6e-5 [X0] + 6e-5 [X1] + 2e-5 [Z0]"
+    experiment = Experiment(
+        hamiltonian=terms, state="10", cooling=cooling, observables={"x": "[X0]"}
+    )
+    found = cirqcool.run(experiment).observables["x"]
+    assert (
+        abs(found.value - exact_levels(experiment.problem())[0].observables["x"]) < 3 * found.error
+    )
+
+
+def test_a_level_that_is_not_at_the_given_energy_is_pointed_out():
+    result = cirqcool.run(ring(cooling=PAPER | {"energy": -8.08}))
+    assert any("was taken instead" in warning for warning in result.warnings)
