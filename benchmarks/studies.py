@@ -56,7 +56,7 @@ def measure(study: str, points: int, workers: int) -> Cost:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="tiny studies, to see that it runs")
-    timed, few, many = (4, 4, 40) if parser.parse_args().quick else (300, 100, 1000)
+    timed, few, many = (4, 4, 40) if parser.parse_args().quick else (600, 100, 1000)
     one, two = (measure(RING, timed, workers).seconds for workers in (1, 2))
     small, large = (measure(PAIR, points, 2).megabytes for points in (few, many))
     print("| Measure | From | To | Ratio |\n|---|---|---|---|")

@@ -1,12 +1,14 @@
 """Writes that leave either the old file or the whole new one, and reads that notice damage."""
 
 import contextlib
+import contextvars
 import io
 import json
 import os
+import tempfile
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,18 @@ import numpy as np
 from cirqcool.errors import StorageError
 
 PARTIAL_SUFFIX = ".partial"
+_durable = contextvars.ContextVar("durable", default=True)
+
+
+@contextlib.contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """A temporary folder. While it lasts, writes do not wait for the disk."""
+    token = _durable.set(False)
+    try:
+        with tempfile.TemporaryDirectory(prefix="cirqcool-") as name:
+            yield Path(name)
+    finally:
+        _durable.reset(token)
 
 
 def write_bytes(path: Path, content: bytes) -> None:
@@ -25,7 +39,8 @@ def write_bytes(path: Path, content: bytes) -> None:
         with partial.open("wb") as stream:
             stream.write(content)
             stream.flush()
-            os.fsync(stream.fileno())
+            if _durable.get():
+                os.fsync(stream.fileno())
         partial.replace(path)
     except OSError as error:
         with contextlib.suppress(OSError):

@@ -1,6 +1,7 @@
 """Places on this machine for tasks to run, and the loop that keeps any such place busy."""
 
 import contextlib
+import functools
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
@@ -70,30 +71,35 @@ def this_process() -> Iterator[Pool]:
 def processes(count: int) -> Iterator[Pool]:
     """Run tasks in fresh interpreters, which do not import the caller's script.
 
-    Each has an executor to itself, so that a crash costs no point but its own.
+    Each has an executor to itself, so that a crash costs no point but its own. Threads feed them
+    from a short queue, so that none idles while the caller stores an outcome.
     """
-    latest: dict[loky.ProcessPoolExecutor, futures.Future[Outcome]] = {}
+    start = functools.partial(
+        loky.ProcessPoolExecutor, 1, env=ONE_THREAD, initializer=_end_with, initargs=(os.getpid(),)
+    )
+    executors: dict[int, loky.ProcessPoolExecutor] = {}
+    guard, closed = threading.Lock(), threading.Event()
 
-    def submit(task: Task) -> futures.Future[Outcome]:
-        for executor in [e for e, future in latest.items() if future.done()]:
+    def feed(task: Task) -> Outcome:
+        thread = threading.get_ident()
+        with guard:
+            if closed.is_set():
+                raise futures.CancelledError
             try:
-                return start(executor, task)
-            except loky.BrokenProcessPool:
-                del latest[executor]
-        fresh = loky.ProcessPoolExecutor(
-            1, env=ONE_THREAD, initializer=_end_with, initargs=(os.getpid(),)
-        )
-        return start(fresh, task)
+                future = executors[thread].submit(attempt, task)
+            except (KeyError, loky.BrokenProcessPool):
+                executors[thread] = start()
+                future = executors[thread].submit(attempt, task)
+        return future.result()
 
-    def start(executor: loky.ProcessPoolExecutor, task: Task) -> futures.Future[Outcome]:
-        latest[executor] = executor.submit(attempt, task)
-        return latest[executor]
-
-    try:
-        yield Pool(submit, lambda: count)
-    finally:
-        for executor in latest:
-            executor.shutdown(kill_workers=True)
+    with futures.ThreadPoolExecutor(count) as feeders:
+        try:
+            yield Pool(lambda task: feeders.submit(feed, task), lambda: 2 * count)
+        finally:
+            with guard:
+                closed.set()
+            for executor in executors.values():
+                executor.shutdown(kill_workers=True)
 
 
 def _end_with(parent: int) -> None:

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -12,6 +11,7 @@ import threadpoolctl
 
 from cirqcool.api import execute
 from cirqcool.errors import InputError
+from cirqcool.files import scratch_folder
 from cirqcool.problems import exact_levels
 from cirqcool.problems.storage import problem_from_json
 from cirqcool.studies.rows import Row, compared, measured, unfinished
@@ -53,9 +53,9 @@ def attempt(task: Task, inputs: Mapping[str, bytes] | None = None) -> Outcome:
     """
     os.environ.update(ONE_THREAD)
     threadpoolctl.threadpool_limits(1)
-    with tempfile.TemporaryDirectory(prefix="cirqcool-") as scratch:
-        run = Path(scratch, "run")
-        copies = {} if inputs is None else _copied(task.inputs, inputs, Path(scratch))
+    with scratch_folder() as scratch:
+        run = scratch / "run"
+        copies = {} if inputs is None else _copied(task.inputs, inputs, scratch)
         try:
             for name, content in task.stored.items():
                 _write(run / name, content)
