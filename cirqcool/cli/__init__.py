@@ -2,6 +2,8 @@
 
 import logging
 import sys
+from importlib import metadata
+from typing import Annotated
 
 import typer
 
@@ -23,6 +25,21 @@ app.command()(experiments.circuits)
 app.command()(studies.study)
 for command in (engine.submit, engine.status, engine.collect, engine.cancel):
     app.command(rich_help_panel="Quantum Engine")(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"cirqcool {metadata.version('cirqcool')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Options that come before any command."""
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from importlib import metadata
 
 import cirq
 import pytest
@@ -130,3 +131,8 @@ def test_help_imports_no_cirq():
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "analyze" in done.stdout
     assert not imported & {"cirq", "numpy", "openfermion"}
+
+
+def test_the_version_is_that_of_the_package(command):
+    done = command("--version")
+    assert (done.code, done.out) == (0, f"cirqcool {metadata.version('cirqcool')}\n")
