@@ -48,8 +48,7 @@ def branch_out(
             if len(now := here[rows[here, 1] == k]):
                 final = verify(tail(stack)).reshape(height, *[2] * size)
                 split = np.moveaxis(final, np.add(family.measured, 1), range(1, width + 1))
-                split = split.reshape(height, 2**width, -1)
-                outcomes = ending.probabilities(split @ split.conj().swapaxes(1, 2))
+                outcomes = ending.probabilities(split.reshape(height, 2**width, -1))
                 table[now] = outcomes[branch[now] - first, rows[now, 2]]
     next(remaining, None)  # lets the walk report its end
     return table

@@ -14,6 +14,7 @@ from cirqcool.gates import Gate
 
 _PAULI_TWIRLS = channels.of_unitary(np.array(list(gates.PAULI.values())))
 _BITS = np.array([[1, 0, 0, 1], [1, 0, 0, -1]]) / 2  # the effects of reading 0 and 1
+_WIDE = 64  # rest ÷ d above which a state is first cut to d columns of the same density matrix
 
 
 def unitaries(family: Family, piece: Piece) -> list[Gate]:
@@ -93,16 +94,27 @@ class Ending:
         width = len(family.measured)
         return Ending(effects[:width] @ turns, effects[width:, 0])
 
-    @functools.cached_property
-    def _operators(self) -> np.ndarray:
-        return channels.to_matrix(self.measured)
+    def probabilities(self, amplitudes: np.ndarray) -> np.ndarray:
+        """From states (…, d, rest), with the measured qubits along d, to an array (…, tails, d)."""
+        if amplitudes.shape[-1] > _WIDE * amplitudes.shape[-2]:
+            weights, states = np.linalg.eigh(amplitudes @ amplitudes.conj().swapaxes(-1, -2))
+            amplitudes = states * np.sqrt(weights.clip(min=0))[..., None, :]
+        tables = []
+        for basis, confusion in self._readings:
+            parts = (basis @ amplitudes).view(np.float32)
+            tables.append(np.einsum("...r,...r->...", parts, parts, dtype=float) @ confusion.T)
+        return np.stack(tables, axis=-2)
 
-    def probabilities(self, reduced: np.ndarray) -> np.ndarray:
-        """From density matrices (…, d, d) of the measured qubits to an array (…, tails, d)."""
-        lead, (tails, width) = reduced.shape[:-2], self.measured.shape[:2]
-        state = np.broadcast_to(reduced[..., None, None, :, :], (*lead, tails, 1, *[2**width] * 2))
-        for q in range(width):
-            rest = 2 ** (width - q - 1)
-            state = state.reshape(*lead, tails, 2**q, 2, rest, 2, rest)
-            state = np.einsum("tbji,...toirjs->...tobrs", self._operators[:, q], state)
-        return state.real.reshape(*lead, tails, -1)
+    @functools.cached_property
+    def _readings(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        """Each tail as a change of basis, and the chance of each outcome in each basis state.
+
+        A qubit's two effects sum to the identity, so one basis makes both diagonal.
+        """
+        chances, vectors = np.linalg.eigh(channels.to_matrix(self.measured[:, :, 0]))
+        bases = vectors.conj().swapaxes(-1, -2).astype(np.complex64)
+        confusions = np.stack([chances, 1 - chances], axis=-2)
+        return [
+            (functools.reduce(gates.kron, basis), functools.reduce(gates.kron, confusion))
+            for basis, confusion in zip(bases, confusions, strict=True)
+        ]

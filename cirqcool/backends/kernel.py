@@ -4,7 +4,7 @@ Cirq's public route costs about 30 times more per gate on small systems. A test 
 """
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,8 @@ from cirqcool.gates import Gate
 _LARGEST_GATE = 6  # qsim's limit
 _PARALLEL_FROM = 18  # on fewer qubits, threads cost more than they save
 _LONGEST_CIRCUIT = 2_000
+_LARGEST_TABLE = 11  # qubits, at which a whole matrix takes 32 MB
+_COLUMNS_PER_GATE = 16  # a product with this many more columns costs as much as one more gate
 
 
 class Channel(NamedTuple):
@@ -39,6 +41,7 @@ class Program:
             sequence, repeats = [Gate(tuple(range(size)), power)], 1
         self._gates = [(_indices(qubits, size), _flat(matrix)) for qubits, matrix in sequence]
         self._repeats = repeats if sequence else 0
+        self._size = size
         self._runs: dict[int, list[dict]] = {}
 
     def __call__(self, vectors: np.ndarray) -> np.ndarray:
@@ -52,6 +55,15 @@ class Program:
             result = qsim.qsim_simulate_fullstate(options, vectors.view(np.float32).ravel())
             vectors = result.view(np.complex64).reshape(vectors.shape)
         return vectors
+
+    def for_many(self, vectors: int) -> Callable[[np.ndarray], np.ndarray]:
+        """The quicker way to act on this many vectors: a long program on few qubits runs once on
+        every basis state, and is a matrix product from then on."""
+        dimension, length = 2**self._size, len(self._gates) * self._repeats
+        if self._size > _LARGEST_TABLE or dimension > min(vectors / 4, length * _COLUMNS_PER_GATE):
+            return self
+        images = self(np.eye(dimension, dtype=np.complex64))
+        return lambda stack: stack @ images
 
 
 class Trajectory:

@@ -45,8 +45,10 @@ class Walker:
         if self.noise or len(family.measured + family.verified) == len(family.qubits):
             table = self._paired(family, rows, states, ending)
         else:
-            seconds = self._program(family, family.second, repeats=stride(rows[:, 1]))
-            tail = self._program(family, family.tails[0])
+            repeats, branches = stride(rows[:, 1]), len(np.unique(rows[:, 0]))
+            uses = branches * int(rows[:, 1].max() // repeats)
+            seconds = self._program(family, family.second, repeats=repeats).for_many(uses)
+            tail = self._program(family, family.tails[0]).for_many(uses)
             table = branch_out(family, rows, states, seconds, tail, ending, stacked=True)
         return with_rejections(family, table)
 
@@ -84,7 +86,7 @@ class Walker:
         if self.noise:
             table = table.reshape(len(rows), -1, width)
         else:
-            table = ending.probabilities(table[:, :, None] * table[:, None, :].conj())
+            table = ending.probabilities(table[:, :, None])
         return table[np.arange(len(rows)), rows[:, 2]]
 
     def _zeros(self, family: Family) -> Iterator[np.ndarray]:

@@ -39,6 +39,35 @@ def test_the_walk_has_the_probabilities_of_the_written_circuits(problem, control
         np.testing.assert_allclose(oracles.walked(family, rows), expected, atol=2e-5)
 
 
+def test_a_program_for_many_vectors_acts_as_it_does_on_one():
+    rng, size = np.random.default_rng(0), 7
+    sites = [(q, (q + 3) % size) for q in range(size)]
+    sequence = [Gate(s, stats.unitary_group.rvs(4, random_state=rng)) for s in sites]
+    program = Program(sequence, size, repeats=3)
+    stack = stats.unitary_group.rvs(2**size, random_state=rng)[:4].astype(np.complex64, order="C")
+    assert program.for_many(4) is program
+    tabulated = program.for_many(10_000)
+    assert tabulated is not program
+    np.testing.assert_allclose(tabulated(stack), [program(state) for state in stack], atol=1e-6)
+
+
+def test_a_large_grid_of_depths_has_the_probabilities_of_the_written_circuits():
+    chosen = design(oracles.xxz_ring(4, ["X0 Y1", "X0 Z2"]), control="controlled")
+    family = observable_tests(chosen, 0.2)[0][0].family
+    rows = [(j, k, (j + k) % 2) for j in range(16) for k in range(0, 32, 2)]
+    found = oracles.walked(family, rows)
+    for i in (1, 100, 255):
+        expected = oracles.outcome_probabilities(family, family.circuit(rows[i]))
+        np.testing.assert_allclose(found[i], expected, atol=2e-5)
+
+
+def test_a_state_with_many_unread_qubits_has_the_probabilities_of_the_written_circuit():
+    family = energy_test(design(oracles.xxz_ring(8), control="controlled"), 0.2).family
+    rows = [(0, 0, 0), (2, 0, 0), (2, 0, 1)]
+    expected = [oracles.outcome_probabilities(family, family.circuit(row)) for row in rows]
+    np.testing.assert_allclose(oracles.walked(family, rows), expected, atol=2e-5)
+
+
 def test_counts_do_not_depend_on_the_other_requests_or_on_chunks(monkeypatch):
     tests = observable_tests(design(oracles.xxz_ring(4, ["Z0 Z1"])), 0.1)
     rows = np.array([(j, k, 1) for j in range(0, 12, 2) for k in range(0, 9, 3)])
