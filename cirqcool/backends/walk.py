@@ -41,12 +41,13 @@ class Walker:
         ending = Ending.of(family, self.noise or NO_NOISE)
         zeros = functools.partial(self._zeros, family)
         walk = self._walk(family, family.head, zeros, family.step, rows[:, 0], backward=False)
-        states = self._past_middle(family, walk, np.unique(rows[:, 0]), report)
+        branches = np.unique(rows[:, 0])
+        states = self._past_middle(family, walk, branches, report)
         if self.noise or len(family.measured + family.verified) == len(family.qubits):
             table = self._paired(family, rows, states, ending)
         else:
-            repeats, branches = stride(rows[:, 1]), len(np.unique(rows[:, 0]))
-            uses = branches * int(rows[:, 1].max() // repeats)
+            repeats = stride(rows[:, 1])
+            uses = len(branches) * int(rows[:, 1].max() // repeats)
             seconds = self._program(family, family.second, repeats=repeats).for_many(uses)
             tail = self._program(family, family.tails[0]).for_many(uses)
             table = branch_out(family, rows, states, seconds, tail, ending, stacked=True)
