@@ -178,12 +178,20 @@ def test_heisenberg_scaling(tau):
     assert rms * results[0].resources["max_time"] < 0.3 * (1 + 2 / np.sqrt(2 * 12))
 
 
+def test_an_observable_on_willow():
+    """The bar is itself random: chance signs of a second level widen it, so take the median."""
+    cooling = {"accuracy": 0.05, "shots": 4 * 10**6}
+    results = [
+        assert_covers(ring(4, ZZ, cooling=cooling | {"seed": seed}, **WILLOW)) for seed in range(9)
+    ]
+    assert np.median([result.observables["zz"].error for result in results]) < 0.03
+    for result in results:
+        assert energies(result)[:2] == pytest.approx(RING4[:2], abs=0.05)
+        assert result.resources["shots"] == 4 * 10**6
+        assert result.resources["max_duration_us"] <= 40
+
+
 def test_willow_with_its_full_calibration():
-    result = assert_covers(ring(4, ZZ, cooling={"accuracy": 0.05, "shots": 4 * 10**6}, **WILLOW))
-    assert energies(result)[:2] == pytest.approx(RING4[:2], abs=0.05)
-    assert result.observables["zz"].error < 0.035
-    assert result.resources["shots"] == 4 * 10**6
-    assert result.resources["max_duration_us"] <= 40
     result = assert_covers(ring(8, cooling={"accuracy": 0.2, "shots": 10**7}, **WILLOW))
     assert energies(result)[:2] == pytest.approx(RING8[:2], abs=0.2)
     assert result.levels[0].resolved
