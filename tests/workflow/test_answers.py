@@ -186,6 +186,7 @@ def test_an_observable_on_willow():
     ]
     assert np.median([result.observables["zz"].error for result in results]) < 0.03
     for result in results:
+        assert abs(result.observables["zz"].value - result.exact["observables"]["zz"]) < 0.1
         assert energies(result)[:2] == pytest.approx(RING4[:2], abs=0.05)
         assert result.resources["shots"] == 4 * 10**6
         assert result.resources["max_duration_us"] <= 40
