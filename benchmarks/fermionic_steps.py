@@ -19,9 +19,9 @@ from openfermion.chem.molecular_data import spinorb_from_spatial
 import cirqcool
 from benchmarks.steps import STEP, our_count, per_added_step
 from cirqcool import compiler
-from cirqcool.problems.geometry import parse_geometry
-from cirqcool.problems.integrals import ActiveSpace
-from cirqcool.problems.molecules import molecular_integrals
+from cirqcool.problems.chemistry.geometry import parse_geometry
+from cirqcool.problems.chemistry.integrals import ActiveSpace
+from cirqcool.problems.chemistry.molecules import molecular_integrals
 from cirqcool.processor import Processor
 
 MOLECULES = {

@@ -15,9 +15,11 @@ import qsimcirq
 from threadpoolctl import threadpool_limits
 
 from benchmarks.timing import WILLOW, compiled, print_table, seconds, whole_command, xxz
-from cirqcool.backends import QsimBackend, Request, channels, fusion
-from cirqcool.backends.noise import Noise
-from cirqcool.workflow.setup import Setup
+from cirqcool.backends import QsimBackend, Request
+from cirqcool.backends.noise import channels
+from cirqcool.backends.noise.sources import Noise
+from cirqcool.backends.simulator import fusion
+from cirqcool.planning.run_setup import Setup
 
 UNMITIGATED = xxz(8, circuit={"step": 0.1}, mitigation={"enabled": False}, **WILLOW)
 #: With verification, a system qubit stands in for the ancilla, so there are 8 qubits and not 9.

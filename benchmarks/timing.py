@@ -13,9 +13,9 @@ import psutil
 
 from cirqcool import Experiment
 from cirqcool.backends import Request
-from cirqcool.workflow import planner
-from cirqcool.workflow.setup import Setup, local_processor
-from cirqcool.workflow.stage import Stage
+from cirqcool.planning import planner
+from cirqcool.planning.run_setup import Setup, local_processor
+from cirqcool.planning.stage import Stage
 
 PAPER = {"tau": 1.7, "cutoff": 4.4, "shots": 100_000, "seed": 1}
 WILLOW = {"backend": {"processor": "willow_pink"}, "noise": {"calibration": True}}

@@ -11,9 +11,9 @@ from cirqcool.errors import CirqcoolError, IncompleteRun, InputError, StorageErr
 if TYPE_CHECKING:
     from cirqcool.api import analyze, export_counts, plan, run
     from cirqcool.estimator import Result
+    from cirqcool.experiment.definition import Experiment, load
+    from cirqcool.planning.preview import Plan
     from cirqcool.studies import run_study
-    from cirqcool.workflow.experiment import Experiment, load
-    from cirqcool.workflow.plans import Plan
 
 __all__ = [
     "CirqcoolError",
@@ -33,12 +33,12 @@ __all__ = [
 
 # Importing Cirq takes seconds, so these load on first use, and `--help` stays quick.
 _HOMES = {
-    "Experiment": "workflow.experiment",
-    "Plan": "workflow.plans",
+    "Experiment": "experiment.definition",
+    "Plan": "planning.preview",
     "Result": "estimator",
     "analyze": "api",
     "export_counts": "api",
-    "load": "workflow.experiment",
+    "load": "experiment.definition",
     "plan": "api",
     "run": "api",
     "run_study": "studies",

@@ -12,22 +12,22 @@ import cirq_google
 from cirqcool import files
 from cirqcool.backends import QsimBackend, SamplerBackend
 from cirqcool.backends.base import Backend, Progress, silent
-from cirqcool.backends.qsim import require_room
+from cirqcool.backends.simulator.qsim import require_room
 from cirqcool.errors import InputError
 from cirqcool.estimator import Result
+from cirqcool.experiment.definition import Experiment
+from cirqcool.experiment.options import Options
+from cirqcool.planning.preview import Plan
+from cirqcool.planning.run_setup import Setup, local_processor
 from cirqcool.problems import exact_levels
 from cirqcool.problems.storage import problem_from_json
 from cirqcool.report.exports import write_counts
 from cirqcool.report.plots import save_spectrum
-from cirqcool.workflow import hardware
-from cirqcool.workflow.analysis import result_of, stored_records, with_exact
-from cirqcool.workflow.experiment import Experiment
-from cirqcool.workflow.folder import Folder, Store, open_folder
-from cirqcool.workflow.manifest import Manifest
-from cirqcool.workflow.options import Options
-from cirqcool.workflow.plans import Plan
-from cirqcool.workflow.runner import run_stages
-from cirqcool.workflow.setup import Setup, local_processor
+from cirqcool.runs import hardware
+from cirqcool.runs.execution import run_stages
+from cirqcool.runs.manifest import Manifest
+from cirqcool.runs.store import Folder, Store, open_folder
+from cirqcool.runs.stored_result import result_of, stored_records, with_exact
 
 
 def plan(experiment: Experiment, *, engine: cirq_google.Engine | None = None) -> Plan:

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import cirqcool
-from cirqcool.workflow.options import Options
+from cirqcool.experiment.options import Options
 
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("[dhn]*/*.md")])

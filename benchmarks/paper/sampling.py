@@ -12,17 +12,17 @@ import numpy as np
 
 from benchmarks.paper import ring
 from cirqcool.backends.base import draw
-from cirqcool.backends.walk import Walker
+from cirqcool.backends.simulator.walk import Walker
 from cirqcool.cooling import CoolingFunction, allocate
 from cirqcool.counts import Counts, Record
 from cirqcool.estimator import Settings
 from cirqcool.estimator.filters import Filter
 from cirqcool.estimator.signals import signal
 from cirqcool.estimator.spectrum import filter_weights
-from cirqcool.workflow import grids
-from cirqcool.workflow.planner import Parameters, Sampling
-from cirqcool.workflow.setup import Setup
-from cirqcool.workflow.stage import Stage, Task
+from cirqcool.planning import grids
+from cirqcool.planning.planner import Parameters, Sampling
+from cirqcool.planning.run_setup import Setup
+from cirqcool.planning.stage import Stage, Task
 
 REPEATS = 10
 #: A Trotter step that moves the levels by about 0.002, so that the exact energy still fits them.

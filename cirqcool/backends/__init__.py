@@ -1,8 +1,8 @@
 """From circuit families to counts."""
 
 from cirqcool.backends.base import Request
-from cirqcool.backends.cirq_noise import CirqNoise
-from cirqcool.backends.noise import (
+from cirqcool.backends.noise.cirq_noise import CirqNoise
+from cirqcool.backends.noise.sources import (
     Calibration,
     Depolarizing,
     Noise,
@@ -10,8 +10,8 @@ from cirqcool.backends.noise import (
     Readout,
     Relaxation,
 )
-from cirqcool.backends.qsim import QsimBackend
 from cirqcool.backends.sampler import SamplerBackend
+from cirqcool.backends.simulator.qsim import QsimBackend
 
 __all__ = [
     "Calibration",

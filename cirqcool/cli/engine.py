@@ -11,7 +11,7 @@ from cirqcool.cli.terminal import AsJson, Folder, Retry, Yes
 from cirqcool.errors import InputError
 
 if TYPE_CHECKING:
-    from cirqcool.workflow.experiment import Experiment
+    from cirqcool.experiment.definition import Experiment
 
 
 def submit(
@@ -39,7 +39,7 @@ def submit(
 def status(folder: Folder, as_json: AsJson = False) -> None:
     """List a run's jobs and their states."""
     from cirqcool.report.tables import table
-    from cirqcool.workflow.hardware import stored_backend
+    from cirqcool.runs.hardware import stored_backend
 
     jobs = [dataclasses.asdict(job) for job in stored_backend(folder).status()]
     columns = ["Job", "State", "Circuits", "Shots", "Detail"]
@@ -55,7 +55,7 @@ def collect(folder: Folder, as_json: AsJson = False) -> None:
 
 def cancel(folder: Folder) -> None:
     """Cancel a run's waiting jobs. Counts that have arrived are kept."""
-    from cirqcool.workflow.hardware import stored_backend
+    from cirqcool.runs.hardware import stored_backend
 
     print(f"Cancelled {stored_backend(folder).cancel()} job(s).")
 
@@ -69,7 +69,7 @@ def _advance(
     **may: Any,
 ) -> None:
     from cirqcool.api import execute
-    from cirqcool.workflow.hardware import Submission, stored_table
+    from cirqcool.runs.hardware import Submission, stored_table
 
     table = experiment.backend if experiment else stored_table(Path(folder or ""))
     if table.kind != "engine":

@@ -7,13 +7,13 @@ from typing import Any
 import cirq
 
 from cirqcool.errors import InputError
-from cirqcool.problems.integrals import Integrals
+from cirqcool.problems.chemistry.integrals import Integrals
 from cirqcool.problems.mappings import MappingName, map_occupations, map_terms
-from cirqcool.problems.objects import from_pauli_sum, qubit_indices, to_source
 from cirqcool.problems.observables import is_name, named_observable
 from cirqcool.problems.operator import Operator, hermitian, require_size, reverse_qubits
 from cirqcool.problems.problem import Paulis, Problem
-from cirqcool.problems.states import preparation
+from cirqcool.problems.readers.circuits import preparation
+from cirqcool.problems.readers.objects import from_pauli_sum, qubit_indices, to_source
 
 State = tuple[int, ...] | cirq.AbstractCircuit
 

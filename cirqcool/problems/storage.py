@@ -5,8 +5,8 @@ from typing import Any
 
 import cirq
 
-from cirqcool.problems.cirq_json import parse_cirq_json
 from cirqcool.problems.problem import Paulis, Problem, label
+from cirqcool.problems.readers.cirq_json import parse_cirq_json
 
 
 def problem_to_json(problem: Problem) -> dict[str, Any]:

@@ -9,11 +9,11 @@ from typing import Any
 
 from cirqcool import files
 from cirqcool.errors import InputError, StorageError
+from cirqcool.runs.store import MANIFEST, locked, require_unused
 from cirqcool.studies.rows import Row
 from cirqcool.studies.study import Point, Study
 from cirqcool.studies.sweep import digest
 from cirqcool.studies.task import Outcome, Task, pack
-from cirqcool.workflow.folder import MANIFEST, locked, require_unused
 
 FORMAT = 1
 _STUDY = "study.json"

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from cirqcool.errors import InputError, suggestion
-from cirqcool.problems.text import excerpt
+from cirqcool.problems.readers.text import excerpt
 from cirqcool.report.study_figure import Layout, is_numeric
 from cirqcool.studies import rows
 from cirqcool.studies.study import Study

@@ -9,10 +9,10 @@ import pandas as pd
 
 from cirqcool.errors import InputError
 from cirqcool.estimator import Result
+from cirqcool.experiment.cooling_table import CoolingTable
 from cirqcool.problems import ExactLevel
 from cirqcool.report.summary import ENERGY, SEPARATOR, WEIGHT, Quantity
 from cirqcool.studies.study import Point, Study
-from cirqcool.workflow.options import CoolingTable
 
 Row = dict[str, Any]
 

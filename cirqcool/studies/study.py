@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from cirqcool.errors import InputError
-from cirqcool.problems.text import excerpt, read_text
+from cirqcool.experiment.definition import from_tables, read_tables, with_changes
+from cirqcool.experiment.problem_building import named_files
+from cirqcool.problems.readers.text import excerpt, read_text
 from cirqcool.studies.sweep import Setting, Sweep, digest, parse_sweep
-from cirqcool.workflow.experiment import from_tables, read_tables, with_changes
-from cirqcool.workflow.problem_tables import named_files
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from cirqcool.errors import InputError, suggestion
-from cirqcool.problems.text import excerpt
-from cirqcool.workflow.experiment import Experiment
+from cirqcool.experiment.definition import Experiment
+from cirqcool.problems.readers.text import excerpt
 
 MAX_POINTS = 100_000
 _OPTIONS = ("repeats", "cases", "exact", "plot")

@@ -11,13 +11,13 @@ import threadpoolctl
 
 from cirqcool.api import execute
 from cirqcool.errors import InputError
+from cirqcool.experiment.definition import Experiment, from_tables, with_changes
 from cirqcool.files import scratch_folder
 from cirqcool.problems import exact_levels
 from cirqcool.problems.storage import problem_from_json
+from cirqcool.runs.hardware import Submission
+from cirqcool.runs.store import Folder
 from cirqcool.studies.rows import Row, compared, measured, unfinished
-from cirqcool.workflow.experiment import Experiment, from_tables, with_changes
-from cirqcool.workflow.folder import Folder
-from cirqcool.workflow.hardware import Submission
 
 #: A folder's files, by their paths within it.
 Packed = dict[str, bytes]

@@ -3,7 +3,9 @@ import functools
 import numpy as np
 import pytest
 
-from cirqcool.workflow.problem_tables import HamiltonianTable, StateTable, build_problem
+from cirqcool.experiment.hamiltonian_table import HamiltonianTable
+from cirqcool.experiment.problem_building import build_problem
+from cirqcool.experiment.state_table import StateTable
 
 PAULIS = {
     "I": np.eye(2),

@@ -5,11 +5,11 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import cirqcool
+from cirqcool.experiment.cooling_table import CoolingTable
 from cirqcool.problems import ExactLevel
+from cirqcool.runs.store import locked
 from cirqcool.studies import task
 from cirqcool.studies.rows import compared
-from cirqcool.workflow.folder import locked
-from cirqcool.workflow.options import CoolingTable
 from tests.studies.examples import EXPERIMENT, GROUND, contents, write_study
 
 pytestmark = pytest.mark.usefixtures("undrawn")

@@ -12,9 +12,9 @@ from cirq_google.engine.simulated_local_engine import SimulatedLocalEngine
 from cirq_google.engine.simulated_local_processor import SimulatedLocalProcessor
 
 from cirqcool import files
-from cirqcool.backends.circuit_sampler import NoisySampler
 from cirqcool.backends.engine import jobs
 from cirqcool.backends.engine.service import Description, EngineSettings, Payload, State
+from cirqcool.backends.simulator.circuit_sampler import NoisySampler
 from cirqcool.processor import Processor
 
 

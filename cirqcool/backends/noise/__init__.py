@@ -1,0 +1,1 @@
+"""The noise that a simulation adds to each moment."""

@@ -1,0 +1,1 @@
+"""Simulating circuit families on this machine."""

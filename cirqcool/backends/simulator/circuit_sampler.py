@@ -1,0 +1,138 @@
+"""An exact noisy sampler for single native circuits, where no family can be walked."""
+
+import functools
+from collections.abc import Iterator, Sequence
+
+import cirq
+import numpy as np
+
+from cirqcool import gates, machine
+from cirqcool.backends.noise import channels
+from cirqcool.backends.noise.cirq_noise import CirqNoise, transfer_matrices
+from cirqcool.backends.noise.sources import PULSE, READ, Calibration, Layer, Noise
+from cirqcool.backends.simulator.kernel import Program
+from cirqcool.backends.simulator.walk import doubled
+from cirqcool.errors import InputError
+from cirqcool.gates import Gate
+from cirqcool.processor import NATIVE_GATES, Processor
+
+
+class CircuitSimulator(cirq.Sampler):
+    """Samples the density matrix of a circuit of alternating moments and one last measurement."""
+
+    def __init__(self, noise: Noise, seed: int, *, ancilla: cirq.Qid | None = None) -> None:
+        self._models = [source for source in noise.sources if isinstance(source, CirqNoise)]
+        self._noise = Noise(tuple(s for s in noise.sources if s not in self._models), noise.on)
+        self._rng = np.random.default_rng(seed)
+        self._ancilla = ancilla
+        if self._models and (len(noise.sources) > 1 or noise.on != "all"):
+            raise InputError(
+                "This cirq.NoiseModel needs whole circuits, so it cannot be combined with other "
+                "noise or limited to some qubits. Put all the noise into the model."
+            )
+
+    def run_sweep(
+        self, program: cirq.AbstractCircuit, params: cirq.Sweepable, repetitions: int = 1
+    ) -> Sequence[cirq.Result]:
+        moments = list(_unrolled(program))
+        (measurement,) = moments[-1]
+        qubits = tuple(sorted(program.all_qubits()))
+        machine.require_memory(32 << 2 * len(qubits), "The density matrix", "Use fewer qubits.")
+        read = [qubits.index(q) for q in measurement.qubits]
+        results = []
+        for resolver in cirq.to_resolvers(params):
+            sequence = gates.fuse(self._channels(moments, qubits, resolver))
+            outcomes = self._rng.choice(
+                2 ** len(qubits), repetitions, p=_diagonal(sequence, qubits)
+            )
+            bits = (outcomes[:, None] >> (len(qubits) - 1 - np.array(read)) & 1).astype(np.int8)
+            record = {cirq.measurement_key_name(measurement): bits}
+            results.append(cirq.ResultDict(params=resolver, measurements=record))
+        return results
+
+    def _channels(
+        self, moments: list[cirq.Moment], qubits: tuple[cirq.Qid, ...], resolver: cirq.ParamResolver
+    ) -> Iterator[Gate]:
+        if self._models:
+            resolved = [cirq.resolve_parameters(moment, resolver) for moment in moments]
+            noisy = self._models[0].noisy(resolved, qubits)
+            end = list(map(cirq.is_measurement, noisy)).index(True)
+            yield from transfer_matrices(noisy[:end], qubits)
+            return
+        index = {qubit: i for i, qubit in enumerate(qubits)}
+        for moment in moments:
+            gate = _kind(moment)
+            sites = tuple(tuple(index[q] for q in op.qubits) for op in moment)
+            if gate == READ:
+                sites = tuple((q,) for q in sites[0])
+            elif gate == PULSE:
+                yield from map(Gate, sites, channels.of_unitary(_pulses(moment, resolver)))
+            else:
+                yield from (Gate(site, _native_transfer(gate)) for site in sites)
+            after = self._noise.after(Layer(qubits, gate, sites), index.get(self._ancilla))  # type: ignore[arg-type]
+            yield from map(Gate._make, after.items())
+
+
+class NoisySampler(CircuitSimulator):
+    """A processor's stand-in, with the noise of its calibration."""
+
+    def __init__(self, processor: Processor, seed: int) -> None:
+        known = processor.calibration
+        super().__init__(Noise((Calibration(processor.name, known),) if known else ()), seed)
+
+
+def _unrolled(circuit: cirq.AbstractCircuit) -> Iterator[cirq.Moment]:
+    for moment in circuit:
+        inner = [op for op in moment if isinstance(op, cirq.CircuitOperation)]
+        if inner and len(moment) == 1:
+            yield from list(_unrolled(inner[0].circuit)) * int(inner[0].repetitions)
+        elif moment:
+            yield moment
+
+
+def _kind(moment: cirq.Moment) -> cirq.Gate:
+    """The one kind of gate in a moment. Any other would run without its noise, so is refused."""
+    first = moment.operations[0].gate
+    if all(isinstance(op.gate, cirq.PhasedXZGate) for op in moment):
+        return PULSE
+    if isinstance(first, cirq.MeasurementGate) and len(moment) == 1:
+        return READ
+    if first is not None and all(op.gate == first for op in moment) and (gate := _native(first)):
+        return gate
+    raise InputError(f"The noise model does not cover the moment {moment!r}. Use native gates.")
+
+
+@functools.lru_cache(maxsize=64)
+def _native(gate: cirq.Gate) -> cirq.Gate | None:
+    """The native gate that this one is, though a serializer may have rounded its angles."""
+    matrix = cirq.unitary(gate, np.zeros(1))
+    close = (g for g in NATIVE_GATES.values() if matrix.shape == (4, 4))
+    return next((g for g in close if np.allclose(cirq.unitary(g), matrix, atol=1e-6)), None)
+
+
+@functools.cache
+def _native_transfer(gate: cirq.Gate) -> np.ndarray:
+    return channels.of_unitary(cirq.unitary(gate))
+
+
+def _pulses(moment: cirq.Moment, resolver: cirq.ParamResolver) -> np.ndarray:
+    """The matrices of a moment of PhasedXZ gates."""
+    pulses = [op.gate for op in moment if isinstance(op.gate, cirq.PhasedXZGate)]
+    exponents = [(g.x_exponent, g.z_exponent, g.axis_phase_exponent) for g in pulses]
+    x, z, a = np.pi * np.array([list(map(resolver.value_of, row)) for row in exponents], float).T
+    cos, sin = np.cos(x / 2), -1j * np.sin(x / 2)
+    rows = [[cos, sin * np.exp(-1j * a)], [sin * np.exp(1j * (z + a)), cos * np.exp(1j * z)]]
+    return np.array(rows).transpose(2, 0, 1)
+
+
+def _diagonal(sequence: list[Gate], qubits: Sequence[cirq.Qid]) -> np.ndarray:
+    """The probability of each basis state after these channels act on zeros."""
+    zero = np.array([1, 0, 0, 1], dtype=np.complex64)
+    state = Program(doubled(sequence), 2 * len(qubits))(
+        functools.reduce(np.kron, [zero] * len(qubits))
+    )
+    values = state.real.reshape([4] * len(qubits))[(slice(0, 4, 3),) * len(qubits)].astype(float)
+    for _ in qubits:
+        values = np.tensordot(values, [[0.5, 0.5], [0.5, -0.5]], axes=(0, 0))
+    probabilities = values.ravel().clip(min=0)
+    return probabilities / probabilities.sum()

@@ -1,0 +1,120 @@
+"""A family's pieces as a few fused matrices each, with their noise and their average twirl."""
+
+import functools
+from dataclasses import dataclass
+
+import cirq
+import numpy as np
+
+from cirqcool import gates
+from cirqcool.backends.noise import channels
+from cirqcool.backends.noise.sources import PULSE, READ, Layer, Noise
+from cirqcool.family import Family, Piece
+from cirqcool.gates import Gate
+
+_PAULI_TWIRLS = channels.of_unitary(np.array(list(gates.PAULI.values())))
+_BITS = np.array([[1, 0, 0, 1], [1, 0, 0, -1]]) / 2  # the effects of reading 0 and 1
+_WIDE = 64  # rest ÷ d above which a state is first cut to d columns of the same density matrix
+
+
+def unitaries(family: Family, piece: Piece) -> list[Gate]:
+    """A piece without noise."""
+    native = cirq.unitary(family.gate)
+    sequence = []
+    for singles, pairs in zip(piece.singles, (*piece.pairs, ()), strict=True):
+        sequence += [Gate((q,), matrix) for q, matrix in enumerate(singles)]
+        sequence += [Gate(pair, native) for pair in pairs]
+    return gates.fuse(sequence)
+
+
+def transfer_matrices(family: Family, piece: Piece, noise: Noise) -> list[Gate]:
+    """A piece with its noise. The last layer gets none here: it is part of the next moment.
+
+    Twirls of different moments are independent, so the mean over all instances is the product
+    of each moment's mean. The noise of the one-qubit moment falls inside the twirl.
+    """
+    native = channels.of_unitary(cirq.unitary(family.gate))
+    before, after = (
+        np.array([gates.kron(*pair) for pair in channels.of_unitary(side)])
+        for side in family.twirl_gates
+    )
+    singles = channels.of_unitary(piece.singles)
+    sequence = []
+    for layer, (early, late) in zip(singles, cycle_noise(family, piece, noise), strict=False):
+        for site, error in late.items():
+            if len(site) == 1:
+                noisy, turn = error @ early[site], layer[site[0]]
+                twirls = _PAULI_TWIRLS, _PAULI_TWIRLS
+            else:
+                a, b = site
+                noisy = error @ native @ gates.kron(early[(a,)], early[(b,)])
+                turn, twirls = gates.kron(layer[a], layer[b]), (before, after)
+            if family.twirls:
+                noisy = (twirls[1] @ noisy @ twirls[0]).mean(axis=0)
+            sequence.append(Gate(site, noisy @ turn))
+    return gates.fuse(sequence + [Gate((q,), last) for q, last in enumerate(singles[-1])])
+
+
+def cycle_noise(family: Family, piece: Piece, noise: Noise) -> list[tuple[dict, dict]]:
+    """The noise after each one-qubit moment of a piece, and after the two-qubit one next to it."""
+    cycles = []
+    for pulsed, pairs in zip(piece.pulsed, piece.pairs, strict=True):
+        sites = tuple((q,) for q, on in enumerate(pulsed) if on or family.twirls)
+        early, late = Layer(family.qubits, PULSE, sites), Layer(family.qubits, family.gate, pairs)
+        cycles.append((noise.after(early, family.ancilla), noise.after(late, family.ancilla)))
+    return cycles
+
+
+def survival(family: Family, piece: Piece, noise: Noise) -> float:
+    """The probability that a piece runs with no error."""
+    errors = [e for cycle in cycle_noise(family, piece, noise) for n in cycle for e in n.values()]
+    return float(np.prod([channels.fidelity(error) for error in errors]))
+
+
+@dataclass(frozen=True, eq=False)
+class Ending:
+    """The measurement, with its noise, as effects on the state that the first tail leaves.
+
+    `measured` has the shape (tails, measured qubits, 2 bits, 4), and `verified` holds the effect
+    of reading 0 for each verified qubit.
+    """
+
+    measured: np.ndarray
+    verified: np.ndarray
+
+    @staticmethod
+    def of(family: Family, noise: Noise) -> "Ending":
+        everywhere = tuple((q,) for q in range(len(family.qubits)))
+        read = tuple((q,) for q in family.measured + family.verified)
+        pulse = noise.after(Layer(family.qubits, PULSE, everywhere), family.ancilla)
+        error = noise.after(Layer(family.qubits, READ, read), family.ancilla)
+        effects = np.array([_BITS @ error[site] @ pulse[site] for site in read])
+        last = np.array([tail.singles[-1, list(family.measured)] for tail in family.tails])
+        turns = channels.of_unitary(last @ last[0].conj().swapaxes(1, 2))
+        width = len(family.measured)
+        return Ending(effects[:width] @ turns, effects[width:, 0])
+
+    def probabilities(self, amplitudes: np.ndarray) -> np.ndarray:
+        """From states (…, d, rest), with the measured qubits along d, to an array (…, tails, d)."""
+        if amplitudes.shape[-1] > _WIDE * amplitudes.shape[-2]:
+            weights, states = np.linalg.eigh(amplitudes @ amplitudes.conj().swapaxes(-1, -2))
+            amplitudes = states * np.sqrt(weights.clip(min=0))[..., None, :]
+        tables = []
+        for basis, confusion in self._readings:
+            parts = (basis @ amplitudes).view(np.float32)
+            tables.append(np.einsum("...r,...r->...", parts, parts, dtype=float) @ confusion.T)
+        return np.stack(tables, axis=-2)
+
+    @functools.cached_property
+    def _readings(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        """Each tail as a change of basis, and the chance of each outcome in each basis state.
+
+        A qubit's two effects sum to the identity, so one basis makes both diagonal.
+        """
+        chances, vectors = np.linalg.eigh(channels.to_matrix(self.measured[:, :, 0]))
+        bases = vectors.conj().swapaxes(-1, -2).astype(np.complex64)
+        confusions = np.stack([chances, 1 - chances], axis=-2)
+        return [
+            (functools.reduce(gates.kron, basis), functools.reduce(gates.kron, confusion))
+            for basis, confusion in zip(bases, confusions, strict=True)
+        ]

@@ -1,0 +1,44 @@
+"""The [backend] table: where the circuits run."""
+
+from typing import Annotated, Any, Literal, Self
+
+import cirq_google
+from pydantic import Field, model_validator
+
+from cirqcool.errors import InputError
+from cirqcool.experiment.table import ANY_CASE, Integer, Table
+from cirqcool.processor import Processor
+
+
+class BackendTable(Table):
+    """Where the circuits run."""
+
+    kind: Annotated[Literal["qsim", "engine"], ANY_CASE] = "qsim"
+    processor: Annotated[Any, ANY_CASE] = None
+    method: Annotated[Literal["auto", "density_matrix", "trajectories"], ANY_CASE] = "auto"
+    trajectories: Annotated[Integer, Field(ge=8, le=10**6)] = 256
+    shot_noise: bool = True
+    project: str | None = None
+    device_config: str | None = None
+    run_name: str | None = None
+    snapshot: str | None = None
+    rehearsal: bool = False
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not isinstance(self.processor, str | cirq_google.GridDevice | Processor | None):
+            raise InputError(
+                f'The processor is a name such as "willow_pink", and this is {self.processor!r}.'
+            )
+        if self.kind == "engine" and not isinstance(self.processor, str):
+            raise InputError('kind = "engine" needs the name of a processor. Add it.')
+        only = {
+            "qsim": ("method", "trajectories", "shot_noise"),
+            "engine": ("project", "device_config", "run_name", "snapshot", "rehearsal"),
+        }
+        for kind, keys in only.items():
+            if kind != self.kind and (idle := self.changed(*keys)):
+                raise InputError(
+                    f'{idle[0]} applies only to kind = "{kind}". Set that, or drop it.'
+                )
+        return self

@@ -1,0 +1,163 @@
+"""An experiment, built in Python or read from a TOML file."""
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import cirq
+import pydantic
+from pydantic import field_validator
+
+from cirqcool.errors import InputError, suggestion
+from cirqcool.experiment.hamiltonian_table import HamiltonianTable, OperatorInput
+from cirqcool.experiment.options import Options
+from cirqcool.experiment.problem_building import build_problem
+from cirqcool.experiment.state_table import StateTable
+from cirqcool.experiment.table import Table
+from cirqcool.problems.problem import Problem
+from cirqcool.problems.readers.text import excerpt, read_text
+
+
+class Experiment(Options):
+    """A problem and how to cool it. Each argument is a table of the file, as a dictionary.
+
+    `hamiltonian` may also be an OpenFermion operator, a `cirq.PauliSum` or terms as text; `state`
+    bits or a circuit; and `noise` a `cirq.NoiseModel`. Files are looked for in `directory`.
+    """
+
+    hamiltonian: HamiltonianTable
+    state: StateTable = StateTable()
+    observables: dict[str, OperatorInput] = pydantic.Field(default_factory=dict)
+    directory: Path = Path()
+
+    def __init__(self, /, **tables: Any) -> None:
+        try:
+            super().__init__(**tables)
+        except pydantic.ValidationError as error:
+            raise InputError(explain(error)) from None
+
+    @field_validator("hamiltonian", mode="before")
+    @classmethod
+    def _operator(cls, value: Any) -> Any:
+        return value if isinstance(value, dict | HamiltonianTable) else {"terms": value}
+
+    @field_validator("state", mode="before")
+    @classmethod
+    def _bits_or_circuit(cls, value: Any) -> Any:
+        if isinstance(value, cirq.AbstractCircuit):
+            return {"circuit": value}
+        return {"bits": value} if isinstance(value, str | list | tuple) else value
+
+    @field_validator("noise", mode="before")
+    @classmethod
+    def _model(cls, value: Any) -> Any:
+        return {"model": value} if isinstance(value, cirq.NoiseModel) else value
+
+    def problem(self) -> Problem:
+        """The Hamiltonian, the state and the observables on qubits."""
+        return build_problem(self.hamiltonian, self.state, self.observables, self.directory)
+
+    def updated(self, changes: Mapping[str, Any]) -> "Experiment":
+        """A copy with some keys changed, named as in {"noise.readout": 0.02}. None drops a key."""
+        tables: dict[str, Any] = {"observables": dict(self.observables)}
+        for name, table in self:
+            if isinstance(table, Table):
+                tables[name] = {key: getattr(table, key) for key in table.model_fields_set}
+        return Experiment(**with_changes(tables, changes), directory=self.directory)
+
+
+def with_changes(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Tables with some keys, named as "table.key", set anew or, by None, dropped."""
+    changed = dict(tables)
+    for name, value in changes.items():
+        table, _, key = name.partition(".")
+        if not key or not isinstance(changed.get(table, {}), dict):
+            raise InputError(f'A key is named with its table, as in "cooling.tau", not {name!r}.')
+        merged = changed.get(table, {}) | {key: value}
+        changed[table] = {k: v for k, v in merged.items() if v is not None}
+    return changed
+
+
+def load(path: str | os.PathLike) -> Experiment:
+    """Read an experiment file."""
+    tables = read_tables(Path(path))
+    if "sweep" in tables:
+        raise InputError(f"{path} has a [sweep] table. Run it with `cirqcool study`.")
+    return from_tables(tables, Path(path).parent)
+
+
+def from_tables(tables: Mapping[str, Any], directory: Path) -> Experiment:
+    if "directory" in tables:
+        raise InputError("There is no table or key 'directory'. Name files relative to this one.")
+    return Experiment(**tables, directory=directory.absolute())
+
+
+def read_tables(path: Path) -> dict[str, Any]:
+    """A TOML file, with the names of tables and keys in lower case. Observables keep theirs."""
+    try:
+        tables = tomllib.loads(read_text(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Text goes in quotes, numbers take a decimal "
+            "point, and comments start with #."
+        ) from None
+    return {
+        name: _lowered(table) if isinstance(table, dict) and name != "observables" else table
+        for name, table in _lowered(tables).items()
+    }
+
+
+def _lowered(table: dict[str, Any]) -> dict[str, Any]:
+    def lower(key: str) -> str:
+        named, dot, name = key.partition(".")
+        return named.lower() + dot + (name if named.lower() == "observables" else name.lower())
+
+    lowered = {lower(key): value for key, value in table.items()}
+    if len(lowered) < len(table):
+        twice = next(key for key in table if list(map(lower, table)).count(lower(key)) > 1)
+        raise InputError(f"The key {twice!r} is given twice, in different case. Remove one.")
+    return lowered
+
+
+def explain(failure: pydantic.ValidationError) -> str:
+    """One message for the first thing that is wrong. A misspelling goes first, as it is likely
+    to have caused the rest."""
+    error = min(failure.errors(), key=lambda e: e["type"] != "extra_forbidden")
+    place = [str(part) for part in error["loc"] if isinstance(part, str)][:2]
+    name = ".".join(place)
+    if error["type"] == "extra_forbidden":
+        return _unknown(place)
+    if error["type"] == "missing" and len(error["loc"]) == 1:
+        return f"The table [{name}] is missing. `cirqcool new xxz` prints an example."
+    if error["type"] == "value_error":
+        reason = str(error["ctx"]["error"])
+        return f"In {name if len(place) > 1 else f'[{name}]'}: {reason}" if name else reason
+    choices = re.findall(r"'([^']*)'", error.get("ctx", {}).get("expected", ""))
+    if choices and isinstance(error["input"], str):
+        return f"{name} cannot be {error['input']!r}. {suggestion(error['input'], choices)}"
+    rules = {
+        "finite_number": "should be a finite number, not NaN or infinite",
+        "model_type": "should be a table",
+        "tuple_type": "should be a list",
+        "missing": "has too few entries",
+        "too_long": "has too many entries",
+    }
+    rule = rules.get(error["type"], error["msg"].removeprefix("Input "))
+    return f"{name} {rule}, but it is {excerpt(error['input'])}. Correct that value."
+
+
+def _unknown(place: list[str]) -> str:
+    tables = {
+        name: list(field.annotation.model_fields) if name != "observables" else []  # type: ignore[union-attr]
+        for name, field in Experiment.model_fields.items()
+        if name != "directory"
+    }
+    key = place[-1]
+    if homes := [name for name, keys in tables.items() if key in keys]:
+        return f"The key {key!r} belongs in the table [{homes[0]}]. Move it there."
+    if len(place) == 1:
+        return f"There is no table [{key}]. {suggestion(key, tables)}"
+    return f"There is no key {key!r} in [{place[0]}]. {suggestion(key, tables[place[0]])}"

@@ -1,0 +1,1 @@
+"""Defaults, forecasts, and the choice of states, steps, times and shots."""

@@ -1,0 +1,183 @@
+"""An experiment with its defaults decided: the processor, the noise and the mitigation."""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import cirq
+import cirq_google
+
+from cirqcool import backends, compiler
+from cirqcool.backends.noise.cirq_noise import NotLocal
+from cirqcool.backends.noise.sources import Source
+from cirqcool.backends.simulator.fusion import survival
+from cirqcool.backends.simulator.qsim import Method, choose_method
+from cirqcool.errors import InputError
+from cirqcool.experiment.backend_table import BackendTable
+from cirqcool.experiment.options import Options
+from cirqcool.family import Family, Piece
+from cirqcool.problems.moments import energy_moments
+from cirqcool.problems.problem import Problem
+from cirqcool.processor import Processor
+
+#: What the planner assumes of hardware or a model that it knows nothing about.
+_TYPICAL_NOISE = backends.Noise((backends.Depolarizing(0.001, 0.005),))
+
+
+class Mitigation(NamedTuple):
+    twirling: bool
+    verification: bool
+    readout: bool
+    same_circuits: bool
+    trotter: bool
+    zne: bool
+    decoupling: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """What every stage of a run shares. `sampled` says that a user's sampler takes the shots."""
+
+    options: Options
+    problem: Problem
+    processor: Processor | None
+    sampled: bool = False
+
+    @property
+    def on_hardware(self) -> bool:
+        return self.options.backend.kind == "engine"
+
+    @functools.cached_property
+    def design(self) -> compiler.Design:
+        circuit = self.options.circuit
+        return compiler.design(
+            self.problem,
+            gateset=circuit.gateset,
+            control=circuit.control,
+            order=circuit.order,
+            processor=self.processor,
+            qubits=[cirq.GridQubit(*qubit) for qubit in circuit.qubits or ()] or None,
+            dedicated_ancilla=circuit.ancilla == "dedicated"
+            or self.options.noise.on != "all"
+            or not self.mitigation.verification,
+        )
+
+    @functools.cached_property
+    def moments(self) -> tuple[float, float] | None:
+        """The mean and the spread of the energy in the initial state."""
+        return energy_moments(self.problem)
+
+    @property
+    def spread(self) -> float | None:
+        """The spread of the energy, which is exactly 0 in an eigenstate."""
+        if self.moments is None:
+            return None
+        low, high = self.design.bounds
+        return self.moments[1] if self.moments[1] > 1e-7 * (high - low) else 0.0
+
+    @functools.cached_property
+    def noise(self) -> backends.Noise | None:
+        """The noise that the experiment asks for. Strengths of zero count as none."""
+        table = self.options.noise
+        sources: list[Source] = []
+        if table.calibration and table.scale:
+            assert self.processor is not None
+            if (known := self.processor.calibration) is None:
+                raise InputError(
+                    "noise.calibration needs a processor that has one, and a bare GridDevice has "
+                    "not. Name a virtual processor, or pass the device's noise as noise.model."
+                )
+            name = self.processor.name
+            sources.append(backends.Calibration(name, known, table.scale, table.coherent))
+        if table.overrotation:
+            sources.append(backends.Overrotation(table.overrotation))
+        if table.depolarizing_1q or table.depolarizing_2q:
+            sources.append(backends.Depolarizing(table.depolarizing_1q, table.depolarizing_2q))
+        if table.t1_us or table.t2_us:
+            t1 = table.t1_us or math.inf
+            sources.append(backends.Relaxation(t1, table.t2_us or 2 * t1, self.processor))
+        if table.model is not None:
+            sources.append(backends.CirqNoise(table.model))
+        if any(table.readout):
+            sources.append(backends.Readout(*table.readout))
+        return backends.Noise(tuple(sources), table.on) if sources else None
+
+    @property
+    def noisy(self) -> bool:
+        return self.on_hardware or self.noise is not None
+
+    @functools.cached_property
+    def mitigation(self) -> Mitigation:
+        table = self.options.mitigation
+        default = self.noisy if table.enabled is None else table.enabled
+        # Two parts cost nothing and help even without noise.
+        free = dict.fromkeys(("verification", "same_circuits"), table.enabled is not False)
+        chosen = {part: getattr(table, part) for part in Mitigation._fields}
+        return Mitigation(
+            **{part: free.get(part, default) if on is None else on for part, on in chosen.items()}
+        )
+
+    def protection(self, fold: int = 1) -> compiler.Protection:
+        twirls = self.options.mitigation.twirls if self.mitigation.twirling else 0
+        return compiler.Protection(
+            self.mitigation.verification, twirls, self.mitigation.decoupling, fold
+        )
+
+    @property
+    def method(self) -> Method:
+        """How qsim is to simulate the widest circuits."""
+        width, asked = len(self.design.layout.qubits), self.options.backend.method
+        return choose_method(width, noisy=self.noise is not None, method=asked)
+
+    def survival(self, family: Family, piece: Piece | None) -> float:
+        """The chance that a piece runs with no error, under the noise that is asked for or else
+        under the processor's published calibration."""
+        if piece is None:
+            return 1.0
+        try:
+            return survival(family, piece, self.noise or self._published)
+        except (InputError, NotLocal) as error:
+            if self.noise and isinstance(error, InputError):
+                raise
+            return survival(family, piece, _TYPICAL_NOISE)
+
+    @functools.cached_property
+    def _published(self) -> backends.Noise:
+        if self.processor and (known := self.processor.calibration):
+            return backends.Noise((backends.Calibration(self.processor.name, known),))
+        return _TYPICAL_NOISE if self.on_hardware else backends.Noise(())
+
+    @property
+    def untwirled(self) -> bool:
+        """Whether coherent errors may be at work that twirling does not remove."""
+        table = self.options.noise
+        coherent = table.overrotation or (table.calibration and table.coherent and table.scale)
+        possible = bool(coherent or self.on_hardware or table.model is not None)
+        return possible and not (self.mitigation.twirling and self.design.gateset == "cz")
+
+    def cautions(self) -> list[str]:
+        """What the error bars cannot include."""
+        warnings = []
+        if self.untwirled and self.mitigation.twirling:
+            warnings.append(
+                f"The gate set {self.design.gateset} can be twirled only in part. The coherent "
+                "errors that remain move the levels, and the error bars do not include that."
+            )
+        elif self.untwirled:
+            warnings.append(
+                "Without twirling, any coherent gate errors move the levels by an amount that the "
+                "error bars cannot include. Turn on mitigation.twirling."
+            )
+        if self.sampled and self.noise:
+            warnings.append("The sampler brings its own noise: [noise] only guided the plan.")
+        return warnings
+
+
+def local_processor(backend: BackendTable) -> Processor | None:
+    """The processor that an experiment names, where no service has to be asked."""
+    if isinstance(backend.processor, str):
+        return Processor.named(backend.processor)
+    if isinstance(backend.processor, cirq_google.GridDevice):
+        return Processor("the device", backend.processor)
+    return backend.processor

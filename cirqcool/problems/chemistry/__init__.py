@@ -1,0 +1,1 @@
+"""Molecules: geometries, orbitals and integrals."""

@@ -1,0 +1,1 @@
+"""Lattice models of spins and fermions."""

@@ -1,0 +1,1 @@
+"""Operators and circuits from files, text and other libraries' objects."""

@@ -1,0 +1,1 @@
+"""Running stages in order, the run folder, and analysing it again."""

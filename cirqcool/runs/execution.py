@@ -1,0 +1,80 @@
+"""Running the stages in order. Each order is stored before it runs, so a run can always resume."""
+
+import dataclasses
+
+from cirqcool.backends.base import Backend, Progress
+from cirqcool.errors import InputError
+from cirqcool.estimator import Result
+from cirqcool.planning import planner, resources
+from cirqcool.planning.planner import Parameters
+from cirqcool.planning.run_setup import Setup
+from cirqcool.planning.stage import Order, Stage
+from cirqcool.runs.manifest import StageEntry, settings_to_json
+from cirqcool.runs.store import Store
+from cirqcool.runs.stored_result import result_of
+
+
+def run_stages(setup: Setup, store: Store, backend: Backend, progress: Progress) -> Result:
+    """Take the shots that the store lacks, stage after stage, and give the last one's result."""
+    entries = store.manifest.stages
+    plans = [Parameters.from_dict(entry.plan) for entry in entries] or [planner.first_stage(setup)]
+    while True:
+        stage = Stage(setup, plans[-1], f"stage{len(plans)}")
+        if len(entries) < len(plans):
+            entries.append(_new_entry(stage))
+        budgets = [round_["shots"] for round_ in entries[-1].rounds] or [plans[-1].shots]
+        spare = (setup.options.cooling.shots or 0) - sum(plan.shots for plan in plans[:-1])
+        if spare > budgets[-1] and not plans[-1].pilot:
+            budgets.append(spare)
+        for count in range(1, len(budgets) + 1):
+            _run_round(stage, budgets[:count], store, backend, progress)
+        progress("Estimating", 0, 1)
+        result = result_of(store)
+        if (following := planner.next_stage(setup, plans, result)) is None:
+            return result
+        plans.append(following)
+
+
+def _new_entry(stage: Stage) -> StageEntry:
+    settings = settings_to_json(stage.settings)
+    return StageEntry(dataclasses.asdict(stage.parameters), settings, resources.parameters(stage))
+
+
+def _run_round(
+    stage: Stage, budgets: list[int], store: Store, backend: Backend, progress: Progress
+) -> None:
+    """Raise a stage to the last of these budgets."""
+    entry = store.manifest.stages[-1]
+    stored = entry.rounds[len(budgets) - 1] if len(entry.rounds) >= len(budgets) else None
+    if stored and all(store.get(name) for name in stored["requests"]):
+        return
+    progress("Compiling", 0, 1)
+    orders = {order.request.name: order for order in stage.orders(budgets)}
+    fingerprints = {name: order.request.family.fingerprint for name, order in orders.items()}
+    _require_same_circuits(entry, orders)
+    if stored is None:
+        cost = resources.resources(stage, stage.orders(budgets[-1:]))
+        entry.warnings = resources.warnings(stage, cost)
+        totals = {"shots": budgets[-1], "scale": stage.allocation(budgets[-1])[1]}
+        entry.rounds.append(totals | {"resources": cost, "requests": fingerprints})
+        store.save()
+    missing = [order.request for name, order in orders.items() if not store.get(name)]
+    for request, counts in backend.sample(missing, progress):
+        store.add(request.name, orders[request.name].record(counts))
+
+
+def _require_same_circuits(entry: StageEntry, orders: dict[str, Order]) -> None:
+    """Counts of different circuits must not be added up."""
+    stored = {
+        name.rpartition("-")[0]: fingerprint
+        for round_ in entry.rounds
+        for name, fingerprint in round_["requests"].items()
+    }
+    for name, order in orders.items():
+        compiled = order.request.family.fingerprint
+        if stored.get(name.rpartition("-")[0], compiled) != compiled:
+            raise InputError(
+                "This installation compiles other circuits than those that the folder's counts "
+                "came from, so it cannot add to them. `cirqcool analyze` still reads them. To go "
+                "on, install the versions listed in run.json, or choose another folder."
+            )

@@ -1,0 +1,147 @@
+"""What a run knows about itself, as the plain data of `run.json`."""
+
+import dataclasses
+import hashlib
+import json
+import math
+import uuid
+from dataclasses import dataclass, field
+from importlib import metadata
+from typing import Any
+
+import cirq
+import numpy as np
+
+from cirqcool.cooling import CoolingFunction, cooling_function
+from cirqcool.cooling.functions import BUILT_IN
+from cirqcool.cooling.numerical import from_table, tabulate
+from cirqcool.estimator import Settings, StepError
+from cirqcool.experiment.options import Options
+from cirqcool.problems.problem import Problem
+from cirqcool.problems.storage import problem_to_json
+from cirqcool.processor import Processor
+
+FORMAT = 1
+_LIBRARIES = ("cirqcool", "cirq-core", "cirq-google", "qsimcirq", "openfermion", "numpy", "scipy")
+
+
+@dataclass
+class StageEntry:
+    """A stage's plan, and the rounds of shots ordered for it.
+
+    Each round states the stage's total `shots` and `resources` so far, the `scale` of its
+    allocation, and the `requests` that it adds, each with the fingerprint of its circuits.
+    """
+
+    plan: dict[str, Any]
+    settings: dict[str, Any]
+    parameters: dict[str, Any]
+    warnings: list[str] = field(default_factory=list)
+    rounds: list[dict[str, Any]] = field(default_factory=list)
+
+
+@dataclass
+class Manifest:
+    id: str
+    options: dict[str, Any]
+    problem: dict[str, Any]
+    sampler: str | None
+    versions: dict[str, str]
+    stages: list[StageEntry] = field(default_factory=list)
+
+    @staticmethod
+    def new(options: Options, problem: Problem, sampler: cirq.Sampler | None) -> "Manifest":
+        return Manifest(
+            id=uuid.uuid4().hex,
+            options=_options_to_json(options),
+            problem=json.loads(json.dumps(problem_to_json(problem))),
+            sampler=None if sampler is None else type(sampler).__qualname__,
+            versions={name: metadata.version(name) for name in _LIBRARIES},
+        )
+
+    @staticmethod
+    def from_json(stored: dict[str, Any]) -> "Manifest":
+        stages = [StageEntry(**stage) for stage in stored["stages"]]
+        return dataclasses.replace(Manifest(**stored), stages=stages)
+
+    def restored_options(self) -> Options:
+        cooling = self.options["cooling"]
+        function = function_from_json(cooling.get("function", "gaussian"))
+        return Options.model_validate(self.options | {"cooling": cooling | {"function": function}})
+
+    def difference(self, other: "Manifest") -> str | None:
+        """The first thing, other than its shots, in which another experiment differs."""
+        for table, keys in self.options.items():
+            theirs = other.options[table]
+            for key in sorted((keys.keys() | theirs.keys()) - {"shots"}):
+                if not _close(keys.get(key), theirs.get(key)):
+                    return f"{table}.{key}"
+        for part in ("n_qubits", "hamiltonian", "state", "observables"):
+            if not _close(self.problem[part], other.problem[part]):
+                return f"the {part}" if part != "n_qubits" else "the number of qubits"
+        return None if self.sampler == other.sampler else "the sampler"
+
+
+def _close(a: Any, b: Any) -> bool:
+    """Equal but for the last digits, in which molecular integrals differ between machines."""
+    if isinstance(a, list) and isinstance(b, list):
+        return len(a) == len(b) and all(map(_close, a, b))
+    if isinstance(a, dict) and isinstance(b, dict):
+        return a.keys() == b.keys() and all(_close(a[key], b[key]) for key in a)
+    if isinstance(a, float) and isinstance(b, float):
+        return math.isclose(a, b, rel_tol=1e-10, abs_tol=1e-11)
+    return a == b
+
+
+def _options_to_json(options: Options) -> dict[str, Any]:
+    """Only what is not a default, so that keys added later do not change a run's identity."""
+    tables = {name: getattr(options, name) for name in Options.model_fields}
+    changed = {
+        name: {key: getattr(table, key) for key in table.changed(*type(table).model_fields)}
+        for name, table in tables.items()
+    }
+    return json.loads(json.dumps(changed, default=_object_to_json))
+
+
+def _object_to_json(value: object) -> Any:
+    """A cooling function whole; of a device or a noise model, enough to recognise it."""
+    if isinstance(value, CoolingFunction):
+        return function_to_json(value)
+    parts = [value.device, value.calibration] if isinstance(value, Processor) else value
+    if isinstance(device := parts[0] if isinstance(parts, list) else parts, cirq.Device):
+        graph = device.metadata.nx_graph  # type: ignore[union-attr]
+        parts = [sorted(map(sorted, graph.edges)), parts[1:] if isinstance(parts, list) else None]
+    try:
+        text = cirq.to_json(parts)
+    except (TypeError, ValueError):
+        text = repr(getattr(value, "__dict__", None))
+    return f"{type(value).__qualname__} {hashlib.sha256(text.encode()).hexdigest()[:16]}"
+
+
+def function_to_json(function: CoolingFunction) -> Any:
+    if function in BUILT_IN.values():
+        return function.name
+    reach, values = function.table or tabulate(function.g)
+    return {"name": function.name, "reach": reach, "values": values.view(float).tolist()}
+
+
+def function_from_json(stored: Any) -> CoolingFunction:
+    if isinstance(stored, str):
+        return cooling_function(stored)
+    return from_table(
+        stored["reach"], np.array(stored["values"]).view(complex), name=stored["name"]
+    )
+
+
+def settings_to_json(settings: Settings) -> dict[str, Any]:
+    """All but the function, which the options hold."""
+    plain = {f.name: getattr(settings, f.name) for f in dataclasses.fields(settings)[1:]}
+    steps = [[step, *errors] for step, errors in settings.step_errors.items()]
+    return json.loads(json.dumps(plain | {"step_errors": steps}))
+
+
+def settings_from_json(stored: dict[str, Any], function: CoolingFunction) -> Settings:
+    steps = {step: StepError(*errors) for step, *errors in stored["step_errors"]}
+    given: dict[str, Any] = dict(stored, step_errors=steps)
+    given.update({key: tuple(stored[key]) for key in ("search", "window") if stored[key]})
+    return Settings(function, **given)

@@ -1,0 +1,1 @@
+"""Initial states for a problem, each with the circuit that prepares it."""

@@ -1,1 +1,0 @@
-"""The experiment file, the planner, the stages of a run, and the run folder."""
