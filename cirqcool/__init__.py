@@ -1,6 +1,6 @@
 """Universal quantum algorithmic cooling on Cirq, qsim and Quantum Engine.
 
-The names that docs/python.md lists are public. The rest may change.
+The names that docs/reference/python.md lists are public. The rest may change.
 """
 
 import importlib

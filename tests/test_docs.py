@@ -11,7 +11,7 @@ import cirqcool
 from cirqcool.experiment.options import Options
 
 ROOT = Path(__file__).parents[1]
-PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("[dhn]*/*.md")])
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("[dhn]*/**/*.md")])
 
 
 def blocks(language):
@@ -50,7 +50,7 @@ def test_links(page):
 
 
 def test_every_public_name_and_key_is_documented():
-    page = (ROOT / "docs/python.md").read_text("utf-8")
+    page = (ROOT / "docs/reference/python.md").read_text("utf-8")
     for folder in ("", ".problems", ".cooling", ".compiler", ".backends", ".estimator", ".report"):
         module = importlib.import_module(f"cirqcool{folder}")
         assert [n for n in module.__all__ if f"`{n}" not in page or not hasattr(module, n)] == []

@@ -1,4 +1,4 @@
-"""Draw the paper's figures into docs/figures, and print the numbers that docs/paper.md quotes.
+"""Draw the paper's figures into docs/figures, and print the numbers that the manual quotes.
 
 Run `python -m benchmarks.paper`.
 """
