@@ -4,7 +4,7 @@ The pair (x, z) stands for X^x·Z^z, with bit q of each mask on qubit q. As Y = 
 coefficient of a pair carries one factor of i for each Y.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from cirqcool.problems.problem import PauliString
 
@@ -53,3 +53,33 @@ def set_bits(mask: int) -> Iterator[int]:
     while mask:
         yield (mask & -mask).bit_length() - 1
         mask &= mask - 1
+
+
+def reduced_basis(vectors: Iterable[int]) -> dict[int, int]:
+    """A basis of the span over GF(2), keyed in ascending order by each vector's pivot.
+
+    The pivot is the vector's lowest set bit, and no other basis vector has that bit.
+    """
+    basis: dict[int, int] = {}
+    for vector in vectors:
+        if new := remainder(vector, basis):
+            pivot = (new & -new).bit_length() - 1
+            basis = {bit: old ^ new if old >> pivot & 1 else old for bit, old in basis.items()}
+            basis[pivot] = new
+    return dict(sorted(basis.items()))
+
+
+def remainder(vector: int, basis: dict[int, int]) -> int:
+    """What is left of a vector once a reduced basis has cleared its pivot bits."""
+    for bit in set_bits(vector):
+        vector ^= basis.get(bit, 0)
+    return vector
+
+
+def orthogonal_basis(basis: dict[int, int], width: int) -> list[int]:
+    """A basis of the vectors of `width` bits that overlap each of a reduced basis evenly."""
+    vectors = {bit: 1 << bit for bit in range(width) if bit not in basis}
+    for pivot, row in basis.items():
+        for bit in set_bits(row ^ 1 << pivot):
+            vectors[bit] |= 1 << pivot
+    return list(vectors.values())
