@@ -36,8 +36,8 @@ class Meaning:
     """What the circuits of one family measure.
 
     The control qubit's mean, times the parity of the outcome bits in `parities[P]`, is the real
-    or the imaginary part of ⟨ψ|U(t′)† P U(t)|ψ⟩·exp(i·offset·(t − t′)), times `signs[P]`.
-    The identity is the Pauli string "".
+    or the imaginary part of ⟨φ_bra|U(t′)† P U(t)|φ_ket⟩·exp(i·offset·(t − t′)), times `signs[P]`.
+    The identity is the Pauli string "". `bra` and `ket` are places in `Problem.states`.
     """
 
     kind: Kind
@@ -50,6 +50,8 @@ class Meaning:
     surplus: float = 0.0  # the gates that P adds to the identity's circuit, in steps' worth
     parities: dict[str, int] = field(default_factory=lambda: {"": 0})
     signs: dict[str, int] = field(default_factory=lambda: {"": 1})
+    bra: int = 0
+    ket: int = 0
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,7 +25,8 @@ class Experiment(Options):
     """A problem and how to cool it. Each argument is a table of the file, as a dictionary.
 
     `hamiltonian` may also be an OpenFermion operator, a `cirq.PauliSum` or terms as text; `state`
-    bits or a circuit; and `noise` a `cirq.NoiseModel`. Files are looked for in `directory`.
+    bits, a circuit or a list of either; and `noise` a `cirq.NoiseModel`. Files are looked for in
+    `directory`.
     """
 
     hamiltonian: HamiltonianTable
@@ -47,7 +48,8 @@ class Experiment(Options):
     @field_validator("state", mode="before")
     @classmethod
     def _bits_or_circuit(cls, value: Any) -> Any:
-        if isinstance(value, cirq.AbstractCircuit):
+        given = value if isinstance(value, list | tuple) else [value]
+        if any(isinstance(state, cirq.AbstractCircuit) for state in given):
             return {"circuit": value}
         return {"bits": value} if isinstance(value, str | list | tuple) else value
 

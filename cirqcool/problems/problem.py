@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import cirq
 
@@ -12,10 +12,24 @@ PauliString = tuple[tuple[int, str], ...]
 #: A Hermitian operator: real, finite, non-zero coefficients of Pauli strings.
 Paulis = dict[PauliString, float]
 
+#: Bits, qubit 0 first, or a unitary circuit on `cirq.LineQubit`s that prepares a state from zeros.
+State = tuple[int, ...] | cirq.FrozenCircuit
+
 
 def label(string: PauliString) -> str:
     """A Pauli string as text, such as "X0 Z3". The identity is ""."""
     return " ".join(f"{letter}{qubit}" for qubit, letter in string)
+
+
+@dataclass(frozen=True)
+class StateMap:
+    """A unitary symmetry S of H that only exchanges the initial states.
+
+    S|φ_a⟩ = phases[a]·|φ_b⟩ with b = images[a]. A circuit's global phase counts.
+    """
+
+    images: tuple[int, ...]
+    phases: tuple[complex, ...]
 
 
 @dataclass(frozen=True)
@@ -24,11 +38,27 @@ class Problem:
 
     The state is either bits, qubit 0 first, or a unitary circuit on `cirq.LineQubit`s that
     prepares it from zeros. `notes` say how the input was read, and are shown with the result.
+
+    `further_states` are used together with `state`, and `states` lists them all. What is known of
+    their symmetry saves circuits: H never connects two states whose `state_sectors` differ, and
+    each of the `state_maps` makes some amplitudes equal. Both may be left empty.
     """
 
     n_qubits: int
     hamiltonian: Paulis
-    state: tuple[int, ...] | cirq.FrozenCircuit
+    state: State
     observables: dict[str, Paulis] = field(default_factory=dict)
     energy_unit: str = ""
     notes: tuple[str, ...] = ()
+    further_states: tuple[State, ...] = ()
+    state_sectors: tuple[int, ...] = ()
+    state_maps: tuple[StateMap, ...] = ()
+
+    @property
+    def states(self) -> tuple[State, ...]:
+        """All the initial states, `state` first."""
+        return (self.state, *self.further_states)
+
+    def from_state(self, state: State) -> Problem:
+        """The same problem with this one initial state."""
+        return replace(self, state=state, further_states=(), state_sectors=(), state_maps=())

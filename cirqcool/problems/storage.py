@@ -5,35 +5,61 @@ from typing import Any
 
 import cirq
 
-from cirqcool.problems.problem import Paulis, Problem, label
+from cirqcool.problems.problem import Paulis, Problem, State, StateMap, label
 from cirqcool.problems.readers.cirq_json import parse_cirq_json
 
 
 def problem_to_json(problem: Problem) -> dict[str, Any]:
     """Plain data for `json.dumps`. Terms are lists, so that sorting keys keeps their order."""
-    state = problem.state
-    return {
+    data = {
         "n_qubits": problem.n_qubits,
         "hamiltonian": _to_pairs(problem.hamiltonian),
-        "state": list(state) if isinstance(state, tuple) else json.loads(cirq.to_json(state)),
+        "state": _state_to_json(problem.state),
         "observables": [[name, _to_pairs(paulis)] for name, paulis in problem.observables.items()],
         "energy_unit": problem.energy_unit,
         "notes": list(problem.notes),
     }
+    if problem.further_states:
+        data["further_states"] = [_state_to_json(state) for state in problem.further_states]
+        data["state_sectors"] = list(problem.state_sectors)
+        data["state_maps"] = [_map_to_json(state_map) for state_map in problem.state_maps]
+    return data
 
 
 def problem_from_json(data: dict[str, Any]) -> Problem:
     """The problem that `problem_to_json` described."""
-    state = data["state"]
     return Problem(
         n_qubits=data["n_qubits"],
         hamiltonian=_from_pairs(data["hamiltonian"]),
-        state=tuple(state)
-        if isinstance(state, list)
-        else parse_cirq_json(json.dumps(state), "The stored initial state"),
+        state=_state_from_json(data["state"]),
         observables={name: _from_pairs(pairs) for name, pairs in data["observables"]},
         energy_unit=data["energy_unit"],
         notes=tuple(data["notes"]),
+        further_states=tuple(map(_state_from_json, data.get("further_states", ()))),
+        state_sectors=tuple(data.get("state_sectors", ())),
+        state_maps=tuple(map(_map_from_json, data.get("state_maps", ()))),
+    )
+
+
+def _state_to_json(state: State) -> Any:
+    return list(state) if isinstance(state, tuple) else json.loads(cirq.to_json(state))
+
+
+def _state_from_json(data: Any) -> State:
+    if isinstance(data, list):
+        return tuple(data)
+    return parse_cirq_json(json.dumps(data), "The stored initial state")
+
+
+def _map_to_json(state_map: StateMap) -> list[list[float]]:
+    pairs = zip(state_map.images, state_map.phases, strict=True)
+    return [[int(image), float(phase.real), float(phase.imag)] for image, phase in pairs]
+
+
+def _map_from_json(data: list[list[Any]]) -> StateMap:
+    return StateMap(
+        images=tuple(image for image, _, _ in data),
+        phases=tuple(complex(real, imaginary) for _, real, imaginary in data),
     )
 
 

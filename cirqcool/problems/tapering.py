@@ -3,6 +3,7 @@
 From a basis state b, the Hamiltonian reaches only b + V, where V is spanned over GF(2) by the
 patterns of qubits that its terms flip. Each string of Z that is orthogonal to V is a conserved
 parity. One qubit for each basis vector of V is enough to tell the states of b + V apart.
+Several initial states add their differences to V, so only the parities that they share are fixed.
 """
 
 from collections.abc import Iterable
@@ -19,14 +20,17 @@ def taper(problem: Problem) -> Problem:
 
     Terms of an observable that leave the sector have no expectation in it, and are dropped.
     """
-    bits = problem.state
-    if not isinstance(bits, tuple):
+    states = [state for state in problem.states if isinstance(state, tuple)]
+    if len(states) < len(problem.states):
         raise InputError(
             "Tapering needs an initial state with definite parities, and this one is a circuit. "
             "Give the state as bits, or set taper = false."
         )
-    basis = _reduced_basis(x for x, _ in to_masks(problem.hamiltonian)) or {0: 1}
-    origin = _reduce(pack(bits), basis)
+    flips = [x for x, _ in to_masks(problem.hamiltonian)]
+    differences = [pack(bits) ^ pack(states[0]) for bits in states[1:]]
+    basis = _reduced_basis(flips + differences) or {0: 1}
+    origin = _reduce(pack(states[0]), basis)
+    first, *further = (tuple(bits[qubit] for qubit in basis) for bits in states)
 
     def restrict(paulis: Paulis) -> Paulis:
         terms = collect(
@@ -50,7 +54,8 @@ def taper(problem: Problem) -> Problem:
         problem,
         n_qubits=len(basis),
         hamiltonian=restrict(problem.hamiltonian),
-        state=tuple(bits[qubit] for qubit in basis),
+        state=first,
+        further_states=tuple(further),
         observables={name: restrict(paulis) for name, paulis in problem.observables.items()},
         notes=(*problem.notes, note),
     )
