@@ -19,12 +19,12 @@ class Filter:
     def cooling(
         function: CoolingFunction, tau: float, times: np.ndarray, energy: float
     ) -> "Filter":
-        """The paper's filter, g(τ(H − energy))."""
+        """The paper's filter, g(τ(H − energy)): u(t) = p(−t/τ)·(Δt/τ)·exp(i·energy·t)."""
         density = function.p(-times / tau) * (times[1] - times[0]) / tau
         return Filter(times, density * np.exp(1j * energy * times))
 
     def response(self, energies: np.ndarray, dampings: np.ndarray) -> np.ndarray:
-        """The amplitude that the filter leaves of each level."""
+        """The amplitude that the filter leaves of each level: r = Σ u(t)·exp(−iEt − γ|t|)."""
         return self._waves(energies, dampings) @ self.weights
 
     def notched(
@@ -34,6 +34,9 @@ class Filter:
 
         `importance` is the error that each level would cause if it passed whole, in units of the
         shot noise. A level of little importance is only weakened, which saves variance.
+
+        The change δ minimises Σ |δ|²/|u| + Σ_k importance_k²·|r_k|²/Σ|u|, with r_keep unchanged.
+        The first sum is the variance that δ adds, as shots are shared out in proportion to |u|.
         """
         waves, size = self._waves(energies, dampings), abs(self.weights)
         unwanted = waves @ self.weights
@@ -52,7 +55,8 @@ class Filter:
         return lags.response(energies, dampings).real
 
     def on(self, source: Signal) -> np.ndarray:
-        """The weight of each circuit in ⟨cooled|P|cooled⟩."""
+        """The weight of each circuit in ⟨cooled|P|cooled⟩ = Σ u(t)·u(t′)*·⟨U(t′)†·P·U(t)⟩.
+        Swapping t and t′ conjugates a term, so one order is run and counts twice."""
         spacing = source.record.meaning.spacing
         j, k = (np.rint(source.record.times / spacing).astype(int) + len(self.times) // 2).T
         pair = self.weights[j] * self.weights[k].conj() * np.where(j == k, 1, 2)

@@ -1,75 +1,101 @@
 """How many lines the series holds: add them one by one while each is significant."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
+from cirqcool.estimator import constants
+from cirqcool.estimator.constants import MAX_LINES
 from cirqcool.estimator.data import Data
-from cirqcool.estimator.model import ENERGY, SHIFT, WEIGHT, Model
+from cirqcool.estimator.lines import Lines
+from cirqcool.estimator.model import Model
 from cirqcool.estimator.spectrum import fourier_sum
 
-MAX_LINES = 32
-_FALSE_ALARM = 1e-3  # the chance that shot noise alone adds a line
 
-
-def find_lines(data: Data) -> tuple[Model, Model | None]:
+class Fits(NamedTuple):
     """The significant lines, and the best model with one more if that came near to being so."""
-    low, high = data.settings.search
-    threshold = 2 * np.log(max((high - low) * data.duration(), 10) / _FALSE_ALARM)
-    step = data.series[0].record.meaning.step
-    model = Model(data, np.zeros((0, 7)), (data.settings.damping or 0.0) / step)
-    for _ in range(2 * MAX_LINES):
-        if len(model.lines) >= min(MAX_LINES, len(data.t) // 3):
+
+    model: Model
+    runner_up: Model | None
+
+
+def find_lines(data: Data) -> Fits:
+    """Add lines for as long as each lowers the cost by more than `threshold`."""
+    damping = 0.0 if data.settings.damping is None else data.settings.damping / data.step
+    model = Model(data, Lines.of(), damping)
+    most_lines = min(MAX_LINES, len(data.t) // constants.MEANS_PER_LINE)
+    for _ in range(2 * MAX_LINES):  # a round may also drop lines
+        if len(model.lines) >= most_lines:
             break
         trials = [trial for start in _starts(model) if (trial := _settled(start))]
-        best = min(trials, key=lambda trial: trial.cost, default=None)
-        if best is None or model.cost - best.cost < threshold:
-            near = best and model.cost - best.cost > 9 and len(best.lines) > len(model.lines)
-            return model, best if near else None
+        if not trials:
+            break
+        best = min(trials, key=lambda trial: trial.cost)
+        gain = model.cost - best.cost
+        if gain < threshold(data):
+            near = gain > constants.RUNNER_UP_GAIN and len(best.lines) > len(model.lines)
+            return Fits(model, best if near else None)
         model = best
-    return model, None
+    return Fits(model, None)
+
+
+def threshold(data: Data) -> float:
+    """The fall in χ² that makes a line significant.
+
+    At one energy, noise lowers χ² by more than x with a chance of about exp(−x/2). The search has
+    about N = width·duration independent energies, so x = 2·ln(N/FALSE_ALARM).
+    """
+    low, high = data.settings.search
+    chances = max((high - low) * data.duration(), constants.FEWEST_CHANCES)
+    return 2 * np.log(chances / constants.FALSE_ALARM)
 
 
 def _starts(model: Model) -> Iterator[Model]:
     """Models with one more line: at the highest peak of what is unexplained, or by a split."""
-    yield model.with_lines(np.vstack([model.lines, _highest_peak(model)]))
+    yield model.with_lines(model.lines + _highest_peak(model))
     spreads = [model.broadening(line) for line in range(len(model.lines))]
     scores = [variance / error if error else 0.0 for variance, error in spreads]
-    if scores and max(scores) > 2.5:
+    if scores and max(scores) > constants.SPLIT_SIGNIFICANCE:
         line = int(np.argmax(scores))
-        lines = np.vstack([model.lines, model.lines[line]])
-        lines[[line, -1], WEIGHT] /= 2
-        lines[[line, -1], ENERGY] += np.sqrt(spreads[line][0]) * np.array([-1, 1])
-        yield model.with_lines(lines)
+        yield model.with_lines(model.lines.split(line, np.sqrt(spreads[line].variance)))
 
 
-def _highest_peak(model: Model) -> np.ndarray:
-    """The line that best matches the residuals, over all energies and Trotter shifts."""
+def _highest_peak(model: Model) -> Lines:
+    """The line that best matches the residuals r, over all energies and Trotter shifts.
+
+    A line of unit weight gives the means u. Its match is u·W·r, a Fourier sum of the residuals,
+    and its best weight is (u·W·r)/(u·W·u).
+    """
     data = model.data
     low, high = np.subtract(data.settings.search, data.offset)
-    pitch = min(0.2 / data.duration(model.damping), (high - low) / 50)
+    pitch = min(
+        constants.SCAN_PITCH / data.duration(model.damping), (high - low) / constants.SCAN_ENERGIES
+    )
     energies = np.arange(low, high, pitch)
-    envelope = np.exp(-max(model.damping, 0) * data.rate * data.t)
+    envelope = data.envelope(model.damping)
     terms = data.precision * envelope * (data.y - model.prediction) * data.part.conj()
     sums = [
         fourier_sum(s, t, energies) for s, t in zip(data.series, data.split(terms), strict=True)
     ]
     errors = [data.settings.step_error(s.record.meaning.step).energy for s in data.series]
-    shifts = np.zeros(1)
-    if SHIFT in model.free:
-        reach = min(int(2 * np.ptp(errors) / pitch), 200)
-        shifts = np.arange(-reach, reach + 1) * 2 / max(reach, 1)
-    best = (-np.inf, 0.0, 0.0)
-    for shift in shifts:
+    candidates = []
+    for shift in _shifts(errors, pitch) if data.extrapolating else [0.0]:
         match = sum(
             np.interp(energies + shift * error, energies, values, left=0, right=0)
             for error, values in zip(errors, sums, strict=True)
         )
-        best = max(best, (np.max(match), energies[np.argmax(match)], shift))
-    line = np.zeros(7)
-    norm = data.precision @ (envelope**2 * np.where(data.t > 0, 0.5, 1)) + 1e-300
-    line[[WEIGHT, ENERGY, SHIFT]] = best[0] / norm, *best[1:]
-    return line
+        candidates.append((np.max(match), energies[np.argmax(match)], shift))
+    height, energy, shift = max(candidates)
+    mean_square = np.where(data.t > 0, 0.5, 1)  # of a cosine
+    norm = data.precision @ (envelope**2 * mean_square) + 1e-300
+    return Lines.of(weight=[height / norm], energy=[energy], shift=[shift])
+
+
+def _shifts(errors: list[float], pitch: float) -> np.ndarray:
+    """Trotter shifts b, so close that the steps' peaks move against each other by `pitch`."""
+    count = min(int(constants.SCAN_SHIFT * np.ptp(errors) / pitch), constants.SCAN_SHIFTS)
+    return np.arange(-count, count + 1) * constants.SCAN_SHIFT / max(count, 1)
 
 
 def _settled(start: Model) -> Model | None:
@@ -77,8 +103,8 @@ def _settled(start: Model) -> Model | None:
     model = start
     while len(model.lines):
         model = model.refined()
-        worst = int(model.lines[:, WEIGHT].argmin())
-        if model.lines[worst, WEIGHT] > -3 * model.leakage:
+        worst = int(model.lines.weight.argmin())
+        if model.lines.weight[worst] > -constants.NEGATIVE_WEIGHT * model.leakage:
             return model
-        model = model.with_lines(np.delete(model.lines, worst, axis=0))
+        model = model.with_lines(model.lines.without(worst))
     return None

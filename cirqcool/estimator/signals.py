@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cirqcool.counts import Record
+from cirqcool.estimator.constants import LEAST_READOUT_DETERMINANT
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,19 +57,26 @@ class Signal:
 def signal(
     record: Record, terms: Mapping[str, float], calibrations: Sequence[Record] = ()
 ) -> Signal:
-    """The signal of Σ terms[P]·P, as far as this record measures it."""
+    """The signal of Σ terms[P]·P, as far as this record measures it.
+
+    A shot's value is Σ terms[P]·sign_P·(−1)^(control bit + the bits of P), or 0 if verification
+    rejects it.
+
+    Args:
+        record: the counts of one family of circuits.
+        terms: coefficients by Pauli string. The identity is "".
+        calibrations: readout records. The one for the same qubits corrects the values.
+    """
     meaning = record.meaning
     width = len(meaning.qubits)
-    outcomes = np.arange(2**width)
+    outcomes, control = np.arange(2**width), 1 << (width - 1)
     values = np.zeros(2**width)
     for name in terms.keys() & meaning.parities.keys():
-        parity = np.bitwise_count(outcomes & (1 << (width - 1) | meaning.parities[name])) % 2
+        parity = np.bitwise_count(outcomes & (control | meaning.parities[name])) % 2
         values += terms[name] * meaning.signs[name] * (1 - 2.0 * parity)
     for calibration in calibrations:
-        if (calibration.meaning.qubits, calibration.meaning.verified) == (
-            meaning.qubits,
-            meaning.verified,
-        ):
+        read = calibration.meaning
+        if read.qubits == meaning.qubits and read.verified == meaning.verified:
             values = _corrected(values, calibration)
             break
     histogram = record.counts.histogram
@@ -85,11 +93,12 @@ def confusions(calibration: Record) -> list[np.ndarray]:
         return []
     kept = kept / kept.sum(axis=1, keepdims=True)
     matrices = [kept.reshape(2, 2**q, 2, -1).sum(axis=(1, 3)) for q in range(width)]
-    return matrices if min(abs(np.linalg.det(matrices))) > 0.1 else []
+    return matrices if min(abs(np.linalg.det(matrices))) > LEAST_READOUT_DETERMINANT else []
 
 
 def _corrected(values: np.ndarray, calibration: Record) -> np.ndarray:
-    """Values whose mean over misread outcomes is that of `values` over true ones."""
+    """Values whose mean over misread outcomes is that of `values` over true ones: each
+    qubit's inverse confusion matrix applied, over the share of good shots that are kept."""
     if not (matrices := confusions(calibration)):
         return values
     histogram = calibration.counts.histogram
@@ -101,7 +110,7 @@ def _corrected(values: np.ndarray, calibration: Record) -> np.ndarray:
 
 
 def weighted_sum(signals: Sequence[Signal], weights: Sequence[np.ndarray]) -> tuple[float, float]:
-    """Σ weights·means and its variance."""
+    """Σ weights·means, and its variance: Σ weights²·variances, or that among batches if larger."""
     total = sum(w @ s.mean for s, w in zip(signals, weights, strict=True))
     independent = sum(w**2 @ s.variance for s, w in zip(signals, weights, strict=True))
     clustered = sum(batch_variance(s, w) for s, w in zip(signals, weights, strict=True))
@@ -110,7 +119,11 @@ def weighted_sum(signals: Sequence[Signal], weights: Sequence[np.ndarray]) -> tu
 
 def batch_variance(source: Signal, weights: np.ndarray, model: np.ndarray | float = 0.0) -> float:
     """The variance of Σ weights·means from the scatter among batches, which also sees what shots
-    that share a twirl or a trajectory have in common. Zero if there is one batch."""
+    that share a twirl or a trajectory have in common. Zero if there is one batch.
+
+    If each of B batches adds x_b to the sum and has the share s_b of its shots, the variance is
+    B/(B − 1)·Σ (x_b − s_b·Σx)², with the means taken relative to `model`.
+    """
     share = source.shots @ (abs(weights) / source.count)
     batches = np.count_nonzero(share)
     if batches < 2:

@@ -1,5 +1,7 @@
 """D(E) = ⟨ψ|g(τ(H − E))²|ψ⟩ from the energy stage: the paper's algorithm 1."""
 
+import math
+
 import numpy as np
 from scipy import signal as transforms
 
@@ -7,9 +9,18 @@ from cirqcool.estimator.results import Spectrum
 from cirqcool.estimator.settings import Settings
 from cirqcool.estimator.signals import Signal, batch_variance
 
+# The energies at which D(E) is drawn. No estimate depends on them.
+_DENSITY = 12  # in each 1/τ
+_FEWEST_POINTS = 600
+_MOST_POINTS = 200_000
+
 
 def filter_weights(series: Signal, settings: Settings) -> np.ndarray:
-    """Weights w such that D(E) is the real part of Σ w·exp(i(E − offset)t)·mean."""
+    """Weights w such that D(E) is the real part of Σ w·exp(i(E − offset)t)·mean.
+
+    D(E) = ∫ p̃(y)·exp(iτy(H − E)) dy, summed on the grid t = −τy. As G(−t) is the conjugate of
+    G(t), each positive time counts twice.
+    """
     t, spacing = series.record.times[:, 0], series.record.meaning.spacing
     density = settings.function.p_tilde(-t / settings.tau) * spacing / settings.tau
     return density * np.where(t > 0, 2, 1) * series.gain * series.quadrature
@@ -27,7 +38,7 @@ def fourier_sum(series: Signal, terms: np.ndarray, energies: np.ndarray) -> np.n
 def spectrum(series: Signal, settings: Settings) -> Spectrum:
     """D(E) across the search interval, at about twenty points to a peak."""
     low, high = settings.search
-    points = int(np.clip(12 * settings.tau * (high - low), 600, 200_000))
+    points = int(np.clip(_DENSITY * settings.tau * (high - low), _FEWEST_POINTS, _MOST_POINTS))
     energies = np.linspace(low, high, points)
     shifted = energies - series.record.meaning.offset
     weights = filter_weights(series, settings)
@@ -36,7 +47,7 @@ def spectrum(series: Signal, settings: Settings) -> Spectrum:
     steady = abs(weights) ** 2 @ series.variance
     variance = (steady + fourier_sum(series, weights**2 * series.variance, 2 * shifted)) / 2
     if len(series.shots) > 1:
-        coarse = shifted[:: -(-points // 600)]
+        coarse = shifted[:: math.ceil(points / _FEWEST_POINTS)]
         phases = np.exp(1j * np.outer(coarse, series.record.times[:, 0]))
         scatter = [batch_variance(series, (weights * row).real) for row in phases]
         variance = np.maximum(variance, np.interp(shifted, coarse, scatter))

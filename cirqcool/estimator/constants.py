@@ -1,0 +1,140 @@
+"""The estimator's tuned numbers, each with the reason for its value.
+
+A *prior* is the standard deviation of a Gaussian centred on zero. Priors on the effects of noise
+were set against exact density-matrix simulations of small spin models and molecules.
+"""
+
+# Weights of the means (data.py, signals.py)
+
+#: Expected counts have no shot noise. They are weighted as if this many shots had been taken, so
+#: that a line is sought down to a weight of about 10⁻⁴.
+EXACT_SHOTS = 1e8
+#: The least variance of one such shot, where the signal is at its extreme.
+EXACT_VARIANCE_FLOOR = 1e-3
+#: A shot's variance is averaged over one part in this many of the series: short enough to follow
+#: the decay, and long enough that a mean's own luck hardly changes its weight.
+SMOOTHING_PARTS = 8
+#: The fewest circuits in that average.
+SMOOTHING_CIRCUITS = 9
+#: No shot's variance is taken under this share of the mean square, so that no mean rules the fit.
+VARIANCE_FLOOR = 0.1
+#: Undoing a readout multiplies errors by 1/determinant. Under this, it is not undone.
+LEAST_READOUT_DETERMINANT = 0.1
+
+# The fit (priors.py, least_squares.py, model.py)
+
+#: Weights are at most 1, so this prior only keeps two coincident lines from running away.
+WEIGHT_PRIOR = 10.0
+#: The Trotter shift of a level, in units of its estimate, which can be low by a factor of two.
+SHIFT_PRIOR = 1.5
+#: The next order of that shift, in units of its estimate.
+BEND_PRIOR = 1.0
+#: The relative change of a weight, in units of the state's Trotter error. A weight is a squared
+#: amplitude, so this is twice the prior of the shift.
+DRIFT_PRIOR = 3.0
+#: Lines decay at the common rate to within this fraction, as most errors erase any state.
+DECAY_PRIOR = 0.1
+#: A pedestal cannot exceed the signal, so this prior is in effect none.
+PEDESTAL_PRIOR = 1.0
+#: Noise couples two levels at up to about this fraction of the rate at which it damps them.
+COUPLING = 0.2
+#: The share of the lost signal that returns as lines that are no levels, with verification, which
+#: rejects most shots that had an error, and without.
+LEAKAGE_VERIFIED = 0.02
+LEAKAGE_UNVERIFIED = 0.15
+#: The fit is repeated until its priors change by less than this, at most this many times.
+PRIOR_TOLERANCE = 0.1
+PRIOR_ROUNDS = 3
+#: A fit ends when χ² changes by less than this fraction, or after this many trials.
+FIT_TOLERANCE = 1e-6
+FIT_TRIALS = 50
+
+# The search for lines (search.py)
+
+#: The cost of a fit grows as the cube of the number of lines.
+MAX_LINES = 32
+#: A line has two parameters, so a third mean is needed to check it.
+MEANS_PER_LINE = 3
+#: The chance that shot noise alone adds a line to a run.
+FALSE_ALARM = 1e-3
+#: Even the shortest series is taken to give noise this many chances to look like a line.
+FEWEST_CHANCES = 10
+#: A further line that lowers χ² by this much (three σ) is not reported, but counts in the errors.
+RUNNER_UP_GAIN = 9.0
+#: A line is tried as two if it is broad by this many σ.
+SPLIT_SIGNIFICANCE = 2.5
+#: Residuals are scanned in steps of this fraction of a peak's width, at no fewer energies than so.
+SCAN_PITCH = 0.2
+SCAN_ENERGIES = 50
+#: The scan covers Trotter shifts up to this multiple of the estimate, at most this many each way.
+SCAN_SHIFT = 2
+SCAN_SHIFTS = 200
+#: A line whose weight is below minus this multiple of the leakage is not an effect of noise.
+NEGATIVE_WEIGHT = 3
+
+# Which lines are levels (levels.py)
+
+#: A level's weight is at least this many of its errors.
+WEIGHT_SIGNIFICANCE = 4.0
+#: A level outweighs the typical leakage by this factor.
+LEAKAGE_MARGIN = 6.0
+#: A level may lie this many errors outside the interval that holds the spectrum.
+EDGE_ERRORS = 3
+#: An unresolved line is drowned if its damping exceeds both these shares: of the typical distance
+#: between levels, and of the whole spectrum's width.
+DROWNED_SCALE = 1 / 2
+DROWNED_WIDTH = 1 / 8
+
+# A level's error (level_errors.py, blur.py)
+
+#: The phase error of a step whose angles are in single precision.
+ROUNDING = 1e-7
+#: Coherences that the signal does not show shift a line by this share of the damping, with
+#: verification and without.
+UNSEEN_SHIFT_VERIFIED = 0.01
+UNSEEN_SHIFT_UNVERIFIED = 0.03
+#: An ancilla that only waits is flipped this many times less than one that takes part in the steps.
+IDLE_ANCILLA = 5
+#: A line is several levels if it is broad by this many σ, which chance gives once in 4,000 lines.
+BROAD_SIGNIFICANCE = 3.5
+#: It is also several if one more line would move it by this many errors,
+MOVED_ERRORS = 3
+#: or if a line that may be the same level has this share of its weight.
+TWIN_WEIGHT = 0.2
+#: Two lines may be one level if they are closer than this many errors of their distance.
+TWIN_ERRORS = 3.5
+#: A line that could hide more than this share of the state's spread is unresolved. Damping, which
+#: looks much like such a spread, doubles it.
+VISIBLE_SPREAD = 0.05
+#: A neighbour at the user's gap, with 3% of the weight, gives a spread of the gap over this.
+GAP_OVER_SPREAD = 6
+#: Noise can damp a level this many times faster than the chance of an error suggests.
+DAMPING_MARGIN = 1.5
+
+# Observables (ratio.py, extrapolation.py)
+
+#: N/D is near to Gaussian only if D is at least this many of its errors.
+DENOMINATOR_SIGNIFICANCE = 5.0
+#: Single precision leaves nothing of a D, or of its relative error, under this.
+LEAST_DENOMINATOR = 1e-5
+#: A neighbour is notched until it leaks this many times less than the shot noise.
+NOTCH_DEPTH = 4
+#: A filter this much longer shows what still leaks in from unseen levels.
+LONGER_FILTER = 1.4
+#: The change that it makes counts beyond this many variances, and removes about half of a leak.
+UNSEEN_VARIANCES = 3
+UNSEEN_FACTOR = 2
+#: The share of a value that one error costs. Verification removes most errors, and D from the
+#: same circuits cancels the rest. Otherwise errors scramble N and hardly touch D.
+HARM_VERIFIED = 0.07
+HARM_UNVERIFIED = 0.6
+#: The prior on the next order of an observable's Trotter error, in units of its estimate.
+OBSERVABLE_BEND_PRIOR = 1.5
+#: Trotter estimates are less sure than the rest, so extrapolation gives them this much variance.
+TROTTER_CAUTION = 2
+#: A folded value shows a rate of decay only if it is this many errors from zero.
+FOLD_SIGNIFICANCE = 4
+#: An error can at worst flip a value's sign, which is a decay at twice the rate of errors.
+FASTEST_DECAY = 2
+#: A rate is used by half when it is known to 1/√this of the expected one.
+RATE_CAUTION = 4

@@ -1,0 +1,59 @@
+"""What is expected of the parameters that Trotter error and noise add to the lines.
+
+Noise is taken as a small Lindblad term beside the Hamiltonian. At first order it damps each line.
+Its off-diagonal elements, of up to `COUPLING` times the damping, mix the lines.
+"""
+
+import numpy as np
+
+from cirqcool.estimator import constants
+from cirqcool.estimator.data import Data
+from cirqcool.estimator.lines import Lines
+
+_TIGHTEST = 1e-9  # a width of zero would divide by zero
+
+
+def leakage(data: Data, lines: Lines, damping: float) -> float:
+    """The amplitude that noise typically gives a line that is no level.
+
+    It is a share of a_max·(γ/Δ + (1 − G(0))/2). The first term is from errors in the steps, for
+    a damping γ and a typical distance Δ between levels. The second is from errors outside the
+    steps, which show in the signal G at time zero.
+    """
+    if not data.settings.noisy:
+        return 0.0
+    strongest = lines.weight.max(initial=0)
+    in_steps = min(abs(damping) / data.settings.scale, 1.0)
+    outside_steps = max(1 - data.start, 0.0) / 2
+    share = constants.LEAKAGE_VERIFIED if data.verified else constants.LEAKAGE_UNVERIFIED
+    return share * strongest * (in_steps + outside_steps)
+
+
+def mixing(lines: Lines, damping: float) -> np.ndarray:
+    """The amplitude with which noise mixes line j into line k, by first-order perturbation theory:
+
+    m_jk = COUPLING·γ / √((E_j − E_k)² + γ²), and m_jj = 0.
+    """
+    damping = abs(damping) + 1e-150
+    distances = lines.energy[:, None] - lines.energy
+    amplitudes = constants.COUPLING * damping / np.hypot(distances, damping)
+    return amplitudes * (1 - np.eye(len(lines)))
+
+
+def prior_widths(data: Data, lines: Lines, damping: float) -> Lines:
+    """The width of the prior on each parameter of each line.
+
+    Mixing adds m_jk·√(a_j·a_k) to the amplitude a_j, with an unknown phase. So the prior on its
+    imaginary part has the variance a_j·Σ_k m_jk²·a_k, and that of the leakage.
+    """
+    weights, ones = abs(lines.weight), np.ones(len(lines))
+    mixed_in = weights * (mixing(lines, damping) ** 2 @ weights)
+    return Lines(
+        weight=constants.WEIGHT_PRIOR * ones,
+        energy=np.inf * ones,
+        shift=constants.SHIFT_PRIOR * ones,
+        bend=constants.BEND_PRIOR * ones,
+        drift=constants.DRIFT_PRIOR * ones,
+        phase=np.sqrt(mixed_in + leakage(data, lines, damping) ** 2) + _TIGHTEST,
+        decay=(constants.DECAY_PRIOR * abs(damping) + _TIGHTEST) * ones,
+    )
