@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import cirq
 import cirq_google
+import networkx as nx
 import numpy as np
 from cirq.devices.noise_utils import OpIdentifier
 from cirq_google.engine import virtual_engine_factory as factory
@@ -19,12 +20,13 @@ NATIVE_GATES: dict[str, cirq.Gate] = {
     "sycamore": cirq_google.SYC,
 }
 
-#: The longest circuit that Google's hardware accepts.
+#: The longest circuit that Google's hardware accepts, with its measurement.
 MAX_DURATION_US = 40.0
 
 # Google's published gate times, which stand in where no device states its own.
 _ONE_QUBIT_NS = 25.0
 _TWO_QUBIT_NS = {cirq.CZ: 42.0, cirq.SQRT_ISWAP: 32.0, cirq_google.SYC: 12.0}
+_MEASUREMENT_NS = 4000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +68,17 @@ class Processor:
         errors = self.calibration.gate_pauli_errors if self.calibration else {}
         return {key.qubits: error for key, error in errors.items() if key.gate_type is type(gate)}
 
+    def couplers(self, gate: cirq.Gate) -> nx.Graph:
+        """The qubits, joined where a two-qubit gate works.
+
+        A device may list a pair that has no working gate, and only its missing metrics show that.
+        So if the calibration has this gate on any pair, the pairs without it are left out.
+        """
+        graph = nx.Graph(self.device.metadata.nx_graph)
+        if errors := self.pair_errors(gate):
+            graph.remove_edges_from([pair for pair in graph.edges if pair not in errors])
+        return graph
+
     def qubit_error(self, qubit: cirq.Qid, idle_ns: float) -> float | None:
         """The Pauli error of a one-qubit gate and a wait, if the qubit is calibrated."""
         known = self.calibration
@@ -80,17 +93,25 @@ class Processor:
 
 def gate_times_ns(processor: Processor | None, gate: cirq.Gate) -> tuple[float, float]:
     """How long a one-qubit moment and a moment of `gate` last."""
-    stated = (processor and processor.device.metadata.gate_durations) or {}
-
-    def duration(of: cirq.Gate, default: float) -> float:
-        times = [time.total_nanos() for family, time in stated.items() if of in family]
-        return float(max(times, default=0)) or default
-
     pulse = cirq.PhasedXZGate(x_exponent=0.3, z_exponent=0.2, axis_phase_exponent=0.1)
-    return duration(pulse, _ONE_QUBIT_NS), duration(gate, _TWO_QUBIT_NS[gate])
+    single = _duration_ns(processor, pulse, _ONE_QUBIT_NS)
+    return single, _duration_ns(processor, gate, _TWO_QUBIT_NS[gate])
 
 
 def duration_us(processor: Processor | None, gate: cirq.Gate, cycles: np.ndarray) -> np.ndarray:
-    """How long circuits with these numbers of two-qubit moments last, up to their measurement."""
+    """How long circuits with these numbers of two-qubit moments last, with their measurement."""
     single, pair = gate_times_ns(processor, gate)
-    return (cycles * (single + pair) + single) / 1000
+    measurement = _duration_ns(processor, cirq.MeasurementGate(1, key="m"), _MEASUREMENT_NS)
+    return (cycles * (single + pair) + single + measurement) / 1000
+
+
+def _duration_ns(processor: Processor | None, gate: cirq.Gate, default: float) -> float:
+    """The time that the device states for a gate, if any circuit could hold so long a gate.
+
+    The specifications of rainbow and weber give 4 ms for a measurement that takes 4 µs.
+    """
+    if processor is None or processor.device.metadata.gate_durations is None:
+        return default
+    stated = processor.device.metadata.gate_durations.items()
+    times = [float(time.total_nanos()) for family, time in stated if gate in family]
+    return max((time for time in times if 0 < time < 1000 * MAX_DURATION_US), default=default)

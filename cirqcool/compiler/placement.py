@@ -38,7 +38,7 @@ def place(
     size = len(traffic)
     if processor is None:
         return Layout(tuple(cirq.LineQubit.range(size)), Coupling(size))
-    chip = processor.device.metadata.nx_graph
+    chip = processor.couplers(gate)
     if chosen is None:
         largest = max(nx.connected_components(chip), key=len, default=())
         if size > len(largest):
@@ -55,7 +55,8 @@ def place(
     if not coupling.connected:
         raise InputError(
             f"circuit.qubits must be connected on {processor.name}, but "
-            f"{', '.join(map(str, qubits))} are not. Choose neighbours, or leave the key out."
+            f"{', '.join(map(str, qubits))} are not. A pair with no calibration counts as "
+            "uncoupled. Choose neighbours, or leave the key out."
         )
     return Layout(qubits, coupling)
 
@@ -115,9 +116,9 @@ def _costs(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The distance and the error of a gate between any two sites, and each site's own error."""
     errors = processor.pair_errors(gate)
-    graph = nx.Graph(processor.device.metadata.nx_graph.subgraph(sites))
+    graph = nx.Graph(processor.couplers(gate).subgraph(sites))
     for a, b in graph.edges:
-        graph[a][b]["error"] = errors.get((a, b), _UNCALIBRATED if errors else 0.0) + 1e-9
+        graph[a][b]["error"] = errors.get((a, b), 0.0) + 1e-9
     hops = nx.floyd_warshall_numpy(graph, sites, weight=None)
     along = nx.floyd_warshall_numpy(graph, sites, weight="error")
     idle_ns = gate_times_ns(processor, gate)[1]
