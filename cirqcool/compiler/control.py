@@ -8,7 +8,8 @@ import numpy as np
 
 from cirqcool import gates
 from cirqcool.compiler.formula import split_constants, string_formula
-from cirqcool.problems.problem import Paulis, PauliString, Problem
+from cirqcool.compiler.opening import stand_in
+from cirqcool.problems.problem import Paulis, PauliString, Problem, State
 
 #: The rotation that takes X to Y, Y to Z and Z to X.
 _CYCLE = (gates.I2 - 1j * (gates.X + gates.Y + gates.Z)) / 2
@@ -35,20 +36,24 @@ class Reference:
             return {self.relabel(string): c for string, c in terms.items()}
 
         qubits = cirq.LineQubit.range(problem.n_qubits)
-        state = problem.state
-        if isinstance(state, tuple):
-            state = cirq.FrozenCircuit(cirq.X(q) for q in qubits if state[q.x])
         turn = cirq.MatrixGate(np.linalg.matrix_power(_CYCLE, self.turns))
+
+        def turned(state: State) -> cirq.FrozenCircuit:
+            if isinstance(state, tuple):
+                state = cirq.FrozenCircuit(cirq.X(q) for q in qubits if state[q.x])
+            return cirq.FrozenCircuit(*state.moments, turn.on_each(qubits))
+
         return dataclasses.replace(
             problem,
             hamiltonian=relabelled(problem.hamiltonian),
-            state=cirq.FrozenCircuit(*state.moments, turn.on_each(qubits)),
+            state=turned(problem.state),
+            further_states=tuple(map(turned, problem.further_states)),
             observables={name: relabelled(terms) for name, terms in problem.observables.items()},
         )
 
     def has_stand_in(self, problem: Problem) -> bool:
-        """Whether a system qubit tells the state from the reference, and so can be the control."""
-        return isinstance(problem.state, tuple) and problem.state != self.bits
+        """Whether a system qubit tells each state from the reference, and can be its control."""
+        return all(stand_in(state, self.bits) is not None for state in problem.states)
 
 
 def find_reference(problem: Problem) -> Reference | None:

@@ -86,13 +86,18 @@ def split_constants(problem: Problem) -> tuple[float, Paulis]:
     """A constant energy, and the terms that are left for the circuit.
 
     Beside the identity, diagonal terms that commute with everything are constant on a basis state.
+    Several basis states must agree on that constant.
     """
     terms = dict(problem.hamiltonian)
     offset = terms.pop((), 0.0)
-    if isinstance(problem.state, tuple):
-        constant = {s: terms.pop(s) for s in central_terms(terms) if not flips(s)}
-        offset += _apply(constant, problem.state).get((), 0).real
-    return offset, terms
+    all_bits = [state for state in problem.states if isinstance(state, tuple)]
+    if len(all_bits) < len(problem.states):
+        return offset, terms
+    constant = {s: terms[s] for s in central_terms(terms) if not flips(s)}
+    values = [_apply(constant, bits).get((), 0).real for bits in all_bits]
+    if np.ptp(values) > _TOLERANCE * sum(map(abs, constant.values())):
+        return offset, terms
+    return offset + values[0], {s: c for s, c in terms.items() if s not in constant}
 
 
 def central_terms(terms: Paulis) -> Paulis:

@@ -2,7 +2,7 @@
 
 import dataclasses
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,10 +33,24 @@ class HadamardTest:
 
 def energy_test(design: Design, step: float, protection: Protection = UNPROTECTED) -> HadamardTest:
     """The test of ⟨ψ|U(t)|ψ⟩, for t any multiple of the step."""
+    return energy_tests(design, step, protection)[0]
+
+
+def energy_tests(
+    design: Design,
+    step: float,
+    protection: Protection = UNPROTECTED,
+    entries: Sequence[tuple[int, int]] = ((0, 0),),
+) -> list[HadamardTest]:
+    """The test of ⟨φ_a|U(t)|φ_b⟩ for each entry (a, b), as places among the problem's states."""
     builder = Builder(design, step, protection, ancilla=design.dedicated_ancilla)
-    once: dict = (
-        {"middle": builder.central(0), "middle_at": builder.central} if design.central else {}
-    )
+    return [_energy_test(builder.between(*entry)) for entry in entries]
+
+
+def _energy_test(builder: Builder) -> HadamardTest:
+    once: dict = {}
+    if builder.design.central:
+        once = {"middle": builder.central(0), "middle_at": builder.central}
     family = builder.family(builder.closing_tails, step=builder.steered_step, **once)
     return HadamardTest(family, builder.meaning("energy", family), lambda t, _: (t, 0 * t))
 
@@ -47,20 +61,29 @@ def observable_tests(
     protection: Protection = UNPROTECTED,
     *,
     shared_qubits: int = 5,
+    entries: Sequence[tuple[int, int]] = ((0, 0),),
 ) -> list[list[HadamardTest]]:
-    """The tests of ⟨ψ|U(t′)† P U(t)|ψ⟩, for the identity and each observable's terms.
+    """The tests of ⟨φ_a|U(t′)† P U(t)|φ_b⟩, for the identity and each observable's terms.
 
-    Each inner list covers one group of terms, with a family for each direction of time. Without a
-    reference, terms that commute qubit by qubit form a group, on at most `shared_qubits` qubits.
+    Each inner list covers one group of terms, with a family for each entry (a, b) and direction of
+    time. Without a reference, terms that commute qubit by qubit form a group, on at most
+    `shared_qubits` qubits.
     """
     strings = sorted({s for terms in design.problem.observables.values() for s in terms} - {()})
     if not strings:
         return []
     ancilla = design.dedicated_ancilla or any(map(flips, strings))
     builder = Builder(design, step, protection, ancilla=ancilla)
+    builders = [builder.between(*entry) for entry in entries]
     if design.reference:
-        return [list(_reference_tests(builder, string)) for string in [(), *strings]]
-    return [list(_controlled_tests(builder, group)) for group in _groups(strings, shared_qubits)]
+        return [
+            [test for each in builders for test in _reference_tests(each, string)]
+            for string in [(), *strings]
+        ]
+    return [
+        [test for each in builders for test in _controlled_tests(each, group)]
+        for group in _groups(strings, shared_qubits)
+    ]
 
 
 def readout_test(test: HadamardTest) -> HadamardTest:

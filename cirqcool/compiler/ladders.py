@@ -4,12 +4,16 @@ import itertools
 from collections.abc import Sequence
 
 import cirq
+import numpy as np
 
 from cirqcool import gates
 from cirqcool.compiler.coupling import Coupling
 from cirqcool.compiler.native import decompose
 from cirqcool.gates import Gate
-from cirqcool.problems.problem import PauliString
+from cirqcool.problems.problem import PauliString, State
+
+#: Wider operations are whole subcircuits, which unroll with their phase.
+_WIDEST_CHECKED = 12
 
 
 def approach(qubits: tuple[int, ...], coupling: Coupling) -> tuple[list[Gate], tuple[int, ...]]:
@@ -29,40 +33,53 @@ def routed(sequence: Sequence[Gate], coupling: Coupling) -> list[Gate]:
     return result
 
 
-def preparation(state: tuple[int, ...] | cirq.FrozenCircuit) -> list[Gate]:
-    """The one- and two-qubit gates that prepare a state from zeros."""
+def preparation(state: State) -> list[Gate]:
+    """The one- and two-qubit gates that prepare a state from zeros, with its global phase."""
     if isinstance(state, tuple):
         return [Gate((q,), gates.X) for q, bit in enumerate(state) if bit]
+    return [gate for operation in state.all_operations() for gate in _small_gates(operation)]
 
-    def small(op: cirq.Operation) -> bool:
-        return len(op.qubits) <= 2 and cirq.has_unitary(op)
 
-    def by_matrix(op: cirq.Operation) -> cirq.OP_TREE:
-        return list(cirq.quantum_shannon_decomposition(list(op.qubits), cirq.unitary(op)))
+def _small_gates(operation: cirq.Operation) -> list[Gate]:
+    qubits = tuple(q.x for q in operation.qubits)  # type: ignore[attr-defined]
+    if not qubits:
+        return [Gate((0,), cirq.unitary(operation).item() * gates.I2)]
+    if len(qubits) <= 2:
+        return [Gate(qubits, cirq.unitary(operation))]
+    parts = cirq.decompose_once(operation, None)
+    if parts is None:
+        matrix = cirq.unitary(operation)
+        parts = list(cirq.quantum_shannon_decomposition(list(operation.qubits), matrix))
+    sequence = [gate for part in parts for gate in _small_gates(part)]
+    if len(qubits) <= _WIDEST_CHECKED:  # Cirq promises a decomposition only up to a phase
+        built, whole = (
+            cirq.Circuit(ops).final_state_vector(qubit_order=operation.qubits, dtype=np.complex128)
+            for ops in (parts, operation)
+        )
+        sequence.append(Gate(qubits[:1], np.vdot(built, whole) * gates.I2))
+    return sequence
 
-    operations = cirq.decompose(state, keep=small, fallback_decomposer=by_matrix)
-    return [
-        Gate(tuple(q.x for q in op.qubits), cirq.unitary(op))  # type: ignore[attr-defined]
-        for op in operations
-        if op.qubits
-    ]
+
+def controlled(gate: Gate, control: int) -> Gate:
+    """A one-qubit gate that acts only if the control is 1. A mere phase stays on the control."""
+    matrix = gate.matrix
+    if abs(matrix[0, 1]) > 1e-12 or abs(matrix[0, 0] - matrix[1, 1]) > 1e-12:
+        return Gate((control, *gate.qubits), cirq.block_diag(gates.I2, matrix))
+    return Gate((control,), np.diag([1, matrix[0, 0]]))
 
 
 def controlled_preparation(sequence: list[Gate], control: int) -> list[Gate]:
-    """Gates that act on zeros only if the control is 1, up to a phase on the control.
+    """Gates that act on zeros only if the control is 1, and then with their exact phase.
 
     CZs leave zeros alone, so only the one-qubit gates between them need the control.
     """
     result = []
     for gate in gates.fuse(sequence, cancel=True):
-        for part in decompose(gate, cirq.CZ):
-            if len(part.qubits) == 2:
-                result.append(part)
-            elif (
-                abs(part.matrix[0, 1]) > 1e-12 or abs(part.matrix[0, 0] - part.matrix[1, 1]) > 1e-12
-            ):
-                both = cirq.block_diag(gates.I2, part.matrix)
-                result.append(Gate((control, *part.qubits), both))
+        parts = decompose(gate, cirq.CZ)
+        result += [part if len(part.qubits) == 2 else controlled(part, control) for part in parts]
+        (product,) = gates.fuse([Gate(gate.qubits, np.eye(len(gate.matrix))), *parts])
+        dropped = np.vdot(product.matrix, gate.matrix) / len(gate.matrix)
+        result.append(Gate((control,), np.diag([1, dropped / abs(dropped)])))
     return result
 
 

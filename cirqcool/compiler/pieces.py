@@ -1,5 +1,6 @@
 """The native pieces that Hadamard tests are put together from."""
 
+import dataclasses
 import functools
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +11,7 @@ from cirqcool.compiler.coupling import Coupling
 from cirqcool.compiler.designs import Design
 from cirqcool.compiler.formula import Formula
 from cirqcool.compiler.native import lower
+from cirqcool.compiler.opening import opening, stand_in
 from cirqcool.counts import Kind, Meaning
 from cirqcool.errors import InputError
 from cirqcool.family import Family, Piece
@@ -32,12 +34,19 @@ UNPROTECTED = Protection()
 
 @dataclass(frozen=True, eq=False)
 class Builder:
-    """The pieces that a design's tests share at one step size."""
+    """The pieces that a design's tests share at one step size.
+
+    `bra` and `ket` are places among the problem's states. A builder for another pair of states
+    takes its steps from its `origin`, as they are the same.
+    """
 
     design: Design
     step: float
     protection: Protection
     ancilla: bool
+    bra: int = 0
+    ket: int = 0
+    origin: "Builder | None" = None
 
     def __post_init__(self) -> None:
         if not (self.ancilla or self.protection.verification):
@@ -50,40 +59,48 @@ class Builder:
     def coupling(self) -> Coupling:
         return self.design.coupling(ancilla=self.ancilla)
 
-    @functools.cached_property
-    def differing(self) -> list[int]:
-        """The qubits in which an initial basis state differs from the reference."""
-        state, reference = self.design.problem.state, self.design.reference
-        assert reference is not None
-        assert isinstance(state, tuple)
-        return [q for q, bit in enumerate(state) if bit != reference.bits[q]]
+    def between(self, bra: int, ket: int) -> "Builder":
+        """The builder for amplitudes ⟨φ_bra|…|φ_ket⟩."""
+        return dataclasses.replace(self, bra=bra, ket=ket, origin=self)
 
     @functools.cached_property
     def control(self) -> int:
-        if self.ancilla:
-            return self.design.problem.n_qubits
-        return self.differing[len(self.differing) // 2]
+        """The qubit that is measured. A stand-in is that of the bra, which the tail undoes."""
+        return self._control_of(self.bra)
 
     @functools.cached_property
     def opening(self) -> list[Gate]:
-        """Prepare the state; with a reference, prepare that instead where the control is 0."""
-        state, reference = self.design.problem.state, self.design.reference
-        if reference is None:
-            return ladders.routed(ladders.preparation(state), self.coupling)
-        filling = ladders.preparation(reference.bits)
-        if isinstance(state, tuple):
-            targets = [q for q in self.differing if q != self.control]
-            return ladders.fan_out(self.control, targets, self.coupling) + filling
-        chosen = ladders.controlled_preparation(ladders.preparation(state) + filling, self.control)
-        return ladders.routed(chosen, self.coupling) + filling
+        """Prepare the ket where the control is 1. Where it is 0, the reference or else the bra."""
+        if self.design.reference:
+            return self._beside_reference(self.ket)
+        states = self.design.problem.states
+        return opening(states[self.bra], states[self.ket], self.control, self.coupling)
+
+    def _control_of(self, place: int) -> int:
+        problem, reference = self.design.problem, self.design.reference
+        if self.ancilla:
+            return problem.n_qubits
+        assert reference is not None
+        qubit = stand_in(problem.states[place], reference.bits)
+        assert qubit is not None
+        return qubit
+
+    def _beside_reference(self, place: int) -> list[Gate]:
+        reference, state = self.design.reference, self.design.problem.states[place]
+        assert reference is not None
+        return opening(reference.bits, state, self._control_of(place), self.coupling)
 
     @functools.cached_property
     def free_evolution(self) -> tuple[list[Gate], list[Gate]]:
+        if self.origin:
+            return self.origin.free_evolution
         return self.design.free_sweep.step(self.step * self.design.branch_share, self.design.order)
 
     @functools.cached_property
     def evolution(self) -> tuple[list[Gate], list[Gate]]:
         """The gates that enter the evolution of the energy test, and its kernel."""
+        if self.origin:
+            return self.origin.evolution
         design = self.design
         enter, kernel = design.sweep.step(self.step * design.branch_share, design.order)
         if design.reversal is not None:  # on the branch where the control is 0
@@ -94,14 +111,17 @@ class Builder:
 
     @functools.cached_property
     def head(self) -> Piece:
-        return self.lower([Gate((self.control,), gates.H), *self.opening, *self.evolution[0]])
+        split = Gate((self._control_of(self.ket),), gates.H)
+        return self.lower([split, *self.opening, *self.evolution[0]])
 
     @functools.cached_property
     def steered_step(self) -> Piece:
-        return self.repeated(self.evolution[1])
+        return self.origin.steered_step if self.origin else self.repeated(self.evolution[1])
 
     @functools.cached_property
     def free_steps(self) -> dict[int, Piece]:
+        if self.origin:
+            return self.origin.free_steps
         kernel = self.free_evolution[1]
         return {1: self.repeated(kernel), -1: self.repeated(gates.inverse(kernel))}
 
@@ -117,8 +137,8 @@ class Builder:
 
     @functools.cached_property
     def closing_tails(self) -> tuple[Piece, ...]:
-        """Leave the evolution and, where there is a reference, undo the preparation."""
-        opened = self.opening if self.design.reference else []
+        """Leave the evolution and, where there is a reference, undo the bra's preparation."""
+        opened = self._beside_reference(self.bra) if self.design.reference else []
         entered = [] if self.design.central else self.evolution[0]
         return self.tails(gates.inverse(opened + entered))
 
@@ -183,5 +203,7 @@ class Builder:
             offset=design.offset + (shift or 0.0),
             step=self.step,
             fold=self.protection.fold,
+            bra=self.bra,
+            ket=self.ket,
             **terms,
         )

@@ -13,7 +13,12 @@ MAX_CIRCUIT_QUBITS = 20
 
 
 def energy_moments(problem: Problem) -> tuple[float, float] | None:
-    """⟨H⟩ and √(⟨H²⟩ − ⟨H⟩²), or None if the state is a circuit on more than 20 qubits."""
+    """⟨H⟩ and √(⟨H²⟩ − ⟨H⟩²), or None if the state is a circuit on more than 20 qubits.
+
+    Several states count as their equal mixture.
+    """
+    if problem.further_states:
+        return _in_mixture([energy_moments(problem.from_state(s)) for s in problem.states])
     constant, paulis = split_constant(problem.hamiltonian)
     if isinstance(problem.state, tuple):
         mean, deviation = _in_basis_state(paulis, pack(problem.state))
@@ -22,6 +27,14 @@ def energy_moments(problem: Problem) -> tuple[float, float] | None:
     else:
         return None
     return constant + mean, deviation
+
+
+def _in_mixture(moments: list[tuple[float, float] | None]) -> tuple[float, float] | None:
+    """The variance of a mixture is the mean of the variances plus the variance of the means."""
+    if None in moments:
+        return None
+    means, deviations = np.array(moments).T
+    return float(means.mean()), math.sqrt(np.mean(deviations**2) + means.var())
 
 
 def _in_basis_state(paulis: Paulis, bits: int) -> tuple[float, float]:

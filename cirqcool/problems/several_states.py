@@ -14,6 +14,7 @@ from cirqcool.errors import InputError
 from cirqcool.problems.matrices import state_vector
 from cirqcool.problems.moments import MAX_CIRCUIT_QUBITS
 from cirqcool.problems.problem import Problem
+from cirqcool.problems.state_relations import with_relations
 
 #: The circuits, and the numbers that are fitted, grow as the square of the number of states.
 MAX_STATES = 8
@@ -49,7 +50,7 @@ def together(problems: Sequence[Problem]) -> Problem:
             )
     problem = replace(first, further_states=tuple(other.state for other in others))
     require_independent(problem)
-    return problem
+    return with_relations(problem)
 
 
 def gram_matrix(problem: Problem) -> np.ndarray | None:
