@@ -13,7 +13,7 @@ import psutil
 
 from cirqcool import Experiment
 from cirqcool.backends import Request
-from cirqcool.planning import planner
+from cirqcool.planning.questions import question_of
 from cirqcool.planning.run_setup import Setup, local_processor
 from cirqcool.planning.stage import Stage
 
@@ -71,8 +71,8 @@ def compiled(tables: dict[str, Any]) -> tuple[Setup, list[Request]]:
     """An experiment's requests, as a back end gets them."""
     experiment = Experiment(**tables)
     setup = Setup(experiment, experiment.problem(), local_processor(experiment.backend))
-    stage = Stage(setup, planner.first_stage(setup), "benchmark")
-    return setup, [order.request for order in stage.orders([stage.parameters.shots])]
+    stage = Stage(setup, question_of(setup).first_stage(setup), "benchmark")
+    return setup, [order.request for order in stage.orders([stage.recipe.shots])]
 
 
 def print_table(columns: Iterable[str], rows: Iterable[Iterable[object]]) -> None:

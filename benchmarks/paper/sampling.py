@@ -20,9 +20,11 @@ from cirqcool.estimator.filters import Filter
 from cirqcool.estimator.signals import signal
 from cirqcool.estimator.spectrum import filter_weights
 from cirqcool.planning import grids
-from cirqcool.planning.planner import Parameters, Sampling
+from cirqcool.planning.observables import ObservablesRecipe
+from cirqcool.planning.recipe import Task
 from cirqcool.planning.run_setup import Setup
-from cirqcool.planning.stage import Stage, Task
+from cirqcool.planning.stage import Stage
+from cirqcool.planning.tuning import Sampling
 
 REPEATS = 10
 #: A Trotter step that moves the levels by about 0.002, so that the exact energy still fits them.
@@ -43,7 +45,11 @@ def wrong_parity(function: CoolingFunction, tau: float, cutoff: float) -> dict[b
     setup = Setup(experiment, experiment.problem(), None)
     runs = ((grids.fitted_step(setup, tau, cutoff, LONGEST_STEP), 1, 1.0),)
     times = Sampling(tau, cutoff, runs)
-    stage = Stage(setup, Parameters(2 * ring.SHOTS, times, times, observable_share=0.5), "paper")
+    recipe = ObservablesRecipe(
+        shots=2 * ring.SHOTS, energy=times, observable=times, observable_share=0.5
+    )
+    stage = Stage(setup, recipe, "paper")
+    reading = recipe.estimator_settings(setup, stage.tasks)
     walker = Walker()
     tables = [walker.probabilities(task.test.family, task.rows) for task in stage.tasks]
 
@@ -51,7 +57,7 @@ def wrong_parity(function: CoolingFunction, tau: float, cutoff: float) -> dict[b
         rng = np.random.default_rng([seed, round(1e6 * tau)])
         (single,) = _records(stage.tasks[:1], tables[:1], rng, shot_noise)
         paired = list(_records(stage.tasks[1:], tables[1:], rng, shot_noise))
-        return _ratios(single, paired, stage.settings, cutoff)
+        return _ratios(single, paired, reading, cutoff)
 
     return {
         shot_noise: Estimates(*np.transpose([estimate(i, shot_noise) for i in range(REPEATS)]))

@@ -11,11 +11,17 @@ from cirqcool.estimator.levels import fitted_levels, initial_signal, weight_nois
 from cirqcool.estimator.model import Model
 from cirqcool.estimator.observables import Aim, TooLittleSignal, estimate_observable
 from cirqcool.estimator.peaks import peak_levels
+from cirqcool.estimator.reading import Reading
 from cirqcool.estimator.results import Level, Result
 from cirqcool.estimator.search import MAX_LINES, find_lines
 from cirqcool.estimator.settings import Settings
 from cirqcool.estimator.signals import confusions, signal
 from cirqcool.estimator.spectrum import spectrum
+
+
+def answer(readings: Sequence[Reading]) -> Result:
+    """Levels and observables from the last stage. Earlier ones only served to plan it."""
+    return estimate(readings[-1].records, readings[-1].settings)
 
 
 def estimate(records: Sequence[Record], settings: Settings) -> Result:
@@ -78,6 +84,12 @@ def estimate(records: Sequence[Record], settings: Settings) -> Result:
             "damping": max(float(model.damping), 0.0) if len(model.lines) else None,
         },
         warnings=warnings,
+        parameters={
+            "function": settings.function.name,
+            "tau": settings.tau,
+            "estimator": settings.estimator,
+            "observable_tau": settings.observable_tau,
+        },
     )
 
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from cirqcool.planning import grids
 from cirqcool.planning.stage import Order, Stage
 from cirqcool.processor import MAX_DURATION_US, duration_us
 
@@ -41,24 +40,22 @@ def _cost(stage: Stage, orders: list[Order]) -> dict[str, Any]:
 
 
 def parameters(stage: Stage) -> dict[str, Any]:
-    setup, design, chosen = stage.setup, stage.setup.design, stage.parameters
-    cooling, observable = setup.options.cooling, chosen.observable
+    """What a stage was given or chose. A key that its question has no use for is None."""
+    setup, design, cooling = stage.setup, stage.setup.design, stage.setup.options.cooling
+    own = stage.recipe.parameters(setup, stage.tasks)
     backend = "sampler" if setup.sampled else setup.options.backend.kind
+    meanings = [task.test.meaning for task in stage.tasks]
+    observing = any(meaning.kind == "observable" for meaning in meanings)
     active = setup.mitigation._replace(
-        verification=setup.mitigation.verification and design.reference is not None,
-        same_circuits=setup.mitigation.same_circuits and observable is not None,
-        trotter=len(chosen.energy.runs) > 1,
-        zne=setup.mitigation.zne and observable is not None,
+        verification=any(meaning.verified for meaning in meanings),
+        same_circuits=setup.mitigation.same_circuits and observing,
+        trotter=len(own["steps"]) > 1,
+        zne=setup.mitigation.zne and observing,
         decoupling=setup.mitigation.decoupling and design.idle_ancilla,
     )
-    return {
+    shared = {
         "function": cooling.filter.name,
-        "tau": chosen.energy.tau,
-        "cutoff": chosen.energy.cutoff,
-        "step": setup.options.circuit.step or chosen.energy.step,
-        "steps": [step for step, _, _ in chosen.energy.runs],
-        "spacing": stage.tasks[0].schedule.spacing,
-        "observable_tau": observable.tau if observable else None,
+        **dict.fromkeys(("tau", "cutoff", "step", "steps", "spacing", "observable_tau")),
         "accuracy": cooling.accuracy,
         "seed": cooling.seed,
         "schedule": cooling.schedule,
@@ -73,6 +70,7 @@ def parameters(stage: Stage) -> dict[str, Any]:
         "mitigation": [part for part, on in active._asdict().items() if on],
         "energy_unit": setup.problem.energy_unit,
     }
+    return shared | own
 
 
 def warnings(stage: Stage, cost: dict[str, Any]) -> list[str]:
@@ -83,12 +81,4 @@ def warnings(stage: Stage, cost: dict[str, Any]) -> list[str]:
             f"The longest circuit lasts {cost['max_duration_us']:.0f} µs, which outlasts the "
             f"hardware's {MAX_DURATION_US:.0f} µs. Lengthen the step, or lower tau or cutoff."
         )
-    tau, spacing = stage.parameters.energy.tau, stage.tasks[0].schedule.spacing
-    (low, high), aliased = grids.search_interval(setup, tau, spacing)
-    if aliased > 1e-6:
-        found.append(
-            f"The step is too long to rule out aliasing: up to {aliased:.1%} of the state may lie "
-            f"outside [{low:.4g}, {high:.4g}] and appear inside. Weaker levels are not reported. "
-            "Shorten circuit.step, or leave it out."
-        )
-    return found
+    return found + stage.recipe.warnings(setup, stage.tasks)

@@ -5,39 +5,55 @@ import dataclasses
 from cirqcool.backends.base import Backend, Progress
 from cirqcool.errors import InputError
 from cirqcool.estimator import Result
-from cirqcool.planning import planner, resources
-from cirqcool.planning.planner import Parameters
+from cirqcool.planning import resources
+from cirqcool.planning.questions import QUESTIONS, question_of
 from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.stage import Order, Stage
-from cirqcool.runs.manifest import StageEntry, settings_to_json
+from cirqcool.runs.manifest import StageEntry
 from cirqcool.runs.store import Store
 from cirqcool.runs.stored_result import result_of
 
 
 def run_stages(setup: Setup, store: Store, backend: Backend, progress: Progress) -> Result:
     """Take the shots that the store lacks, stage after stage, and give the last one's result."""
-    entries = store.manifest.stages
-    plans = [Parameters.from_dict(entry.plan) for entry in entries] or [planner.first_stage(setup)]
+    question, entries = question_of(setup), store.manifest.stages
+    recipes = [QUESTIONS[entry.question].restored(entry.plan) for entry in entries]
+    if not recipes:
+        recipes.append(question.first_stage(setup))
     while True:
-        stage = Stage(setup, plans[-1], f"stage{len(plans)}")
-        if len(entries) < len(plans):
+        stage = Stage(setup, recipes[-1], f"stage{len(recipes)}")
+        if len(entries) < len(recipes):
             entries.append(_new_entry(stage))
-        budgets = [round_["shots"] for round_ in entries[-1].rounds] or [plans[-1].shots]
-        spare = (setup.options.cooling.shots or 0) - sum(plan.shots for plan in plans[:-1])
-        if spare > budgets[-1] and not plans[-1].pilot:
-            budgets.append(spare)
+        budgets = _budgets(stage, entries[-1], spent=sum(r.shots for r in recipes[:-1]))
         for count in range(1, len(budgets) + 1):
             _run_round(stage, budgets[:count], store, backend, progress)
         progress("Estimating", 0, 1)
         result = result_of(store)
-        if (following := planner.next_stage(setup, plans, result)) is None:
+        following = question.next_stage(setup, recipes, result)
+        if following is None:
             return result
-        plans.append(following)
+        recipes.append(following)
 
 
 def _new_entry(stage: Stage) -> StageEntry:
-    settings = settings_to_json(stage.settings)
-    return StageEntry(dataclasses.asdict(stage.parameters), settings, resources.parameters(stage))
+    recipe = stage.recipe
+    return StageEntry(
+        question=recipe.question,
+        plan=dataclasses.asdict(recipe),
+        settings=recipe.settings(stage.setup, stage.tasks),
+        parameters=resources.parameters(stage),
+    )
+
+
+def _budgets(stage: Stage, entry: StageEntry, spent: int) -> list[int]:
+    """The stage's total shots after each round. A budget that the user has raised adds a round."""
+    budgets = [round_["shots"] for round_ in entry.rounds]
+    if not budgets:
+        budgets.append(stage.recipe.shots)
+    allowed = stage.setup.options.cooling.shots
+    if allowed is not None and not stage.recipe.pilot and allowed - spent > budgets[-1]:
+        budgets.append(allowed - spent)
+    return budgets
 
 
 def _run_round(

@@ -15,7 +15,6 @@ import numpy as np
 from cirqcool.cooling import CoolingFunction, cooling_function
 from cirqcool.cooling.functions import BUILT_IN
 from cirqcool.cooling.numerical import from_table, tabulate
-from cirqcool.estimator import Settings, StepError
 from cirqcool.experiment.options import Options
 from cirqcool.problems.problem import Problem
 from cirqcool.problems.storage import problem_to_json
@@ -27,17 +26,26 @@ _LIBRARIES = ("cirqcool", "cirq-core", "cirq-google", "qsimcirq", "openfermion",
 
 @dataclass
 class StageEntry:
-    """A stage's plan, and the rounds of shots ordered for it.
+    """A stage's recipe as `plan`, and the rounds of shots ordered for it.
 
     Each round states the stage's total `shots` and `resources` so far, the `scale` of its
     allocation, and the `requests` that it adds, each with the fingerprint of its circuits.
     """
 
+    question: str
     plan: dict[str, Any]
     settings: dict[str, Any]
     parameters: dict[str, Any]
     warnings: list[str] = field(default_factory=list)
     rounds: list[dict[str, Any]] = field(default_factory=list)
+
+    @staticmethod
+    def from_json(stored: dict[str, Any]) -> "StageEntry":
+        if "question" in stored:
+            return StageEntry(**stored)
+        # Format 1 knew two questions, and did not name them.
+        question = "observables" if stored["settings"]["observables"] else "levels"
+        return StageEntry(question, **stored)
 
 
 @dataclass
@@ -61,7 +69,7 @@ class Manifest:
 
     @staticmethod
     def from_json(stored: dict[str, Any]) -> "Manifest":
-        stages = [StageEntry(**stage) for stage in stored["stages"]]
+        stages = [StageEntry.from_json(stage) for stage in stored["stages"]]
         return dataclasses.replace(Manifest(**stored), stages=stages)
 
     def restored_options(self) -> Options:
@@ -131,17 +139,3 @@ def function_from_json(stored: Any) -> CoolingFunction:
     return from_table(
         stored["reach"], np.array(stored["values"]).view(complex), name=stored["name"]
     )
-
-
-def settings_to_json(settings: Settings) -> dict[str, Any]:
-    """All but the function, which the options hold."""
-    plain = {f.name: getattr(settings, f.name) for f in dataclasses.fields(settings)[1:]}
-    steps = [[step, *errors] for step, errors in settings.step_errors.items()]
-    return json.loads(json.dumps(plain | {"step_errors": steps}))
-
-
-def settings_from_json(stored: dict[str, Any], function: CoolingFunction) -> Settings:
-    steps = {step: StepError(*errors) for step, *errors in stored["step_errors"]}
-    given: dict[str, Any] = dict(stored, step_errors=steps)
-    given.update({key: tuple(stored[key]) for key in ("search", "window") if stored[key]})
-    return Settings(function, **given)

@@ -1,26 +1,22 @@
 """The result of a stored run. It needs the counts and the manifest, and compiles nothing."""
 
 import dataclasses
+import itertools
 from typing import Any
 
-import pydantic
-
-from cirqcool.cooling import CoolingFunction
-from cirqcool.cooling.schedule import filter_reach
 from cirqcool.counts import Record
-from cirqcool.errors import IncompleteRun, InputError
-from cirqcool.estimator import Result, Settings, estimate
-from cirqcool.experiment.cooling_table import CoolingTable
-from cirqcool.experiment.definition import explain
+from cirqcool.errors import IncompleteRun
+from cirqcool.estimator import Result
+from cirqcool.estimator.reading import Reading
+from cirqcool.planning.questions import QUESTIONS
 from cirqcool.problems import ExactLevel
-from cirqcool.runs.manifest import StageEntry, function_from_json, settings_from_json
+from cirqcool.runs.manifest import StageEntry, function_from_json
+from cirqcool.runs.reanalysis import reread
 from cirqcool.runs.store import Store
-
-_LOST_TAIL = 0.1  # the most of a new filter that may lie beyond the stored times
 
 
 def result_of(store: Store, changes: dict[str, Any] | None = None) -> Result:
-    """Estimate from the last stage that has counts. `changes` reads them in another way."""
+    """Estimate from the stages that have their counts. `changes` reads the last in another way."""
     manifest = store.manifest
     done = [(entry, rounds) for entry in manifest.stages if (rounds := _whole(entry, store))]
     if not done:
@@ -29,12 +25,14 @@ def result_of(store: Store, changes: dict[str, Any] | None = None) -> Result:
             "to finish it; for Engine jobs, use `cirqcool collect`."
         )
     entry, rounds = done[-1]
-    records = _merged(rounds, store)
     function = function_from_json(manifest.options["cooling"].get("function", "gaussian"))
-    settings = settings_from_json(entry.settings, function)
+    readings = [
+        Reading(_merged(whole, store), QUESTIONS[stage.question].settings(stage.settings, function))
+        for stage, whole in done
+    ]
     if changes:
-        settings = _changed(settings, changes, records)
-    result = estimate(records, settings)
+        readings[-1] = reread(readings[-1], changes)
+    result = QUESTIONS[entry.question].answer(readings)
 
     warnings = entry.warnings + result.warnings + _shortfalls(result, entry.parameters["accuracy"])
     if rounds[-1] is not manifest.stages[-1].rounds[-1] or entry.plan["pilot"]:
@@ -45,15 +43,10 @@ def result_of(store: Store, changes: dict[str, Any] | None = None) -> Result:
         for key in rounds[-1]["resources"]
         if key.startswith("max_")
     }
-    used = {
-        "function": settings.function.name,
-        "tau": settings.tau,
-        "estimator": settings.estimator,
-    }
     return dataclasses.replace(
         result,
         warnings=warnings,
-        parameters=entry.parameters | used | {"observable_tau": settings.observable_tau},
+        parameters=entry.parameters | result.parameters,
         resources=rounds[-1]["resources"] | totals | longest,
         notes=list(manifest.problem["notes"]),
     )
@@ -84,8 +77,11 @@ def with_exact(result: Result, levels: list[ExactLevel]) -> Result:
 
 def _whole(entry: StageEntry, store: Store) -> list[dict[str, Any]]:
     """A stage's rounds, as far as all their counts are there."""
-    complete = [all(store.get(name) for name in r["requests"]) for r in entry.rounds]
-    return entry.rounds[: [*complete, False].index(False)]
+
+    def arrived(round_: dict[str, Any]) -> bool:
+        return all(store.get(name) for name in round_["requests"])
+
+    return list(itertools.takewhile(arrived, entry.rounds))
 
 
 def _merged(rounds: list[dict[str, Any]], store: Store) -> list[Record]:
@@ -100,49 +96,6 @@ def _merged(rounds: list[dict[str, Any]], store: Store) -> list[Record]:
             )
             families[family] = families[family] + record if family in families else record
     return list(families.values())
-
-
-def _changed(settings: Settings, changes: dict[str, Any], records: list[Record]) -> Settings:
-    kept = {key: getattr(settings, key) for key in ("function", "tau", "estimator")}
-    try:
-        table = CoolingTable(**kept | changes)
-    except pydantic.ValidationError as error:
-        raise InputError(explain(error)) from None
-    given: dict[str, Any] = {
-        "function": table.filter,
-        "tau": table.tau,
-        "estimator": table.estimator,
-    }
-    if changes.keys() & {"energy", "window"}:
-        given |= {"energy": table.energy, "window": table.window}
-    if "tau" in changes:
-        given["observable_tau"] = table.tau
-    changed = dataclasses.replace(settings, **given)
-    if (changed.function, changed.tau) != (settings.function, settings.tau):
-        for kind, tau in (("energy", changed.tau), ("observable", changed.observable_tau)):
-            if of_kind := [record for record in records if record.meaning.kind == kind]:
-                _require_support(changed.function, tau or changed.tau, of_kind, settings)
-    return changed
-
-
-def _require_support(
-    function: CoolingFunction, tau: float, records: list[Record], stored: Settings
-) -> None:
-    longest = max(abs(record.times).max() for record in records)
-    tail = function.tail_tilde if records[0].meaning.kind == "energy" else function.tail
-    if tail(longest / tau) > _LOST_TAIL:
-        length = function.length_tilde if tail is function.tail_tilde else function.length
-        raise InputError(
-            f"The stored times end at {longest:.3g}, which cuts off {tail(longest / tau):.0%} of "
-            f"the {function.name} filter at tau = {tau:.3g}. Use a tau of at most "
-            f"{0.99 * longest / length(_LOST_TAIL):.3g}, or run again with this filter."
-        )
-    low, high = stored.search
-    if function.inverse(0.1) / tau > (high - low) / 2 + filter_reach(stored.function, stored.tau):
-        raise InputError(
-            f"At tau = {tau:.3g} the filter is wider than the stored times can represent, and "
-            "would alias. Use a larger tau, or run again with this filter."
-        )
 
 
 def _shortfalls(result: Result, accuracy: float | None) -> list[str]:

@@ -1,0 +1,149 @@
+"""The question of levels: the series G(t) = ⟨ψ|U(t)|ψ⟩, at one Trotter step or two."""
+
+import dataclasses
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+from cirqcool.compiler import energy_test
+from cirqcool.cooling import Schedule, energy_requirement, observable_requirement, time_grid
+from cirqcool.estimator import Settings, StepError
+from cirqcool.estimator.stored_settings import settings_to_json
+from cirqcool.planning import grids, planner
+from cirqcool.planning.forecast import Forecast, Knowledge
+from cirqcool.planning.recipe import Outlook, Recipe, Task
+from cirqcool.planning.run_setup import Setup
+from cirqcool.planning.tuning import Sampling, assumed_gap, tune_energy
+
+_COHERENT_FLOOR = 0.04  # coherent errors that are left give false peaks up to about this weight
+
+
+@dataclass(frozen=True, kw_only=True)
+class LevelsRecipe(Recipe):
+    """A stage that measures the series of the initial state.
+
+    Attributes:
+        energy: the series' τ, cutoff and steps.
+        known: what was known of the target level when the stage was planned.
+    """
+
+    question: ClassVar[str] = "levels"
+
+    energy: Sampling
+    known: Knowledge = field(default_factory=Knowledge)
+
+    @property
+    def energy_share(self) -> float:
+        """The part of the shots that goes to the series."""
+        return 1.0
+
+    def tasks(self, setup: Setup) -> list[Task]:
+        tasks = []
+        for i, (step, _, share) in enumerate(self.energy.runs):
+            test = energy_test(setup.design, step, setup.protection())
+            schedule, stride = sampled_grid(setup, time_grid, self.energy, step)
+            tasks.append(Task.of(f"energy{i}", test, schedule, stride, share * self.energy_share))
+        return tasks
+
+    def settings(self, setup: Setup, tasks: list[Task]) -> dict[str, Any]:
+        return settings_to_json(self.estimator_settings(setup, tasks))
+
+    def estimator_settings(self, setup: Setup, tasks: list[Task]) -> Settings:
+        """How the estimator is to read the counts of these tasks."""
+        cooling, finest, trotter = setup.options.cooling, tasks[0], setup.design.trotter
+        search, aliased = grids.search_interval(setup, self.energy.tau, finest.schedule.spacing)
+        family = finest.test.family
+        loss = -math.log(max(setup.survival(family, family.step), 1e-3)) if setup.noisy else 0.0
+        return Settings(
+            function=cooling.filter,
+            tau=self.energy.tau,
+            search=search,
+            spread=setup.spread,
+            gap=cooling.gap or 0.0,
+            weight_floor=max(aliased, _COHERENT_FLOOR * setup.untwirled),
+            step_errors={
+                step: StepError(trotter.energy(step), trotter.state(step), trotter.curvature(step))
+                for step in sorted({task.test.meaning.step for task in tasks} - {0})
+            },
+            damping=loss if setup.noisy or setup.sampled else None,
+            noise_known=setup.noise is not None
+            and not (setup.sampled or setup.options.noise.model),
+            busy_ancilla=setup.design.steered,
+            estimator=cooling.estimator,
+            same_circuits=setup.mitigation.same_circuits,
+            energy=cooling.energy,
+            window=cooling.window,
+        )
+
+    def parameters(self, setup: Setup, tasks: list[Task]) -> dict[str, Any]:
+        return {
+            "tau": self.energy.tau,
+            "cutoff": self.energy.cutoff,
+            "step": setup.options.circuit.step or self.energy.step,
+            "steps": [step for step, _, _ in self.energy.runs],
+            "spacing": tasks[0].schedule.spacing,
+        }
+
+    def warnings(self, setup: Setup, tasks: list[Task]) -> list[str]:
+        spacing = tasks[0].schedule.spacing
+        (low, high), aliased = grids.search_interval(setup, self.energy.tau, spacing)
+        if aliased <= 1e-6:
+            return []
+        return [
+            f"The step is too long to rule out aliasing: up to {aliased:.1%} of the state may lie "
+            f"outside [{low:.4g}, {high:.4g}] and appear inside. Weaker levels are not reported. "
+            "Shorten circuit.step, or leave it out."
+        ]
+
+    def outlook(self, setup: Setup) -> Outlook:
+        forecast = Forecast(setup, self.known, self.energy.cutoff)
+        steps = tuple(step for step, _, _ in self.energy.runs)
+        single, bias, _ = forecast.energy(self.energy.tau, steps)
+        error = math.hypot(single / math.sqrt(self.shots * self.energy_share), bias)
+        notes = []
+        if planner.needs_pilot(setup):
+            notes.append(
+                "A pilot stage will measure the overlap and the gap, and the plan will follow "
+                f"them. This one assumes an overlap of {self.known.overlap:g}."
+            )
+        return Outlook(error, _theorems(setup, self.known, error), notes)
+
+
+def sampled_grid(
+    setup: Setup, build: Callable[..., Schedule], sampling: Sampling, step: float
+) -> tuple[Schedule, int]:
+    """A schedule on multiples of the step, and how many steps apart its times are."""
+    tau, cutoff = sampling.tau, sampling.cutoff
+    stride = grids.steps_per_point(setup, tau, cutoff, step)
+    function = setup.options.cooling.filter
+    return build(function, tau=tau, cutoff=cutoff, spacing=stride * step), stride
+
+
+def main_stage(forecast: Forecast, shots: int | None, strictness: float) -> LevelsRecipe:
+    """The stage that gives the levels, with these shots or with as many as the accuracy takes."""
+    energy, shots = tune_energy(forecast, shots, strictness)
+    return LevelsRecipe(shots=shots, energy=energy, known=forecast.known)
+
+
+PLANNER = planner.Planner(series_stage=main_stage, main_stage=main_stage)
+
+
+def _theorems(setup: Setup, known: Knowledge, expected_error: float) -> dict[str, Any]:
+    """What the paper proves sufficient for the same accuracy, under exact evolution."""
+    cooling = setup.options.cooling
+    if not cooling.filter.single_peak:
+        return {}
+    given = {"accuracy": cooling.accuracy or 2 * expected_error, "overlap": known.overlap}
+    observables = setup.problem.observables.values()
+    norm = max((sum(abs(c) for s, c in o.items() if s) for o in observables), default=1.0)
+    gap = assumed_gap(setup, known)
+    found = {
+        "energy": energy_requirement(cooling.filter, **given),
+        "observable": observable_requirement(cooling.filter, **given, gap=gap, norm=norm),
+    }
+    needs = {
+        name: dataclasses.asdict(need) | {"max_time": need.tau * need.cutoff}
+        for name, need in found.items()
+    }
+    return given | {"gap": gap} | needs

@@ -1,0 +1,131 @@
+"""The question of observables: the levels, and beside them ⟨ψ|U(t′)† P U(t)|ψ⟩ for each term P."""
+
+import dataclasses
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from cirqcool import machine
+from cirqcool.compiler import HadamardTest, observable_tests
+from cirqcool.cooling import pair_grid
+from cirqcool.estimator import Settings
+from cirqcool.planning import levels, planner
+from cirqcool.planning.forecast import Forecast
+from cirqcool.planning.levels import LevelsRecipe, sampled_grid
+from cirqcool.planning.recipe import Task
+from cirqcool.planning.run_setup import Setup
+from cirqcool.planning.tuning import Sampling, tune_energy, tune_observable
+from cirqcool.problems.problem import label
+
+_OBSERVABLE_SHARE = 0.75
+_BYTES_PER_CIRCUIT = 400
+
+
+@dataclass(frozen=True, kw_only=True)
+class ObservablesRecipe(LevelsRecipe):
+    """A stage that measures the series and the observables' terms.
+
+    Attributes:
+        observable: their τ, cutoff, steps and folds, or None if every observable is a constant.
+        observable_share: the part of the shots that goes to them.
+    """
+
+    question: ClassVar[str] = "observables"
+
+    observable: Sampling | None = None
+    observable_share: float = 0.0
+
+    @property
+    def energy_share(self) -> float:
+        return 1 - self.observable_share
+
+    def tasks(self, setup: Setup) -> list[Task]:
+        return [*super().tasks(setup), *self._observable_tasks(setup)]
+
+    def estimator_settings(self, setup: Setup, tasks: list[Task]) -> Settings:
+        return dataclasses.replace(
+            super().estimator_settings(setup, tasks),
+            observable_tau=self.observable.tau if self.observable else None,
+            observables={
+                name: {label(string): c for string, c in terms.items()}
+                for name, terms in setup.problem.observables.items()
+            },
+        )
+
+    def parameters(self, setup: Setup, tasks: list[Task]) -> dict[str, Any]:
+        tau = self.observable.tau if self.observable else None
+        return super().parameters(setup, tasks) | {"observable_tau": tau}
+
+    def _observable_tasks(self, setup: Setup) -> Iterator[Task]:
+        if (sampling := self.observable) is None:
+            return
+        for i, (step, fold, share) in enumerate(sampling.runs):
+            schedule, stride = sampled_grid(setup, pair_grid, sampling, step)
+            groups = observable_tests(
+                setup.design, step, setup.protection(fold), shared_qubits=shared_qubits(setup)
+            )
+            needed = _BYTES_PER_CIRCUIT * len(schedule.shares) * len(groups) * len(sampling.runs)
+            remedy = "Measure fewer terms at once, lower tau, or ask for less accuracy."
+            machine.require_memory(needed, "The schedule of the observables", remedy)
+            weights = _group_weights(setup, groups)
+            for g, (tests, weight) in enumerate(zip(groups, weights, strict=True)):
+                part = self.observable_share * share * weight
+                for d, test in enumerate(tests if weight else []):
+                    yield Task.of(f"observable{i}.{g}.{d}", test, schedule, stride, part)
+
+
+def asked(setup: Setup) -> bool:
+    """Whether the experiment has observables."""
+    return bool(setup.problem.observables)
+
+
+def main_stage(forecast: Forecast, shots: int | None, strictness: float) -> ObservablesRecipe:
+    """The stage that gives the observables, with these shots or as many as the accuracy takes."""
+    known = forecast.known
+    if not any(string for terms in forecast.setup.problem.observables.values() for string in terms):
+        energy, shots = tune_energy(forecast, shots, strictness)
+        return ObservablesRecipe(shots=shots, energy=energy, known=known)
+    observable_shots = shots and int(_OBSERVABLE_SHARE * shots)
+    rest = shots and observable_shots and shots - observable_shots
+    energy, energy_shots = tune_energy(forecast, rest, strictness)
+    observable, observable_shots = tune_observable(forecast, energy, observable_shots, strictness)
+    # The filter's notches need the weak levels too, and the shots for those come cheap here.
+    total = shots or max(energy_shots, observable_shots // 10) + observable_shots
+    return ObservablesRecipe(
+        shots=total,
+        energy=energy,
+        observable=observable,
+        observable_share=observable_shots / total,
+        known=known,
+    )
+
+
+PLANNER = planner.Planner(series_stage=levels.main_stage, main_stage=main_stage)
+
+
+def shared_qubits(setup: Setup) -> int:
+    """On how many qubits terms may be read together.
+
+    Each shared qubit doubles the outcomes, and under noise each outcome costs a walk.
+    """
+    if not setup.noise:
+        return 5
+    return 3 if setup.problem.n_qubits < 10 else 1
+
+
+def _group_weights(setup: Setup, groups: list[list[HadamardTest]]) -> np.ndarray:
+    """Shots in proportion to each group's part of the error, and some for the least."""
+    squares: dict[str, float] = {}
+    for terms in setup.problem.observables.values():
+        for string, c in terms.items():
+            squares[label(string)] = squares.get(label(string), 0.0) + c**2
+    squares[""] = 0.0
+    names = [list(tests[0].meaning.parities) for tests in groups]
+    weights = np.sqrt([sum(squares[name] for name in group) for group in names])
+    weights = np.maximum(weights, 0.05 * weights.mean())
+    if names[0] == [""]:
+        weights[0] = 0.8 * setup.mitigation.same_circuits * math.sqrt(sum(squares.values()))
+    return weights / weights.sum()
