@@ -1,61 +1,102 @@
-"""Fitting Trotter steps to a time grid on which no level aliases."""
+"""Fitting Trotter steps to a time grid on which no level aliases.
+
+A series at the times j·spacing cannot tell energies apart that differ by its period, 2π/spacing.
+"""
 
 import math
+from typing import NamedTuple
 
 from cirqcool.cooling.schedule import filter_reach, max_spacing
 from cirqcool.errors import InputError
+from cirqcool.planning import constants
 from cirqcool.planning.run_setup import Setup
 
-_FEWEST_TIMES = 12
-_MOST_ALIASED = 0.3
+_ROUNDING = 1e-9  # keeps a quotient that should be whole from being rounded down
+_TINY = 1e-300
+
+
+class Period(NamedTuple):
+    """Where one period of a grid starts, and the most weight that can lie outside it."""
+
+    start: float
+    outside: float
 
 
 def widest_spacing(setup: Setup, tau: float, cutoff: float) -> float:
+    """The widest grid on which nothing aliases into the filter, and which has enough times."""
     low, high = setup.design.bounds
     safe = max_spacing(setup.options.cooling.filter, tau, high - low)
-    return min(safe, tau * cutoff / _FEWEST_TIMES)
+    return min(safe, tau * cutoff / constants.FEWEST_TIMES)
 
 
 def fitted_step(setup: Setup, tau: float, cutoff: float, longest: float) -> float:
     """A step of at most `longest`, such that whole steps and grid points end at τ·cutoff."""
-    spacing = tau * cutoff / math.ceil(tau * cutoff / widest_spacing(setup, tau, cutoff))
+    points = math.ceil(tau * cutoff / widest_spacing(setup, tau, cutoff))
+    spacing = tau * cutoff / points
     return spacing / max(1, math.ceil(spacing / longest))
 
 
 def steps_per_point(setup: Setup, tau: float, cutoff: float, step: float) -> int:
     """As many as aliasing allows, or slightly fewer if the grid then ends nearer τ·cutoff."""
-    most = max(1, int(widest_spacing(setup, tau, cutoff) / step + 1e-9))
-    total = int(tau * cutoff / step + 1e-9)
-    return min(range(most, int(0.8 * most), -1)[:1000], key=lambda stride: total % stride)
+    most = max(1, int(widest_spacing(setup, tau, cutoff) / step + _ROUNDING))
+    total = int(tau * cutoff / step + _ROUNDING)
+    strides = range(most, int(constants.FINEST_STRIDE * most), -1)
+    return min(strides[: constants.STRIDES_TRIED], key=lambda stride: total % stride)
 
 
 def search_interval(setup: Setup, tau: float, spacing: float) -> tuple[tuple[float, float], float]:
-    """Where to look for levels, and the most weight that can alias into there."""
+    """Where to look for levels, and the most weight that can alias into there.
+
+    Raises:
+        InputError: if the user's step lets so much alias that no level could be trusted.
+    """
     low, high = setup.design.bounds
-    period, reach = 2 * math.pi / spacing, filter_reach(setup.options.cooling.filter, tau)
-    if period >= high - low:
-        wanted = min(max(2 * reach, (high - low) / 10), 3 * (high - low)) or 2 * reach
-        margin = min(period - (high - low), wanted) / 2
+    width, period = high - low, 2 * math.pi / spacing
+    reach = filter_reach(setup.options.cooling.filter, tau)
+    if period >= width:
+        margin = min(period - width, _wanted_margins(width, reach)) / 2
         return (low - margin, high + margin), 0.0
-    start, weight = aliased(setup, spacing, min(reach / 2, period / 20))
-    if weight > _MOST_ALIASED:
+    start, weight = aliased(setup, spacing, min(reach / 2, constants.ALIASED_MARGIN * period))
+    if weight > constants.MOST_ALIASED:
+        longest = constants.ROUNDING_ROOM * 2 * math.pi / (width + reach)
         raise InputError(
             f"circuit.step = {setup.options.circuit.step:g} is too long: energies {period:.3g} "
-            f"apart would alias, and the spectrum may span {high - low:.3g}. Use a step of at "
-            f"most {0.995 * 2 * math.pi / (high - low + reach):.3g}, or leave it out."
+            f"apart would alias, and the spectrum may span {width:.3g}. Use a step of at "
+            f"most {longest:.3g}, or leave it out."
         )
     return (start, start + period), weight
 
 
-def aliased(setup: Setup, spacing: float, margin: float) -> tuple[float, float]:
-    """For a grid too wide for the whole spectrum: where the period around the state's mean energy
-    starts, and the most weight that Chebyshev's or Cantelli's inequality allows outside it."""
+def _wanted_margins(width: float, reach: float) -> float:
+    """Room on both sides of the spectrum together, for the filter's flanks and for shifts."""
+    if width == 0:
+        return 2 * reach
+    least, most = constants.SEARCH_MARGINS
+    return min(max(2 * reach, least * width), most * width)
+
+
+def aliased(setup: Setup, spacing: float, margin: float) -> Period:
+    """The period around the state's mean energy, for a grid too wide for the whole spectrum.
+
+    With the spread σ and the distance d from the mean to the nearer open end, the weight outside
+    is at most σ²/d² (Chebyshev's inequality), or σ²/(d² + σ²) if only one end is open (Cantelli's).
+
+    Args:
+        setup: the run.
+        spacing: the distance between the grid's times.
+        margin: how far the period may reach beyond the spectrum's bounds.
+    """
     (low, high), period = setup.design.bounds, 2 * math.pi / spacing
     if setup.moments is None:
-        return low, 1.0
+        return Period(low, 1.0)
     mean, spread = setup.moments
     start = min(max(low - margin, mean - period / 2), high + margin - period)
-    edges = ((mean - start, start > low), (start + period - mean, start + period < high))
-    exposed = [distance for distance, inside in edges if inside]
-    nearest = min(exposed, default=math.inf)
-    return start, spread**2 / (nearest**2 + spread**2 * (len(exposed) == 1) + 1e-300)
+    open_ends = []
+    if start > low:
+        open_ends.append(mean - start)
+    if start + period < high:
+        open_ends.append(start + period - mean)
+    denominator = min(open_ends, default=math.inf) ** 2
+    if len(open_ends) == 1:
+        denominator += spread**2
+    return Period(start, spread**2 / (denominator + _TINY))
