@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import hashlib
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -12,6 +13,7 @@ import numpy as np
 import sympy
 
 from cirqcool import gates
+from cirqcool.actions import Action
 
 MEASUREMENT_KEY = "m"
 
@@ -27,16 +29,21 @@ class Piece:
     One more layer follows the last pairs, and merges into the first layer of the next piece.
     `pulsed[i]` marks the qubits on which `singles[i]` is written as a gate. A first layer pulses
     every qubit, so the noise at a seam does not depend on which pieces meet there.
+
+    `action` says what the piece does in fewer and plainer operations, where the compiler knows.
+    Whatever changes `singles` or `pairs` to another unitary must leave it out.
     """
 
     singles: np.ndarray
     pairs: tuple[tuple[tuple[int, int], ...], ...]
     pulsed: np.ndarray
+    action: Action | None = None
 
     @staticmethod
     def of_layer(singles: np.ndarray) -> Piece:
         """A piece of one-qubit gates alone."""
-        return Piece(singles[None], (), np.ones((0, len(singles)), dtype=bool))
+        action = tuple(gates.Gate((q,), matrix) for q, matrix in enumerate(singles))
+        return Piece(singles[None], (), np.ones((0, len(singles)), dtype=bool), action)
 
     @staticmethod
     def join(pieces: Sequence[Piece]) -> Piece:
@@ -46,10 +53,12 @@ class Piece:
             merged = np.concatenate([[piece.singles[0] @ seam], piece.singles[1:]])
             layers.append(merged[:-1])
             seam = merged[-1]
+        known = [piece.action for piece in pieces if piece.action is not None]
         return Piece(
             np.concatenate([*layers, [seam]]),
             tuple(layer for piece in pieces for layer in piece.pairs),
             np.concatenate([piece.pulsed for piece in pieces]),
+            tuple(itertools.chain(*known)) if len(known) == len(pieces) else None,
         )
 
     @functools.cached_property

@@ -26,6 +26,9 @@ class Gate(NamedTuple):
     qubits: tuple[int, ...]
     matrix: np.ndarray
 
+    def adjoint(self) -> "Gate":
+        return Gate(self.qubits, self.matrix.conj().T)
+
 
 def kron(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """The Kronecker product of two square matrices, without the overhead of `np.kron`."""
@@ -39,7 +42,7 @@ def pauli_matrix(letters: Iterable[str]) -> np.ndarray:
 
 def inverse(gates: list[Gate]) -> list[Gate]:
     """The adjoint of a sequence of gates."""
-    return [Gate(gate.qubits, gate.matrix.conj().T) for gate in reversed(gates)]
+    return [gate.adjoint() for gate in reversed(gates)]
 
 
 def exchanged(matrix: np.ndarray) -> np.ndarray:
@@ -60,39 +63,79 @@ def local_factors(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
 def fuse(gates: Iterable[Gate], *, cancel: bool = False) -> list[Gate]:
     """Multiply each run of gates on one pair into one gate. Works for superoperators too.
 
+    One-qubit gates join the next gate on their qubit, or else the last one.
     With `cancel`, a run that turns out not to entangle dissolves, so the runs around it meet.
     """
-    blocks: list[Gate | None] = []
-    touching: dict[int, list[int]] = {}  # the blocks on each qubit, the latest last
-    waiting: dict[int, np.ndarray] = {}  # one-qubit gates that follow those blocks
+    runs, left = _runs(gates, cancel=cancel)
+    blocks = [Gate(run.qubits, _after_singles(run.matrix, run.qubits, run.before)) for run in runs]
+    latest = {q: place for place, block in enumerate(blocks) for q in block.qubits}
+    for q, matrix in left.items():
+        if q in latest:
+            qubits, block = blocks[latest[q]]
+            blocks[latest[q]] = Gate(qubits, _on_pair(qubits, {q: matrix}) @ block)
+        else:
+            blocks.append(Gate((q,), matrix))
+    return blocks
+
+
+def merge_runs(gates: Iterable[Gate]) -> list[Gate]:
+    """Like `fuse` with `cancel`, but one-qubit gates outside a run stay gates of their own.
+
+    A two-qubit gate that is a run by itself so keeps its matrix, and is synthesised only once.
+    """
+    runs, left = _runs(gates, cancel=True)
+    merged = []
+    for run in runs:
+        merged += [Gate((q,), matrix) for q, matrix in run.before.items()]
+        merged.append(Gate(run.qubits, run.matrix))
+    return merged + [Gate((q,), matrix) for q, matrix in left.items()]
+
+
+class _Run(NamedTuple):
+    """Gates on one pair, multiplied out, and the one-qubit gates just before them."""
+
+    qubits: tuple[int, ...]
+    matrix: np.ndarray
+    before: dict[int, np.ndarray]
+
+
+def _runs(gates: Iterable[Gate], *, cancel: bool) -> tuple[list[_Run], dict[int, np.ndarray]]:
+    """The runs in order, and the one-qubit gates that follow them all."""
+    runs: list[_Run | None] = []
+    touching: dict[int, list[int]] = {}  # the runs on each qubit, the latest last
+    waiting: dict[int, np.ndarray] = {}  # one-qubit gates that follow those runs
     for qubits, matrix in gates:
         if len(qubits) == 1:
             (q,) = qubits
             waiting[q] = matrix @ waiting[q] if q in waiting else matrix
             continue
-        a, b = qubits
-        identity = np.eye(round(len(matrix) ** 0.5))
-        if a in waiting or b in waiting:
-            matrix = matrix @ kron(waiting.pop(a, identity), waiting.pop(b, identity))
-        on_a, on_b = touching.setdefault(a, []), touching.setdefault(b, [])
-        if on_a and on_b and on_a[-1] == on_b[-1] and (last := blocks[on_a[-1]]):
-            matrix = matrix @ (last.matrix if last.qubits == qubits else exchanged(last.matrix))
-            blocks[on_a.pop()] = None
+        before = {q: waiting.pop(q) for q in qubits if q in waiting}
+        on_a, on_b = (touching.setdefault(q, []) for q in qubits)
+        if on_a and on_b and on_a[-1] == on_b[-1] and (last := runs[on_a[-1]]):
+            earlier = last.matrix if last.qubits == qubits else exchanged(last.matrix)
+            matrix, before = _after_singles(matrix, qubits, before) @ earlier, last.before
+            runs[on_a.pop()] = None
             on_b.pop()
             if cancel and (factors := local_factors(matrix)):
-                waiting[a], waiting[b] = factors
+                for q, factor in zip(qubits, factors, strict=True):
+                    waiting[q] = factor @ before[q] if q in before else factor
                 continue
-        on_a.append(len(blocks))
-        on_b.append(len(blocks))
-        blocks.append(Gate(qubits, matrix))
-    for q, matrix in waiting.items():
-        if touching.get(q) and (last := blocks[touching[q][-1]]):
-            identity = np.eye(len(matrix))
-            after = kron(matrix, identity) if last.qubits[0] == q else kron(identity, matrix)
-            blocks[touching[q][-1]] = Gate(last.qubits, after @ last.matrix)
-        else:
-            blocks.append(Gate((q,), matrix))
-    return [block for block in blocks if block]
+        on_a.append(len(runs))
+        on_b.append(len(runs))
+        runs.append(_Run(qubits, matrix, before))
+    return [run for run in runs if run], waiting
+
+
+def _after_singles(
+    matrix: np.ndarray, qubits: tuple[int, ...], singles: dict[int, np.ndarray]
+) -> np.ndarray:
+    return matrix @ _on_pair(qubits, singles) if singles else matrix
+
+
+def _on_pair(qubits: tuple[int, ...], singles: dict[int, np.ndarray]) -> np.ndarray:
+    """One-qubit gates on one or both qubits of a pair, as a matrix on the pair."""
+    identity = np.eye(len(next(iter(singles.values()))))
+    return kron(*(singles.get(q, identity) for q in qubits))
 
 
 def phased_xz_exponents(matrices: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ import cirq
 import numpy as np
 
 from cirqcool import gates
+from cirqcool.actions import action_of
 from cirqcool.family import Piece
 from cirqcool.gates import Gate
 
@@ -26,7 +27,7 @@ def lower(sequence: Sequence[Gate], size: int, native: cirq.Gate, *, rigid: bool
     singles = [np.array([gates.I2] * size)]
     pairs: list[list[tuple[int, int]]] = []
     depth = [0] * size
-    for block in sequence if rigid else gates.fuse(sequence, cancel=True):
+    for block in sequence if rigid else gates.merge_runs(sequence):
         for qubits, matrix in decompose(block, native):
             if len(qubits) == 1:
                 (q,) = qubits
@@ -43,7 +44,7 @@ def lower(sequence: Sequence[Gate], size: int, native: cirq.Gate, *, rigid: bool
     pulsed = abs(layers[:-1, :, 0, 1]) + abs(layers[:-1, :, 0, 0] - layers[:-1, :, 1, 1]) > 1e-12
     pulsed[~pulsed.any(axis=1)] = True  # an empty moment would break the alternation
     pulsed[: None if rigid else 1] = True
-    return Piece(layers, tuple(map(tuple, pairs)), pulsed)
+    return Piece(layers, tuple(map(tuple, pairs)), pulsed, action_of(sequence))
 
 
 def decompose(gate: Gate, native: cirq.Gate) -> list[Gate]:

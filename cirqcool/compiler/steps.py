@@ -1,16 +1,22 @@
 """Trotter steps whose half-steps merge across the step boundary."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import functools
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from cirqcool import gates
+from cirqcool.actions import Exponential, Generator, summarised
 from cirqcool.compiler import ladders
 from cirqcool.compiler.coupling import Coupling
 from cirqcool.compiler.formula import Formula, factor_matrix, support
 from cirqcool.compiler.network import Move, Rotation, pauli_network, undo
 from cirqcool.gates import Gate
+from cirqcool.problems.masks import to_masks
 from cirqcool.problems.problem import Paulis
 
 Part = list[Gate | Rotation]
@@ -24,12 +30,20 @@ _SUZUKI = 1 / (4 - 4 ** (1 / 3))
 _STAGES = {2: (1.0,), 4: (_SUZUKI, _SUZUKI, 1 - 4 * _SUZUKI, _SUZUKI, _SUZUKI)}
 
 
+class _Pass(NamedTuple):
+    """One part of a sweep, run for some time. "back" is `between` in reverse."""
+
+    part: Literal["first", "between", "last", "back", "undo first"]
+    time: float = 0.0
+
+
 @dataclass(frozen=True, eq=False)
 class Sweep:
     """One pass through a formula's layers, for any time.
 
     The fixed gates of a part change the frame in which later rotations act. `undo_last` takes the
     frame back to where `between` ended, and `undo_first` from its start to where `first` began.
+    Where there are such frames, `generators` has what each layer exponentiates.
     """
 
     lead_in: list[Gate]
@@ -38,40 +52,80 @@ class Sweep:
     last: Part
     undo_first: list[Gate]
     undo_last: list[Gate]
+    generators: Sequence[Sequence[Generator]] = ()
 
     def step(self, time: float, order: int) -> tuple[list[Gate], list[Gate]]:
         """Gates `enter` and `kernel`, such that k steps are enter, kernel k times, enter⁻¹.
 
         That holds for negative k too, with the inverse of the kernel.
         """
-        if order == 1:
-            kernel = _forward(self.first, time) + self._inner(time, time, 0) + self.undo_first
-            return self.lead_in, kernel
-        stages = [time * fraction for fraction in _STAGES[order]]
-        kernel = []
-        for now, following in zip(stages, stages[1:] + stages[:1], strict=True):
-            kernel += self._inner(now / 2, now, now / 2) + self._outer((now + following) / 2)
-        return self.lead_in + _forward(self.first, stages[0] / 2), kernel
+        entering, repeated = _passes(time, order)
+        enter, kernel = self.lead_in + self._gates(entering), self._gates(repeated)
+        frame = (id(self), len(entering)) if enter else None
+        return (
+            self._summarised(enter, entering, before=None, after=frame),
+            self._summarised(kernel, repeated, before=frame, after=frame),
+        )
 
     def once(self, time: float) -> list[Gate]:
         """The exact evolution under a single layer."""
-        return (
-            self.lead_in
-            + _forward(self.first, time)
-            + self.undo_first
-            + gates.inverse(self.lead_in)
-        )
+        passes = [_Pass("first", time), _Pass("undo first")]
+        run = self.lead_in + self._gates(passes) + gates.inverse(self.lead_in)
+        return self._summarised(run, passes, before=None, after=None)
 
     def cost(self) -> int:
         """The two-qubit blocks of a second-order step, a cheap measure for comparing sweeps."""
-        return _entangling(self.step(1.0, 2)[1])
+        once = [*self.first, *self.last, *self.undo_first, *self.undo_last]
+        return _entangling(once) + 2 * _entangling(self.between)
 
-    def _outer(self, time: float) -> list[Gate]:
-        return self.undo_first + _forward(self.first, time)
+    def _gates(self, passes: list[_Pass]) -> list[Gate]:
+        sequence = []
+        for part, time in passes:
+            match part:
+                case "first":
+                    sequence += _forward(self.first, time)
+                case "between":
+                    sequence += _forward(self.between, time)
+                case "last":
+                    sequence += _forward(self.last, time) + self.undo_last
+                case "back":
+                    sequence += _backward(self.between, time)
+                case "undo first":
+                    sequence += self.undo_first
+        return sequence
 
-    def _inner(self, out: float, turn: float, back: float) -> list[Gate]:
-        there = _forward(self.between, out) + _forward(self.last, turn)
-        return there + self.undo_last + _backward(self.between, back)
+    def _summarised(
+        self, run: list[Gate], passes: list[_Pass], *, before: Hashable, after: Hashable
+    ) -> list[Gate]:
+        if not self.generators:
+            return run
+        first, *rest = self.generators
+        layers = {"first": [first], "between": rest[:-1], "last": rest[-1:], "back": rest[-2::-1]}
+        exponentials = [
+            Exponential(generator, time)
+            for part, time in passes
+            if time
+            for layer in layers[part]
+            for generator in layer
+        ]
+        return summarised(run, exponentials, before=before, after=after)
+
+
+def _passes(time: float, order: int) -> tuple[list[_Pass], list[_Pass]]:
+    """The passes that enter the evolution, and those that repeat.
+
+    With A, B and C for the first, the inner and the last layers, a second-order step is
+    A(t/2)·B(t/2)·C(t)·B(t/2)·A(t/2). The two halves of A that meet between steps run as one.
+    """
+    if order == 1:
+        forward = [_Pass("first", time), _Pass("between", time), _Pass("last", time)]
+        return [], [*forward, _Pass("back"), _Pass("undo first")]
+    stages = [time * fraction for fraction in _STAGES[order]]
+    repeated = []
+    for now, following in zip(stages, stages[1:] + stages[:1], strict=True):
+        repeated += [_Pass("between", now / 2), _Pass("last", now), _Pass("back", now / 2)]
+        repeated += [_Pass("undo first"), _Pass("first", (now + following) / 2)]
+    return [_Pass("first", stages[0] / 2)], repeated
 
 
 def block_sweep(formula: Formula, coupling: Coupling) -> Sweep:
@@ -92,7 +146,16 @@ def network_sweep(layers: Sequence[Paulis], coupling: Coupling) -> Sweep:
     """The best of several Pauli networks. Small problems get more tries."""
     effort = sum(map(len, layers)) * coupling.size
     tries = int(np.clip(_EFFORT // (effort + 1), 1, min(_MOST_TRIES, effort + 1)))
-    return min((_network_sweep(layers, coupling, seed) for seed in range(tries)), key=Sweep.cost)
+    best = min((_network_sweep(layers, coupling, seed) for seed in range(tries)), key=Sweep.cost)
+    return replace(best, generators=[_generators(layer) for layer in layers])
+
+
+def _generators(layer: Paulis) -> list[Generator]:
+    """A layer's commuting terms, gathered by the qubits that they flip."""
+    gathered: dict[int, list[tuple[int, complex]]] = defaultdict(list)
+    for (x, z), coefficient in to_masks(layer).items():
+        gathered[x].append((z, coefficient))
+    return [Generator(x, tuple(terms)) for x, terms in gathered.items()]
 
 
 def _network_sweep(layers: Sequence[Paulis], coupling: Coupling, seed: int) -> Sweep:
@@ -114,7 +177,7 @@ def _network_sweep(layers: Sequence[Paulis], coupling: Coupling, seed: int) -> S
     return Sweep(lead_in, part(first), part(between), part(last), *undoing)
 
 
-def _entangling(sequence: list[Gate]) -> int:
+def _entangling(sequence: Sequence[Gate | Rotation]) -> int:
     return sum(len(gate.qubits) == 2 for gate in sequence)
 
 
@@ -128,5 +191,11 @@ def _backward(part: Part, time: float) -> list[Gate]:
 
 
 def _evolve(rotation: Rotation, time: float) -> Gate:
-    energies, states = np.linalg.eigh(rotation.generator)
+    energies, states = _spectrum(rotation.generator.astype(complex).tobytes())
     return Gate(rotation.qubits, (states * np.exp(-1j * time * energies)) @ states.conj().T)
+
+
+@functools.lru_cache(maxsize=50_000)
+def _spectrum(matrix_bytes: bytes) -> tuple[np.ndarray, np.ndarray]:
+    entries = np.frombuffer(matrix_bytes, dtype=complex)
+    return np.linalg.eigh(entries.reshape(math.isqrt(len(entries)), -1))

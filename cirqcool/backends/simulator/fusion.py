@@ -67,6 +67,8 @@ def cycle_noise(family: Family, piece: Piece, noise: Noise) -> list[tuple[dict, 
 
 def survival(family: Family, piece: Piece, noise: Noise) -> float:
     """The probability that a piece runs with no error."""
+    if not noise.sources:
+        return 1.0
     errors = [e for cycle in cycle_noise(family, piece, noise) for n in cycle for e in n.values()]
     return float(np.prod([channels.fidelity(error) for error in errors]))
 
