@@ -1,12 +1,14 @@
 """The [hamiltonian] table: a model, terms, a file or a molecule."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Annotated, Any, Self
 
+import networkx
+import numpy as np
 from pydantic import (
     BeforeValidator,
     PlainSerializer,
-    field_validator,
+    WrapValidator,
     model_validator,
 )
 
@@ -14,12 +16,14 @@ from cirqcool.errors import InputError, suggestion
 from cirqcool.experiment.table import Integer, Real, Table, path_as_text
 from cirqcool.problems.mappings import MappingName
 from cirqcool.problems.models import lattice_models
+from cirqcool.problems.models.graphs import parse_bond
+from cirqcool.problems.models.lattices import LatticeName, Periodic, Sites
 from cirqcool.problems.readers.text import excerpt
 
 ACTIVE_SPACE = ("active_electrons", "active_orbitals")
 #: The keys that may go with each source, besides taper and a model's own parameters.
 _SOURCE_KEYS = {
-    "model": ("sites", "periodic"),
+    "model": ("sites", "lattice", "periodic", "bonds", "terms", "reverse_labels"),
     "terms": ("mapping", "reverse_labels", *ACTIVE_SPACE),
     "file": ("key", "mapping", "reverse_labels", *ACTIVE_SPACE),
     "molecule": ("basis", "charge", "spin", "mapping", *ACTIVE_SPACE),
@@ -46,21 +50,68 @@ OperatorInput = Annotated[
 TextOrPath = Annotated[str | None, BeforeValidator(path_as_text)]
 
 
+def _one_message(rule: str, remedy: str) -> WrapValidator:
+    """A key that takes several forms would otherwise be refused once for each."""
+
+    def validator(value: Any, validate: Callable[[Any], Any]) -> Any:
+        try:
+            return validate(value)
+        except ValueError as error:
+            raise InputError(f"{rule}, and is {excerpt(value)}. {remedy}") from error
+
+    return WrapValidator(validator)
+
+
+def _bond_list(value: Any) -> Any:
+    if value is None or isinstance(value, networkx.Graph):
+        return value
+    if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
+        raise InputError(
+            f"bonds must be a list, and is {excerpt(value)}. "
+            "Write it as in bonds = [[0, 1], [1, 2, 0.5]]."
+        )
+    return tuple(map(parse_bond, value.tolist() if isinstance(value, np.ndarray) else value))
+
+
+#: One number, or one for each bond or site.
+Strength = Annotated[
+    Real | tuple[Real, ...] | None,
+    _one_message("This must be a number or a list of numbers, all finite", "Correct that value."),
+]
+SitesInput = Annotated[
+    Sites | None,
+    _one_message(
+        "sites must be a whole number or [rows, columns]",
+        "Write it as in sites = 8 or sites = [2, 3].",
+    ),
+]
+PeriodicInput = Annotated[
+    Periodic | None,
+    _one_message(
+        "periodic must be true or false, or one of them for the rows and one for the columns",
+        "Write it as in periodic = true or periodic = [false, true].",
+    ),
+]
+
+
 class HamiltonianTable(Table):
     """One source, which is `model`, `terms`, `file` or `molecule`, and the keys that go with it."""
 
     model: Annotated[str | None, BeforeValidator(_lower_case)] = None
-    sites: lattice_models.Sites | None = None
-    periodic: bool | None = None
-    j: Real | None = None
-    jxy: Real | None = None
-    jx: Real | None = None
-    jy: Real | None = None
-    jz: Real | None = None
-    field: Real | None = None
-    tunneling: Real | None = None
-    coulomb: Real | None = None
-    chemical_potential: Real | None = None
+    sites: SitesInput = None
+    lattice: Annotated[LatticeName | None, BeforeValidator(_lower_case)] = None
+    periodic: PeriodicInput = None
+    bonds: Annotated[Any, BeforeValidator(_bond_list)] = None
+    j: Strength = None
+    jxy: Strength = None
+    jx: Strength = None
+    jy: Strength = None
+    jz: Strength = None
+    j2: Strength = None
+    field: Strength = None
+    tunneling: Strength = None
+    coulomb: Strength = None
+    chemical_potential: Strength = None
 
     terms: OperatorInput = None
     file: TextOrPath = None
@@ -77,21 +128,12 @@ class HamiltonianTable(Table):
     mapping: Annotated[MappingName | None, BeforeValidator(_lower_case)] = None
     taper: bool = False
 
-    @field_validator("sites", mode="wrap")
-    @classmethod
-    def _one_message_for_sites(cls, value: Any, validate: Any) -> Any:
-        try:
-            return validate(value)
-        except ValueError as error:
-            raise InputError(
-                f"sites must be a whole number or [rows, columns], and is {excerpt(value)}. "
-                "Write it as in sites = 8 or sites = [2, 3]."
-            ) from error
-
     @model_validator(mode="after")
     def _keys_fit_the_source(self) -> Self:
         given = [key for key, value in self if value is not None]
         sources = [key for key in _SOURCE_KEYS if key in given]
+        if sources == ["model", "terms"]:  # These terms are added to the model.
+            sources = ["model"]
         if len(sources) != 1:
             raise InputError(
                 "[hamiltonian] needs exactly one of model, terms, file and molecule, and has "
@@ -113,7 +155,18 @@ class HamiltonianTable(Table):
         if self.model not in lattice_models.PARAMETERS:
             nearest = suggestion(self.model, lattice_models.PARAMETERS)
             raise InputError(f"There is no model {self.model!r}. {nearest}")
-        if self.sites is None:
-            raise InputError("A model needs its size. Add, say, sites = 8 or sites = [2, 3].")
+        self._require_lattice_or_bonds()
         fermionic = self.model not in lattice_models.SPIN_MODELS
         return (*lattice_models.PARAMETERS[self.model], *(["mapping"] if fermionic else []))
+
+    def _require_lattice_or_bonds(self) -> None:
+        if self.bonds is None and self.sites is None:
+            raise InputError(
+                "A model needs its size. Add, say, sites = 8 or sites = [2, 3], or list its bonds."
+            )
+        shaped = self.lattice is not None or bool(self.periodic) or isinstance(self.sites, tuple)
+        if self.bonds is not None and shaped:
+            raise InputError(
+                "bonds stand in place of a lattice. Remove lattice and periodic, and give sites "
+                "as one number or not at all."
+            )

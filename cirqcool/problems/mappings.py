@@ -1,7 +1,8 @@
 """From fermions to qubits.
 
 OpenFermion gives the image of each ladder operator. The products and sums are taken here, since
-its own addition drops every coefficient below 1e-8.
+its own addition drops every coefficient below 1e-8. The paired mapping has no image of a single
+ladder operator, and is in `chemistry/paired.py`.
 """
 
 import functools
@@ -13,7 +14,7 @@ from cirqcool.problems.masks import Masks, from_masks, multiply, to_masks
 from cirqcool.problems.operator import Terms, collect
 from cirqcool.problems.problem import PauliString
 
-MappingName = Literal["jordan-wigner", "bravyi-kitaev"]
+MappingName = Literal["jordan-wigner", "bravyi-kitaev", "paired"]
 
 #: A product of k ladder operators has up to 2^k Pauli terms.
 MAX_LADDER_OPERATORS = 16

@@ -3,10 +3,14 @@
 import cmath
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from cirqcool.errors import InputError
+from cirqcool.problems.models.lattices import Lattice
 from cirqcool.problems.problem import Paulis, PauliString, label
+
+if TYPE_CHECKING:
+    from cirqcool.problems.chemistry.integrals import Integrals
 
 MAX_QUBITS = 4096
 MAX_TERMS = 1_000_000
@@ -28,7 +32,8 @@ class Operator:
     """Terms on `width` qubits or fermionic modes, with what their source knows about them.
 
     A state may add qubits unless the width is `fixed`. `dense` says that the terms were written
-    as labels such as "XIZ". A molecule has Hartree-Fock `occupations`, and may have a `dipole`.
+    as labels such as "XIZ". A model has a `lattice`. A molecule has Hartree-Fock `occupations` and
+    the `integrals` of its active space, in the orbitals of its modes, and may have a `dipole`.
     """
 
     terms: Terms
@@ -40,6 +45,8 @@ class Operator:
     dipole: tuple[Terms, ...] = ()
     energy_unit: str = ""
     notes: tuple[str, ...] = ()
+    lattice: Lattice | None = None
+    integrals: "Integrals | None" = None
 
 
 def from_terms(terms: Terms, *, fermionic: bool = False, width: int = 0) -> Operator:
@@ -90,6 +97,21 @@ def hermitian(terms: dict[PauliString, complex], what: str) -> Paulis:
                 f"coefficient {value:.6g}. Correct the coefficient, or add the Hermitian conjugate."
             )
     return {string: float(value.real) for string, value in terms.items() if value.real}
+
+
+def hermitian_parts(terms: dict[PauliString, complex]) -> tuple[Paulis, Paulis]:
+    """The Hermitian A and B of any Pauli sum O = A + iB, without what rounding left in either."""
+
+    def without_rounding(part: Paulis) -> Paulis:
+        return {
+            string: value
+            for string, value in part.items()
+            if abs(value) > IMAGINARY_TOLERANCE * abs(terms[string])
+        }
+
+    real = {string: float(value.real) for string, value in terms.items()}
+    imaginary = {string: float(value.imag) for string, value in terms.items()}
+    return without_rounding(real), without_rounding(imaginary)
 
 
 def reverse_qubits(operator: Operator) -> Operator:

@@ -16,6 +16,7 @@ A, B = cirq.LineQubit.range(2)
     "table",
     [
         HamiltonianTable(model="xxz", sites=[2, 3], jz=2, periodic=True),
+        HamiltonianTable(model="xxz", bonds=[[0, 1], [2, 1, 0.5]], field=[1, 2, 3], terms="X0"),
         HamiltonianTable(molecule="H 0 0 0; H 0 0 1", mapping="Bravyi_Kitaev", taper=True),
         HamiltonianTable(file=Path("h.csv"), reverse_labels=True),
         HamiltonianTable(terms=cirq.X(A) + cirq.Z(B)),
@@ -42,6 +43,12 @@ def test_tables_survive_a_dump(table, exclude_unset):
         ({"model": "xxz", "sites": 2, "jz": float("nan")}, "finite"),
         ({"model": "xy", "sites": 2, "jz": 1}, "jz does not apply to the xy model"),
         ({"model": "xxz", "sites": 2, "mapping": "jordan-wigner"}, "mapping does not apply"),
+        ({"model": "xxz", "bonds": [[0, 1]], "lattice": "kagome"}, "in place of a lattice"),
+        ({"model": "xxz", "bonds": "0 1"}, "must be a list"),
+        ({"model": "xxz", "bonds": [[1, 1]]}, "two different sites"),
+        ({"model": "xxz", "bonds": [[0, -1]]}, "counted from 0"),
+        ({"model": "xxz", "bonds": [[0, 1, float("inf")]]}, "finite weight"),
+        ({"model": "xxz", "sites": 2, "field": [1, "a"]}, "list of numbers"),
         ({"file": "h", "charge": 0}, "charge does not apply to file"),
     ],
 )

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,16 @@ class Integrals:
     order: tuple[int, ...] | None = None
     dipole: tuple[tuple[float, np.ndarray], ...] = ()
     notes: tuple[str, ...] = ()
+
+    @property
+    def filling_order(self) -> list[int]:
+        return list(range(len(self.one_body)) if self.order is None else self.order)
+
+    @property
+    def counts(self) -> np.ndarray:
+        """The electrons in each orbital of the Hartree-Fock determinant."""
+        in_turn = filling(len(self.one_body), self.electrons, self.spin)
+        return in_turn[np.argsort(self.filling_order)]
 
 
 @dataclass(frozen=True)
@@ -87,35 +97,68 @@ def require_orbitals(count: int, source: str) -> None:
         )
 
 
-def electronic_hamiltonian(integrals: Integrals, space: ActiveSpace) -> Operator:
-    """The active space's Hamiltonian. Mode 2p is orbital p with spin up, 2p + 1 with spin down."""
+def active_integrals(integrals: Integrals, space: ActiveSpace) -> Integrals:
+    """The integrals of the active orbitals alone, which keep their order.
+
+    The frozen core adds its energy to the constant, and its mean field
+    Σ_c (2(pq|cc) − (pc|cq)) to the one-electron integrals.
+    """
     from openfermion.ops.representations import get_active_space_integrals
 
     n = len(integrals.one_body)
     window = active_range(n, integrals.electrons, integrals.spin, space)
-    order = list(integrals.order or range(n))
-    core, active = order[: window.start], sorted(order[window.start : window.stop])
+    order = integrals.filling_order
+    core, filled_in_turn = order[: window.start], order[window.start : window.stop]
+    active = sorted(filled_in_turn)
     shift, one_body, two_body = get_active_space_integrals(
         integrals.one_body, integrals.two_body.transpose(0, 2, 3, 1), core, active
     )
-    counts = filling(n, integrals.electrons, integrals.spin)[np.argsort(order)][active]
-    dipole = tuple(
-        _spin_terms(nuclear + 2 * matrix[core, core].sum(), matrix[np.ix_(active, active)])
-        for nuclear, matrix in integrals.dipole
-    )
+    electrons = integrals.electrons - 2 * len(core)
     note = (
-        f"{counts.sum()} electrons with 2S = {integrals.spin} are active in {len(active)} "
+        f"{electrons} electrons with 2S = {integrals.spin} are active in {len(active)} "
         f"orbitals, and {2 * len(core)} are frozen. Energies include the core and the nuclei."
     )
+    return Integrals(
+        constant=integrals.constant + shift,
+        one_body=one_body,
+        two_body=two_body.transpose(0, 3, 1, 2),
+        electrons=electrons,
+        spin=integrals.spin,
+        order=tuple(map(active.index, filled_in_turn)),
+        dipole=tuple(
+            (nuclear + 2 * matrix[core, core].sum(), matrix[np.ix_(active, active)])
+            for nuclear, matrix in integrals.dipole
+        ),
+        notes=(*integrals.notes, note),
+    )
+
+
+def rotated(integrals: Integrals, orbitals: np.ndarray) -> Integrals:
+    """The integrals over new orbitals, which are the columns of an orthogonal matrix."""
+    two_body = integrals.two_body
+    for _ in range(4):  # Each contraction turns the first index, and moves it to the end.
+        two_body = np.tensordot(two_body, orbitals, axes=(0, 0))
+    return replace(
+        integrals,
+        one_body=orbitals.T @ integrals.one_body @ orbitals,
+        two_body=two_body,
+        dipole=tuple((nuclear, orbitals.T @ d @ orbitals) for nuclear, d in integrals.dipole),
+    )
+
+
+def electronic_hamiltonian(integrals: Integrals) -> Operator:
+    """H on all the orbitals. Mode 2p is orbital p with spin up, and 2p + 1 with spin down."""
+    two_body = integrals.two_body.transpose(0, 2, 3, 1)
     return Operator(
-        _spin_terms(integrals.constant + shift, one_body, two_body),
-        2 * len(active),
+        _spin_terms(integrals.constant, integrals.one_body, two_body),
+        2 * len(integrals.one_body),
         fermionic=True,
         fixed=True,
-        occupations=tuple(int(count > spin) for count in counts for spin in (0, 1)),
-        dipole=dipole,
+        occupations=tuple(int(count > spin) for count in integrals.counts for spin in (0, 1)),
+        dipole=tuple(_spin_terms(*component) for component in integrals.dipole),
         energy_unit="Ha",
-        notes=(*integrals.notes, note),
+        notes=integrals.notes,
+        integrals=integrals,
     )
 
 
