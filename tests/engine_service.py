@@ -5,6 +5,14 @@
         run(experiment, engine=service.engine())
         assert set(service.runs.values()) == {1}
 
+It is as strict as Google's documentation of August 2026:
+
+- Device and calibration come only with a configuration, whose name holds its snapshot. The default
+  run is not called "current". Willow's metrics have the documented names, and no T1.
+- A job must name a configuration. It fails if a circuit uses a pair without metrics there, lasts
+  over 40 µs with its measurement, or measures before its last moment.
+- Circuits run and come back in a random order, and every result echoes its sweep's parameters.
+
 Another process reaches the same service with `engine_at(service.port)`.
 """
 
@@ -32,14 +40,22 @@ BUSY = grpc.StatusCode.RESOURCE_EXHAUSTED  # 429
 UNAVAILABLE = grpc.StatusCode.UNAVAILABLE  # 503
 
 State = quantum.ExecutionStatus.State
-_UNLIMITED = [("grpc.max_receive_message_length", -1), ("grpc.enable_http_proxy", 0)]
+_NO_PROXY = ("grpc.enable_http_proxy", 0)
+_UNLIMITED = [("grpc.max_receive_message_length", -1), _NO_PROXY]
+_DOCUMENTED_NAMES = {
+    "single_qubit_rb_pauli_error_per_gate": "sq_rb_pauli_error",
+    "two_qubit_parallel_cz_gate_xeb_pauli_error_per_cycle": "cz_inferred_gate_error_pauli",
+    "single_qubit_p00_error": "zero_error",
+    "single_qubit_p11_error": "one_error",
+}
 
 
-def engine_at(port, *, project=PROJECT, streaming=False, credentials=None):
+def engine_at(port, *, project=PROJECT, streaming=False, credentials=None, largest_reply=-1):
     """The real client, talking to a service on this machine."""
 
     def transport(**_):
-        channel = grpc.aio.insecure_channel(f"127.0.0.1:{port}", options=_UNLIMITED)
+        options = [("grpc.max_receive_message_length", largest_reply), _NO_PROXY]
+        channel = grpc.aio.insecure_channel(f"127.0.0.1:{port}", options=options)
         return transports.QuantumEngineServiceGrpcAsyncIOTransport(channel=channel)
 
     arguments = {"credentials": credentials or AnonymousCredentials(), "transport": transport}
@@ -58,19 +74,22 @@ class EngineService:
     shots taken and `delivered` those in replies. `received` maps a job id to its circuits, each
     with its sweep and repetitions.
 
-    What it serves: `specification`, `calibration` (None for none), and `configurations`, which
-    maps a path such as "configAutomationRuns/current/configs/small" to a pair of those two.
+    What it serves: every run's latest `snapshot` has the configuration "usual", with
+    `specification` and `calibration` (None for none). `recalibrate` makes a new snapshot.
+    `configurations` adds others, by name, each as a pair of those two.
 
     Faults: `fail_calls`, `before`, `after` and `hold`; and `fates`, which the next jobs to run
     take in turn. A fate is "ok", "fail", "empty", "short" (half the shots of each sweep), "gap"
     (no first sweep), or a function that edits the reply.
     """
 
-    def __init__(self, processor="willow_pink", *, seed=0):
-        self._processor_name = f"projects/{PROJECT}/processors/{processor}"
-        self.specification, self.calibration = _virtual(processor)
+    def __init__(self, *, seed=0):
+        self._processor_name = f"projects/{PROJECT}/processors/willow_pink"
+        self.specification, self.calibration = _virtual("willow_pink")
         self.configurations = {}
-        self.default_configuration = quantum.DeviceConfigKey()
+        self.default_configuration = {"run": "nightly", "config_alias": "usual"}
+        self.run_names = {"nightly", "tuned"}
+        self.snapshot, self._earlier_snapshots = "s1", {}
         self.hold = False
         self.fates = []
         self.calls, self.runs = collections.Counter(), collections.Counter()
@@ -135,6 +154,18 @@ class EngineService:
             for job_id in queued[:jobs]:
                 self._run(job_id)
 
+    def recalibrate(self, calibration):
+        """Move the runs on to a new snapshot. The old one can still be named."""
+        self._earlier_snapshots[self.snapshot] = self._configurations_in(self.snapshot)
+        self.snapshot = f"s{len(self._earlier_snapshots) + 1}"
+        self.calibration = calibration
+
+    def adopt(self, job_id, reply=None, *, state=State.SUCCESS):
+        """Hold a job that was sent before this service started."""
+        self.jobs[job_id] = quantum.QuantumJob(name=job_id, execution_status={"state": state})
+        if reply is not None:
+            self.replies[job_id] = reply
+
     def _handler(self, name, method):
         def handle(request, context):
             with self._lock:
@@ -160,9 +191,7 @@ class EngineService:
     def _get_processor(self, request):
         _require(request.name == self._processor_name, request.name)
         return quantum.QuantumProcessor(
-            name=request.name,
-            device_spec=util.pack_any(self.specification),
-            default_device_config_key=self.default_configuration,
+            name=request.name, default_device_config_key=self.default_configuration
         )
 
     def _list_processors(self, request):
@@ -170,17 +199,40 @@ class EngineService:
         listed = [quantum.QuantumProcessor(name=self._processor_name)]
         return quantum.ListQuantumProcessorsResponse(processors=listed)
 
+    def _configurations_in(self, snapshot):
+        if snapshot == self.snapshot:
+            return {"usual": (self.specification, self.calibration)} | self.configurations
+        return self._earlier_snapshots.get(snapshot, {})
+
+    def _configuration(self, name, *, run="", snapshot=""):
+        """A configuration's snapshot, specification and calibration."""
+        if run in self.run_names:
+            snapshot = self.snapshot
+        known = self._configurations_in(snapshot)
+        _require(name in known, f"the configuration {name!r} of {run or snapshot!r}")
+        specification, calibration = known[name]
+        return snapshot, specification, calibration or v2.metrics_pb2.MetricsSnapshot()
+
     def _get_configuration(self, request):
-        path = request.name.removeprefix(f"{self._processor_name}/")
-        _require(path in self.configurations, request.name)
-        specification, calibration = map(util.pack_any, self.configurations[path])
+        kind, revision, _, name = request.name.removeprefix(f"{self._processor_name}/").split("/")
+        chosen = {"run" if kind == "configAutomationRuns" else "snapshot": revision}
+        snapshot, specification, calibration = self._configuration(name, **chosen)
         return quantum.QuantumProcessorConfig(
-            name=request.name, device_specification=specification, characterization=calibration
+            name=f"{self._processor_name}/configSnapshots/{snapshot}/configs/{name}",
+            device_specification=util.pack_any(specification),
+            characterization=util.pack_any(calibration),
         )
 
     def _get_calibration(self, request):
-        _require(self.calibration is not None, request.name)
-        return quantum.QuantumCalibration(name=request.name, data=util.pack_any(self.calibration))
+        raise Refusal(grpc.StatusCode.UNIMPLEMENTED, "calibrations come with a configuration")
+
+    def _configuration_of(self, job):
+        chosen = job.scheduling_config.processor_selector.device_config_selector
+        if not chosen.config_alias:
+            raise Refusal(grpc.StatusCode.INVALID_ARGUMENT, "a job must name a configuration")
+        return self._configuration(
+            chosen.config_alias, run=chosen.run_name, snapshot=chosen.snapshot_id
+        )
 
     def _create_program(self, request):
         program = request.quantum_program
@@ -192,6 +244,7 @@ class EngineService:
         job, job_id = request.quantum_job, _id(request.quantum_job.name)
         _require(request.parent in self.programs, request.parent)
         _admit(job_id, self.jobs, job.run_context)
+        self._configuration_of(job)
         keyed = cirq_google.CIRCUIT_SERIALIZER.deserialize_multi_program(
             self.programs[request.parent]
         )
@@ -230,17 +283,26 @@ class EngineService:
         work = self.received[job_id]
         shots = sum(len(sweep) * repetitions for _, sweep, repetitions in work.values())
         status = self.jobs[job_id].execution_status
-        if fate == "fail" or shots > engine_validator.MAX_TOTAL_REPETITIONS:
+        _, specification, calibration = self._configuration_of(self.jobs[job_id])
+        reasons = [_objection(circuit, specification, calibration) for circuit, *_ in work.values()]
+        if shots > engine_validator.MAX_TOTAL_REPETITIONS:
+            reasons.append("too many repetitions")
+        if fate == "fail":
+            reasons.append("the fridge warmed up")
+        if any(reasons):
             status.state = State.FAILURE
-            reason = "the fridge warmed up" if fate == "fail" else "too many repetitions"
+            reason = next(filter(None, reasons))
             status.failure = {"error_code": "SYSTEM_ERROR", "error_message": reason}
             return
         reply = v2.result_pb2.Result()
-        for key, (circuit, sweep, repetitions) in work.items():
+        for key in self._rng.permutation(list(work)).tolist():
+            circuit, sweep, repetitions = work[key]
             results = _sample(circuit, sweep, repetitions, self._rng)
             v2.results_to_proto([results], v2.find_measurements(circuit[-1:]), out=reply)
-            for point in reply.sweep_results[-1].parameterized_results:
+            points = reply.sweep_results[-1].parameterized_results
+            for point, assignments in zip(points, sweep.param_tuples(), strict=True):
                 point.params.key = key
+                point.params.assignments.update(dict(assignments))
         (fate if callable(fate) else _EDITS[fate])(reply)
         self.shots += shots
         self.delivered += sum(
@@ -248,6 +310,45 @@ class EngineService:
         )
         self.replies[job_id] = reply
         status.state = State.SUCCESS
+
+
+def _objection(circuit, specification, calibration):
+    """Why the processor will not run a circuit, or None if it will."""
+    if any(cirq.is_measurement(moment) for moment in circuit[:-1]):
+        return "a measurement is not in the last moment"
+    picoseconds = {
+        gate.WhichOneof("gate"): gate.gate_duration_picos for gate in specification.valid_gates
+    }
+    if _picoseconds(circuit, picoseconds) > 40e6:
+        return "a circuit lasts over 40 µs"
+    working = {frozenset(m.targets) for m in calibration.metrics if len(m.targets) == 2}
+    for pair in _pairs(circuit):
+        if working and frozenset(map(v2.qubit_to_proto_id, pair)) not in working:
+            return f"there is no working gate on {pair}"
+    return None
+
+
+def _picoseconds(circuit, of_gate):
+    """The duration on Willow, where every moment holds one kind of gate."""
+    total = 0
+    for op in (moment.operations[0] for moment in circuit if moment):
+        if isinstance(op, cirq.CircuitOperation):
+            total += op.repetitions * _picoseconds(op.circuit, of_gate)
+        elif isinstance(op.gate, cirq.MeasurementGate):
+            total += of_gate["meas"]
+        else:
+            total += of_gate["cz" if len(op.qubits) == 2 else "phased_xz"]
+    return total
+
+
+def _pairs(circuit):
+    pairs = set()
+    for op in circuit.all_operations():
+        if isinstance(op, cirq.CircuitOperation):
+            pairs |= _pairs(op.circuit)
+        elif len(op.qubits) == 2 and not isinstance(op.gate, cirq.MeasurementGate):
+            pairs.add(op.qubits)
+    return pairs
 
 
 def _halve(reply):
@@ -282,7 +383,11 @@ def _admit(name, known, message):
 @functools.cache
 def _virtual(processor):
     specification = factory.create_device_spec_from_processor_id(processor)
-    return specification, factory.load_median_device_calibration(processor).to_proto()
+    older = factory.load_median_device_calibration(processor)
+    documented = {new: older[old] for old, new in _DOCUMENTED_NAMES.items()}
+    for name, values in list(documented.items()):
+        documented[f"{name}_ERR"] = {targets: [value / 10] for targets, (value,) in values.items()}
+    return specification, cirq_google.Calibration(metrics=documented).to_proto()
 
 
 def probabilities(circuit, sweep):

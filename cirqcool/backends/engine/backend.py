@@ -28,6 +28,7 @@ from cirqcool.counts import Counts
 from cirqcool.processor import Processor
 
 POLL_SECONDS = 10.0
+_DESCRIPTION = "processor.json"
 
 
 def fetch_processor(
@@ -71,7 +72,7 @@ class EngineBackend:
 
     def processor(self) -> Processor:
         """The processor as the service described it when this directory was first used."""
-        return self._described[1]
+        return self._processor
 
     def sample(
         self, requests: Sequence[Request], progress: Progress = silent
@@ -137,6 +138,7 @@ class EngineBackend:
         if not resumed and not any(shots.any() for shots in missing.values()):
             return True
 
+        self._name_a_configuration()
         for request in requests.values():
             limits.validate(request, self.processor())
         new = jobs.plan(requests, missing, run_id=self._run_id, serial=len(ledger))
@@ -172,23 +174,37 @@ class EngineBackend:
             return State.LOST, "the service no longer knows this job"
         return state, detail
 
+    def _name_a_configuration(self) -> None:
+        """Describe the processor anew if the folder is from before jobs named a configuration."""
+        settings = self._description.settings
+        if settings.rehearsal or settings.device_config:
+            return
+        self._description = self._describe_and_store(settings)
+        self._processor = device.processor_of(self._description)
+        self._service = _connect(self._description.job_settings, self._engine, self._poll_seconds)
+
+    def _describe_and_store(self, settings: EngineSettings) -> Description:
+        description = _describe(settings, self._engine, self._poll_seconds)
+        device.processor_of(description)  # an unusable one is refused before it is stored
+        device.write_description(self._directory / _DESCRIPTION, description)
+        return description
+
     @functools.cached_property
-    def _described(self) -> tuple[EngineSettings, Processor]:
-        """The settings with the service's defaults filled in, and the processor they select."""
-        path = self._directory / "processor.json"
+    def _description(self) -> Description:
+        path = self._directory / _DESCRIPTION
         if path.exists():
-            description = device.read_description(path, self._settings)
-            return description.settings, device.processor_of(description)
+            return device.read_description(path, self._settings)
         if len(Ledger(self._directory)):
             raise files.damaged(path, "it is missing, though jobs were made for it")
-        description = _describe(self._settings, self._engine, self._poll_seconds)
-        processor = device.processor_of(description)  # an unusable one is not stored
-        device.write_description(path, description)
-        return description.settings, processor
+        return self._describe_and_store(self._settings)
+
+    @functools.cached_property
+    def _processor(self) -> Processor:
+        return device.processor_of(self._description)
 
     @functools.cached_property
     def _service(self) -> Service:
-        settings = self._described[0]
+        settings = self._description.job_settings
         if settings.rehearsal:
             return RehearsalService(settings.processor, self._directory / "rehearsal")
         return _connect(settings, self._engine, self._poll_seconds)
@@ -205,5 +221,6 @@ def _describe(
 def _connect(
     settings: EngineSettings, engine: cirq_google.Engine | None, poll_seconds: float
 ) -> CloudService:
-    engine = engine or default_engine(settings.project)
+    if engine is None:
+        engine = default_engine(settings.project)
     return CloudService(settings, engine, first_delay=poll_seconds / 10)

@@ -28,6 +28,8 @@ NO_CREDENTIALS = (
 _PASSING_CODES = (HTTPStatus.TOO_MANY_REQUESTS, HTTPStatus.GATEWAY_TIMEOUT)
 # gRPC reports credentials that cannot be refreshed as a passing 503, in these words.
 _REFRESH_FAILED = "metadata from plugin failed"
+# gRPC reports a reply that the channel will not take as a passing 429, in these words.
+_TOO_LARGE = "larger than max"
 _SECRET = re.compile(
     r"""
       -----BEGIN.*?(-----END[^-]*-----|$)
@@ -84,6 +86,12 @@ def _explained(error: Exception) -> CirqcoolError:
         return InputError(NO_CREDENTIALS)
     # The client turns 500 and 503 into a TimeoutError, with a preamble about its own retries.
     said = redacted(error).removeprefix("Reached max retry attempts for error: ").rstrip(".")
+    if _TOO_LARGE in said:
+        return InputError(
+            f"A message is too large for this engine's connection ({said}). A reply may take tens "
+            "of megabytes, and stays with the service. Leave `engine` out, or give its channel "
+            "grpc.max_receive_message_length = -1, and collect again."
+        )
     passing = code in _PASSING_CODES or isinstance(error.__cause__, Aborted)
     if passing or isinstance(error, TimeoutError):
         return Unreachable(f"Quantum Engine is busy or out of reach ({said}).")

@@ -6,6 +6,7 @@ exists once its call returns, and they never create a job again behind the calle
 
 import copy
 import dataclasses
+import re
 from collections.abc import Callable
 from http import HTTPStatus
 from typing import Any
@@ -21,6 +22,10 @@ from cirqcool.backends.engine import calls
 from cirqcool.backends.engine.service import Description, EngineSettings, Payload, State
 from cirqcool.errors import CirqcoolError, InputError, suggestion
 
+#: The name of the configuration and of the run, where the processor states no default.
+_DEFAULT = "default"
+_SNAPSHOT_IN_NAME = re.compile(r"/configSnapshots/(?P<id>[^/]+)/")
+
 _STATES = {
     quantum.ExecutionStatus.State.RUNNING: State.RUNNING,
     quantum.ExecutionStatus.State.CANCELLING: State.CANCELLING,
@@ -33,7 +38,9 @@ _STATES = {
 def default_engine(project: str | None) -> cirq_google.Engine:
     """An Engine with the user's application default credentials."""
     credentials, default_project = calls.call(google.auth.default, first_delay=1.0)
-    if not (project := project or default_project):
+    if project is None:
+        project = default_project
+    if not project:
         raise InputError(
             "Quantum Engine needs a Google Cloud project, and your credentials name none. "
             "Set `project` in [backend], or the environment variable GOOGLE_CLOUD_PROJECT."
@@ -65,18 +72,32 @@ class CloudService:
         self._client.max_retry_delay_seconds = 0
 
     def describe(self) -> Description:
-        settings = self._settings
+        """The device and the calibration in the configuration that the settings select."""
+        settings = self._with_defaults()
+        revision: cirq_google.Snapshot | cirq_google.Run
+        if settings.snapshot:
+            revision = cirq_google.Snapshot(settings.snapshot)
+        else:
+            revision = cirq_google.Run(str(settings.run_name))
         found = self._call(
-            self._client.get_processor, settings.processor, unless=HTTPStatus.NOT_FOUND
+            self._client.get_quantum_processor_config,
+            processor_id=settings.processor,
+            config_name=settings.device_config,
+            device_config_revision=revision,
+            unless=HTTPStatus.NOT_FOUND,
         )
         if found is None:
-            raise self._unknown_processor()
-        chosen = settings.device_config or settings.run_name or settings.snapshot
-        if chosen or not found.device_spec.value:
-            return self._describe_configuration(found.default_device_config_key)
-        calibration = self._call(self._client.get_current_calibration, settings.processor)
-        return _description(
-            settings, found.device_spec.value, calibration.data.value if calibration else b""
+            raise InputError(
+                f"{settings.processor} has no device configuration {settings.device_config!r} in "
+                f"{revision}. Check `device_config`, `run_name` and `snapshot` in [backend]; "
+                "cirq_google.Engine.list_processor_configs lists those that exist."
+            )
+        in_snapshot = _SNAPSHOT_IN_NAME.search(found.name)
+        return Description(
+            settings,
+            device_pb2.DeviceSpecification.FromString(found.device_specification.value),
+            metrics_pb2.MetricsSnapshot.FromString(found.characterization.value),
+            snapshot=in_snapshot["id"] if in_snapshot else settings.snapshot,
         )
 
     def send(self, job_id: str, payload: Payload) -> None:
@@ -128,36 +149,34 @@ class CloudService:
             return False
         return True
 
-    def _describe_configuration(self, default: quantum.DeviceConfigKey) -> Description:
+    def _with_defaults(self) -> EngineSettings:
+        """The settings, with the processor's own configuration and run where they name none."""
         settings = self._settings
-        name = settings.device_config or default.config_alias or "default"
-        run, snapshot = settings.run_name, settings.snapshot
-        if not (run or snapshot):
-            snapshot = default.snapshot_id or None
-            run = None if snapshot else default.run or "current"
-        revision = cirq_google.Snapshot(snapshot) if snapshot else cirq_google.Run(run or "")
         found = self._call(
-            self._client.get_quantum_processor_config, settings.processor, name, revision
+            self._client.get_processor, settings.processor, unless=HTTPStatus.NOT_FOUND
         )
         if found is None:
-            raise InputError(
-                f"{settings.processor} has no device configuration {name!r} in {revision}. Check "
-                "`device_config`, `run_name` and `snapshot` in [backend]; "
-                "cirq_google.Engine.list_processor_configs lists those that exist."
-            )
-        resolved = dataclasses.replace(
-            settings, device_config=name, run_name=run, snapshot=snapshot
-        )
-        return _description(
-            resolved, found.device_specification.value, found.characterization.value
-        )
+            raise self._unknown_processor()
+        default = found.default_device_config_key
+        if not settings.device_config:
+            settings = dataclasses.replace(settings, device_config=default.config_alias or _DEFAULT)
+        if settings.run_name or settings.snapshot:
+            return settings
+        if default.snapshot_id:
+            return dataclasses.replace(settings, snapshot=default.snapshot_id)
+        return dataclasses.replace(settings, run_name=default.run or _DEFAULT)
 
     def _unknown_processor(self) -> InputError:
         name, project = self._settings.processor, self._settings.project
-        listed = self._call(self._client.list_processors, unless=HTTPStatus.NOT_FOUND) or []
+        listed = self._call(self._client.list_processors, unless=HTTPStatus.NOT_FOUND)
+        if not listed:
+            return InputError(
+                f"The project {project!r} has no processors: check `project` in [backend]."
+            )
         known = [processor.name.rpartition("/")[2] for processor in listed]
-        remedy = suggestion(name, known) if known else "It has none: check `project` in [backend]."
-        return InputError(f"The project {project!r} has no processor {name!r}. {remedy}")
+        return InputError(
+            f"The project {project!r} has no processor {name!r}. {suggestion(name, known)}"
+        )
 
     def _call(
         self, method: Callable[..., Any], *args: Any, unless: int | None = None, **options: Any
@@ -172,11 +191,3 @@ class CloudService:
             if unless is None or refusal.code != unless:
                 raise
             return None
-
-
-def _description(settings: EngineSettings, specification: bytes, metrics: bytes) -> Description:
-    return Description(
-        settings,
-        device_pb2.DeviceSpecification.FromString(specification),
-        metrics_pb2.MetricsSnapshot.FromString(metrics),
-    )

@@ -4,24 +4,21 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 from cirq_google.engine.engine_validator import MAX_MESSAGE_SIZE, MAX_TOTAL_REPETITIONS
-from cirq_google.engine.runtime_estimator import _BASE_LATENCY, _estimate_run_time_seconds
 
 from cirqcool.backends.base import Request, split_shots
-from cirqcool.backends.engine import limits
+from cirqcool.backends.engine import limits, runtime
 
 
 @dataclass(frozen=True)
 class Cost:
     """What a submission will spend.
 
-    `seconds` is processor time without the queue, by the model that cirq-google fitted to Sycamore
-    in 2021: a latency for each job, and for each sweep a loading time and a rate of about 20,000
-    shots a second, both worse with more qubits and moments. It is a rough guide.
+    `seconds` is processor time without the queue, by a rough model of Google's.
     """
 
     jobs: int
@@ -39,14 +36,13 @@ class Task(NamedTuple):
 
     def sweeps(self) -> list[tuple[np.ndarray, int]]:
         """Batches that take equally many shots, with that number: a sweep has only one."""
-        return [
-            (np.flatnonzero(self.shots == n), n) for n in sorted(set(self.shots.tolist()) - {0})
-        ]
+        repetitions = sorted(set(self.shots.tolist()) - {0})
+        return [(np.flatnonzero(self.shots == count), count) for count in repetitions]
 
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """Tasks in the order they run. All read the same qubits and have equally many batches."""
+    """Tasks in the order they are sent. All read the same qubits and have equally many batches."""
 
     id: str
     tasks: tuple[Task, ...]
@@ -71,7 +67,14 @@ def plan(
 ) -> list[Job]:
     """Jobs that take exactly the missing shots, with depths and requests in a seeded shuffle.
 
-    `serial` is the number of earlier jobs. It gives a second try at the same shots a new id.
+    The service runs the circuits of a job in any order. The shuffle makes each job a fair sample
+    of the stage, so that drift from job to job does not look like a signal in depth.
+
+    Args:
+        requests: the requests, by name.
+        missing: for each of them, the shots to take, as an array (batches, circuits).
+        run_id: tells this run's jobs from those of other runs in the project.
+        serial: the number of earlier jobs. It gives a second try at the same shots a new id.
     """
     names = sorted(missing)
     tasks = [
@@ -103,21 +106,22 @@ def identity(request: Request) -> str:
 
 
 def cost(jobs: Sequence[Job], requests: Mapping[str, Request]) -> Cost:
+    """What sending these jobs will spend."""
     tasks = [task for job in jobs for task in job.tasks]
+    busy = sum(_seconds(task, requests[task.request]) for task in tasks)
     return Cost(
         jobs=len(jobs),
         circuits=len({(task.request, task.circuit) for task in tasks}),
         shots=sum(int(task.shots.sum()) for task in tasks),
-        seconds=len(jobs) * _BASE_LATENCY + sum(_seconds(t, requests[t.request]) for t in tasks),
+        seconds=len(jobs) * runtime.JOB_SECONDS + busy,
     )
 
 
 def _seconds(task: Task, request: Request) -> float:
-    # The public estimators want each circuit built, only to read its width and depth.
     width = len(request.family.qubits)
     depth = limits.moments(request.family, request.rows[[task.circuit]]).item()
     return sum(
-        _estimate_run_time_seconds(width, depth, len(batches), repetitions, latency=0)
+        float(runtime.sweep_seconds(width, depth, len(batches), repetitions))
         for batches, repetitions in task.sweeps()
     )
 
@@ -141,27 +145,39 @@ def _split(task: Task, request: Request) -> Iterator[Task]:
         yield task
         return
     batches = np.flatnonzero(task.shots)
-    half = task.shots // 2
     if len(batches) > 1:
-        half = np.where(np.arange(len(half)) < batches[len(batches) // 2], task.shots, 0)
+        half = task.shots.copy()
+        half[batches[len(batches) // 2 :]] = 0
+    else:
+        half = task.shots // 2
     for shots in (half, task.shots - half):
         yield from _split(task._replace(shots=shots), request)
+
+
+@dataclass
+class _Filling:
+    """The tasks of a job that may still take more, with their bytes and their shots."""
+
+    tasks: list[Task] = field(default_factory=list)
+    size: int = 0
+    shots: int = 0
 
 
 def _packed(tasks: Sequence[Task], requests: Mapping[str, Request]) -> list[list[Task]]:
     """Fill one job after another, for each way of reading out, keeping the order of the tasks."""
     groups: list[list[Task]] = []
-    filling: dict[tuple, tuple[list[Task], int, int]] = {}
+    open_jobs: dict[tuple, _Filling] = {}
     for task in tasks:
         request = requests[task.request]
         readout = (request.family.measurement, request.family.outcomes, len(task.shots))
         size, shots = _bytes(task, request), int(task.shots.sum())
-        group, held_size, held_shots = filling.get(readout, ([], 0, 0))
-        if not group or not _fits(held_size + size, held_shots + shots):
-            group, held_size, held_shots = [], 0, 0
-            groups.append(group)
-        group.append(task)
-        filling[readout] = group, held_size + size, held_shots + shots
+        job = open_jobs.get(readout)
+        if job is None or not _fits(job.size + size, job.shots + shots):
+            job = open_jobs[readout] = _Filling()
+            groups.append(job.tasks)
+        job.tasks.append(task)
+        job.size += size
+        job.shots += shots
     return groups
 
 
@@ -169,6 +185,7 @@ def _content(request: Request) -> str:
     """A hash of a request with its angles: the service answers a known id with the old results."""
     family = request.family
     pieces = (family.head, family.step, family.middle, family.second, *family.tails)
+    # Adding zero turns −0.0 into 0.0, which has other bytes.
     angles = [(piece.singles.round(6) + 0.0).tobytes() for piece in pieces if piece]
     return _hash(identity(request), angles)
 

@@ -14,6 +14,7 @@ _SWEEP_BYTES = 500  # the key, the measurement and the repeated steps' wrappers
 _GATE_BYTES = 70  # one qubit for one cycle: its one-qubit gate, and half a two-qubit gate
 _SYMBOL_BYTES = 26  # a symbol's name and framing in a sweep
 _ANGLE_BYTES = 4
+_ANGLES_PER_GATE = 3
 
 
 def moments(family: Family, rows: np.ndarray) -> np.ndarray:
@@ -25,7 +26,7 @@ def message_bytes(family: Family, row: np.ndarray, *, sweeps: int, instances: in
     """An upper bound on what one circuit adds to a job's program and run context together."""
     written = row if family.twirls else _shortened(row)
     gates = (int(family.cycles(written[None])[0]) + 1) * len(family.qubits)
-    symbols = 3 * gates if family.twirls else 0
+    symbols = _ANGLES_PER_GATE * gates if family.twirls else 0
     swept = symbols * (sweeps * _SYMBOL_BYTES + instances * _ANGLE_BYTES)
     return sweeps * _SWEEP_BYTES + gates * _GATE_BYTES + swept
 
@@ -52,19 +53,30 @@ def validate(request: Request, processor: Processor) -> None:
 def _validate_gates(request: Request, processor: Processor) -> None:
     """One short circuit for each tail holds every gate, on every qubit, that the others do."""
     family, rows = request.family, request.rows
-    for tail in np.unique(rows[:, 2]):
-        row = _shortened(rows[rows[:, 2] == tail].max(axis=0)).tolist()
+    couplers = processor.couplers(family.gate)
+    steps, seconds, tails = rows.T
+    for tail in np.unique(tails):
+        row = _shortened(np.array([steps.max(), seconds.max(), tail])).tolist()
+        # Written out, because a device does not look at the pairs inside a CircuitOperation.
+        circuit = family.circuit(row)
         try:
-            # Written out, because a device does not look at the pairs inside a CircuitOperation.
-            processor.device.validate_circuit(family.circuit(row))
+            processor.device.validate_circuit(circuit)
             cirq_google.CIRCUIT_SERIALIZER.serialize(family.compact_circuit(row))
         except ValueError as error:
             raise InputError(
                 f"The circuits of {request.name!r} cannot run on {processor.name}: {error} Nothing "
                 "was submitted. Choose a `gateset` and qubits that the processor offers."
             ) from error
+        for pair in {op.qubits for op in circuit.all_operations() if op.gate == family.gate}:
+            if not couplers.has_edge(*pair):
+                raise InputError(
+                    f"The circuits of {request.name!r} use {pair[0]} and {pair[1]}, for which "
+                    f"{processor.name} has no calibrated gate. Nothing was submitted. Run the "
+                    "command again to choose qubits anew, or change circuit.qubits."
+                )
 
 
 def _shortened(row: np.ndarray) -> np.ndarray:
     """The row cut to what a compact circuit spells out: two repeats of each step."""
-    return np.minimum(row, (2, 2, row[2]))
+    steps, seconds, tail = row
+    return np.array([min(steps, 2), min(seconds, 2), tail])

@@ -60,7 +60,9 @@ class RehearsalService:
         files.write_arrays(self._path(job_id), {"reply": content})
 
     def state(self, job_id: str) -> tuple[State, str]:
-        return State.FINISHED if self._path(job_id).exists() else State.UNSENT, ""
+        if self._path(job_id).exists():
+            return State.FINISHED, ""
+        return State.UNSENT, ""
 
     def reply(self, job_id: str) -> v2.result_pb2.Result:
         content = files.read_arrays(self._path(job_id))["reply"]

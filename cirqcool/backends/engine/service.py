@@ -1,5 +1,6 @@
 """What the back end needs from Quantum Engine, real or virtual, and how a user selects it."""
 
+import dataclasses
 import enum
 from dataclasses import dataclass
 from typing import Protocol
@@ -32,11 +33,23 @@ class EngineSettings:
 
 @dataclass(frozen=True)
 class Description:
-    """A processor as the service states it. `settings` has the service's defaults filled in."""
+    """A processor as the service states it.
+
+    `settings` has the service's defaults filled in. `snapshot` is the id of the snapshot that holds
+    this specification and calibration: a run's name moves on to each new one, and the id does not.
+    """
 
     settings: EngineSettings
     specification: device_pb2.DeviceSpecification
     metrics: metrics_pb2.MetricsSnapshot
+    snapshot: str | None = None
+
+    @property
+    def job_settings(self) -> EngineSettings:
+        """The settings that make a job run on the processor as it is described here."""
+        if self.snapshot is None:
+            return self.settings
+        return dataclasses.replace(self.settings, run_name=None, snapshot=self.snapshot)
 
 
 @dataclass(frozen=True)

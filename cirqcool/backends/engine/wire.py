@@ -1,6 +1,7 @@
 """A job as the messages that Quantum Engine takes, and its reply as histograms."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import cirq
 import cirq_google
@@ -32,15 +33,16 @@ def decode(job: Job, reply: v2.result_pb2.Result, family: Family) -> np.ndarray:
     asked = [(i, *sweep) for i, task in enumerate(job.tasks) for sweep in task.sweeps()]
     answers = _by_key(reply.sweep_results, expected=len(asked))
     histogram = np.zeros((*job.shots.shape, family.outcomes), dtype=np.int64)
-    for position, (task, batches, repetitions) in enumerate(asked):
-        answer = answers.get(str(position), v2.result_pb2.SweepResult())
-        for batch, point in zip(batches, answer.parameterized_results, strict=False):
-            bits = _bits(point, family, min(repetitions, answer.repetitions))
+    for key, (task, batches, repetitions) in enumerate(asked):
+        # The instances of a sweep are alike but for chance, so their order does not matter.
+        for batch, point in zip(batches, answers.get(str(key), []), strict=False):
+            bits = _bits(point.result, family, min(repetitions, point.repetitions))
             histogram[task, batch] = family.tally(bits)
     return histogram
 
 
 def _sweeps(task: Task, request: Request) -> Iterator[tuple[cirq.Circuit, cirq.Sweep, int]]:
+    """A task's circuit, once for each sweep, with the sweep and its repetitions."""
     family, row = request.family, request.rows[task.circuit]
     if not family.twirls:
         yield family.compact_circuit(row), cirq.UnitSweep, int(task.shots[0])
@@ -54,13 +56,30 @@ def _sweeps(task: Task, request: Request) -> Iterator[tuple[cirq.Circuit, cirq.S
         yield circuit, cirq.Zip(*chosen), repetitions
 
 
+class _Point(NamedTuple):
+    """The reply for one instance of a circuit."""
+
+    result: v2.result_pb2.ParameterizedResult
+    repetitions: int
+
+
 def _by_key(
     answers: Sequence[v2.result_pb2.SweepResult], *, expected: int
-) -> dict[str, v2.result_pb2.SweepResult]:
-    """Match by position if every sweep is there. Otherwise only a key tells which ones are."""
-    if len(answers) == expected:
-        return {str(position): answer for position, answer in enumerate(answers)}
-    return {a.parameterized_results[0].params.key: a for a in answers if a.parameterized_results}
+) -> dict[str, list[_Point]]:
+    """A reply's points, by the key that their circuit was sent with.
+
+    Circuits run in no promised order, so the key decides. Only a reply that has no keys and every
+    sweep is matched by position, which is the order that Google's result.proto states.
+    """
+    keyed = any(result.params.key for answer in answers for result in answer.parameterized_results)
+    if not keyed and len(answers) != expected:
+        return {}
+    points: dict[str, list[_Point]] = {}
+    for position, answer in enumerate(answers):
+        for result in answer.parameterized_results:
+            key = result.params.key if keyed else str(position)
+            points.setdefault(key, []).append(_Point(result, answer.repetitions))
+    return points
 
 
 def _bits(point: v2.result_pb2.ParameterizedResult, family: Family, shots: int) -> np.ndarray:

@@ -111,7 +111,7 @@ def test_cancelled_jobs_come_back_only_on_request(service, tmp_path):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"depths": 300}, "may take 40 µs, but the longest of 'bad' takes 40.56"),
+        ({"depths": 300}, "may take 40 µs, but the longest of 'bad' takes 41.16"),
         ({"gate": cirq_google.SYC}, "gate which is not supported"),
         ({"row": 40}, "Qubit not on device"),
     ],

@@ -13,8 +13,8 @@ from google.auth.credentials import AnonymousCredentials
 from google.auth.exceptions import DefaultCredentialsError
 from google.oauth2.credentials import Credentials
 
-from cirqcool.backends.engine import EngineSettings, calls, cloud, fetch_processor
-from cirqcool.errors import CirqcoolError, InputError
+from cirqcool.backends.engine import EngineSettings, calls, cloud, fetch_processor, limits
+from cirqcool.errors import CirqcoolError, IncompleteRun, InputError
 from cirqcool.processor import Processor
 from tests.backends.engine import stages
 from tests.backends.engine.stages import SETTINGS, backend, sample
@@ -111,50 +111,102 @@ def test_the_processor_is_the_one_served_and_is_then_read_from_disk(tmp_path):
     virtual = Processor.named("willow_pink")
     with EngineService() as service:
         first = backend(tmp_path, service.engine()).processor()
+    assert not service.calls["GetQuantumCalibration"]
     for processor in (first, backend(tmp_path, None).processor()):
         assert processor.device == virtual.device
         assert processor.pair_errors(cirq.CZ) == virtual.pair_errors(cirq.CZ)
-        assert processor.calibration.tphi_ns == virtual.calibration.tphi_ns
+        assert processor.calibration.readout_errors == virtual.calibration.readout_errors
 
 
-@pytest.mark.parametrize("lacking", [None, "t1_micros", "incoherent", "two_qubit", "single_qubit"])
-def test_no_or_partial_calibration(service, tmp_path, lacking):
+def test_the_older_metric_names_are_read_too(service):
+    service.calibration = cirq_google.engine.load_median_device_calibration(
+        "willow_pink"
+    ).to_proto()
+    served = fetch_processor(SETTINGS, service.engine()).calibration
+    assert served.tphi_ns == Processor.named("willow_pink").calibration.tphi_ns
+
+
+@pytest.mark.parametrize("lacking", [None, "cz_inferred"])
+def test_no_calibration_or_none_of_pairs(service, tmp_path, lacking):
     kept = [metric for metric in service.calibration.metrics if (lacking or "") not in metric.name]
     service.calibration = v2.metrics_pb2.MetricsSnapshot(metrics=kept) if lacking else None
     assert backend(tmp_path, service.engine()).processor().calibration is None
 
 
-@pytest.mark.parametrize(
-    ("chosen", "path", "selector"),
-    [
-        ({"device_config": "small"}, "configAutomationRuns/daily/configs/small", "daily small"),
-        ({"run_name": "tuned"}, "configAutomationRuns/tuned/configs/usual", "tuned usual"),
-        (
-            {"snapshot": "s1", "device_config": "small"},
-            "configSnapshots/s1/configs/small",
-            "s1 small",
-        ),
-    ],
-)
-def test_jobs_run_in_the_configuration_compiled_for(service, tmp_path, chosen, path, selector):
-    settings = dataclasses.replace(SETTINGS, **chosen)
-    service.default_configuration = {"run": "daily", "config_alias": "usual"}
-    with pytest.raises(InputError, match="has no device configuration"):
+def selected(job):
+    sent = job.scheduling_config.processor_selector.device_config_selector
+    return sent.run_name, sent.snapshot_id, sent.config_alias
+
+
+@pytest.mark.parametrize("chosen", [{}, {"run_name": "tuned"}, {"snapshot": "s1"}])
+def test_jobs_run_in_the_configuration_compiled_for(service, tmp_path, chosen):
+    settings = dataclasses.replace(SETTINGS, device_config="small", **chosen)
+    with pytest.raises(InputError, match="has no device configuration 'small'"):
         fetch_processor(settings, service.engine())
 
-    qubits = stages.family().qubits
-    small = cirq_google.GridDevice._from_device_information(
-        qubit_pairs=[qubits[:2], qubits[1:]],
-        gateset=Processor.named("willow_pink").device.metadata.gateset,
+    small = v2.device_pb2.DeviceSpecification(
+        valid_qubits=["6_3", "6_4", "6_5"], valid_gates=service.specification.valid_gates
     )
-    service.configurations[path] = small.to_proto(), service.calibration
+    pairs = [{"ids": ["6_3", "6_4"]}, {"ids": ["6_4", "6_5"]}]
+    small.valid_targets.add(name="2_qubit_targets", target_ordering="SYMMETRIC", targets=pairs)
+    service.configurations["small"] = small, service.calibration
     sample(tmp_path, service.engine(), [stages.request(depths=1)], settings=settings)
 
     processor = backend(tmp_path, None, settings=settings).processor()
-    assert processor.device.metadata.qubit_set == set(qubits)
-    (job,) = service.jobs.values()
-    sent = job.scheduling_config.processor_selector.device_config_selector
-    assert f"{sent.run_name or sent.snapshot_id} {sent.config_alias}" == selector
+    assert processor.device.metadata.qubit_set == set(stages.family().qubits)
+    assert list(map(selected, service.jobs.values())) == [("", "s1", "small")]
+
+
+@pytest.mark.parametrize(
+    "default", [{"run": "nightly"}, {"snapshot_id": "s1"}, {}], ids=["run", "snapshot", "none"]
+)
+def test_every_job_names_the_snapshot_that_the_run_began_with(service, tmp_path, default):
+    service.default_configuration = default | {"config_alias": "usual"}
+    service.run_names.add("default")
+    sample(tmp_path, service.engine(), [stages.request(depths=1)])
+    service.recalibrate(without_pair(service.calibration))
+    sample(tmp_path, service.engine(), [stages.request("later", depths=1)])
+    assert list(map(selected, service.jobs.values())) == [("", "s1", "usual")] * 2
+
+
+def without_pair(calibration):
+    kept = [metric for metric in calibration.metrics if set(metric.targets) != {"6_3", "6_4"}]
+    return v2.metrics_pb2.MetricsSnapshot(metrics=kept)
+
+
+def test_a_pair_without_metrics_is_refused_before_anything_is_sent(service, tmp_path):
+    service.calibration = without_pair(service.calibration)
+    with pytest.raises(InputError, match=r"q\(6, 3\) and q\(6, 4\).*no calibrated gate"):
+        sample(tmp_path, service.engine(), [stages.request()])
+    assert not service.programs
+
+
+@pytest.mark.parametrize(
+    ("depths", "dead", "reason"), [(296, False, "over 40 µs"), (1, True, "no working gate")]
+)
+def test_the_service_fails_what_the_checks_refuse(
+    service, tmp_path, monkeypatch, depths, dead, reason
+):
+    """The first is 39.9 µs of gates, and passes the limit only with its measurement."""
+    request = stages.request(depths=1)
+    request.rows[:, 0] = depths
+    if dead:
+        service.calibration = without_pair(service.calibration)
+    with pytest.raises(InputError, match="Nothing was submitted"):
+        sample(tmp_path, service.engine(), [request])
+    monkeypatch.setattr(limits, "validate", lambda *_: None)
+    with pytest.raises(IncompleteRun, match=reason):
+        sample(tmp_path, service.engine(), [request])
+
+
+def test_a_reply_larger_than_grpcs_default(service, tmp_path):
+    request = stages.request(depths=1, twirls=100)
+    request.rows[:, 0] = 80
+    with pytest.raises(InputError, match="max_receive_message_length"):
+        sample(tmp_path, service.engine(largest_reply=2**22), [request])
+    assert max(reply.ByteSize() for reply in service.replies.values()) > 2**22
+    counts = sample(tmp_path, service.engine(), [request], confirm=stages.never)
+    stages.assert_right([request], counts)
 
 
 @pytest.mark.parametrize("change", [{"project": "b"}, {"processor": "weber"}, {"rehearsal": True}])

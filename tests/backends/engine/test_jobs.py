@@ -9,7 +9,7 @@ import pytest
 from cirq_google.api import v2
 from scipy import stats
 
-from cirqcool.backends.engine import jobs, limits, wire
+from cirqcool.backends.engine import jobs, limits, runtime, wire
 from cirqcool.family import MEASUREMENT_KEY
 from tests.backends.engine import stages
 from tests.engine_service import probabilities
@@ -125,6 +125,15 @@ def test_the_time_estimate_is_googles():
     assert limits.moments(request.family, request.rows).tolist() == written
 
 
+@pytest.mark.parametrize(("width", "points"), [(3, 1), (3, 4), (20, 40), (60, 7)])
+def test_the_time_of_a_sweep_is_googles_at_any_size(width, points):
+    circuit = cirq.Circuit([cirq.Moment(cirq.X.on_each(cirq.LineQubit.range(width)))] * 90)
+    sweep = cirq.Linspace("x", 0, 1, points)
+    googles = cirq_google.engine.runtime_estimator.estimate_run_sweep_time(circuit, sweep, 5000)
+    ours = runtime.JOB_SECONDS + runtime.sweep_seconds(width, 90, points, 5000)
+    assert ours == pytest.approx(googles)
+
+
 @pytest.fixture
 def exchange():
     """A job of two circuits of 16 shots, its whole reply, and their family."""
@@ -152,6 +161,12 @@ def test_only_shots_with_every_qubit_count(exchange):
     records(exchange[1], 0)[1].results = b"\0"
     records(exchange[1], 1).pop()
     assert wire.decode(*exchange).sum(axis=(1, 2)).tolist() == [8, 0]
+
+
+def test_circuits_that_come_back_in_another_order_are_matched_by_key(exchange):
+    for key, sweep in zip("10", exchange[1].sweep_results, strict=True):
+        sweep.parameterized_results[0].params.key = key
+    assert wire.decode(*exchange)[:, 0].tolist() == [[0, 16, 0, 0, 0], [0, 0, 16, 0, 0]]
 
 
 def test_a_reply_with_a_gap_is_never_matched_by_position(exchange):
