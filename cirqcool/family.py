@@ -5,8 +5,8 @@ from __future__ import annotations
 import functools
 import hashlib
 import itertools
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import cirq
 import numpy as np
@@ -75,6 +75,9 @@ class Family:
     one further outcome, the last. The tails differ only in their last gates on the measured qubits.
     With `twirls`, each circuit runs as that many random instances. Where the angles of `middle`
     depend on the repeats of `step`, `middle_at` gives it for each.
+
+    A twirl encloses `twirl_span` two-qubit moments, which act on the same pairs. Its gates are
+    those that the ideal `gate` admits, except on the pairs that `pair_twirls` lists.
     """
 
     qubits: tuple[cirq.Qid, ...]
@@ -89,6 +92,8 @@ class Family:
     ancilla: int | None = None
     twirls: int = 0
     middle_at: Callable[[int], Piece] | None = None
+    twirl_span: int = 1
+    pair_twirls: Mapping[tuple[int, int], np.ndarray] = field(default_factory=dict)
 
     @property
     def outcomes(self) -> int:
@@ -153,17 +158,21 @@ class Family:
         piece = self.piece(row)
         if not self.twirls:
             return piece
+        span = self.twirl_span
+        enclosed = piece.pairs[::span]
         paulis = np.array(list(gates.PAULI.values()))
-        before = paulis[rng.integers(4, size=piece.pulsed.shape)]
+        before = paulis[rng.integers(4, size=(len(enclosed), len(self.qubits)))]
         after = before.copy()
-        if piece.pairs:
-            sites = np.array([(i, *pair) for i, layer in enumerate(piece.pairs) for pair in layer])
-            choice = rng.integers(len(self.twirl_gates[0]), size=len(sites))
-            for layers, options in zip((before, after), self.twirl_gates, strict=True):
-                layers[sites[:, :1], sites[:, 1:]] = options[choice]
+        if enclosed:
+            sites = np.array([(i, *pair) for i, layer in enumerate(enclosed) for pair in layer])
+            pairs, which = np.unique(sites[:, 1:], axis=0, return_inverse=True)
+            options = np.array([self.twirls_on((a, b)) for a, b in pairs.tolist()])
+            choice = rng.integers(options.shape[2], size=len(sites))
+            for side, layers in enumerate((before, after)):
+                layers[sites[:, :1], sites[:, 1:]] = options[which.ravel(), side, choice]
         singles = piece.singles.copy()
-        singles[:-1] = before @ singles[:-1]
-        singles[1:] = singles[1:] @ after
+        singles[:-1:span] = before @ singles[:-1:span]
+        singles[span::span] = singles[span::span] @ after
         return Piece(singles, piece.pairs, np.ones_like(piece.pulsed))
 
     def moments(self, piece: Piece) -> list[cirq.Moment]:
@@ -181,9 +190,13 @@ class Family:
         outcome[bits[:, width:].any(axis=1)] = 2**width
         return np.bincount(outcome, minlength=self.outcomes)
 
+    def twirls_on(self, pair: tuple[int, int]) -> np.ndarray:
+        """The gates of a pair's twirls: an array (before and after, twirls, 2 qubits, 2, 2)."""
+        return self.pair_twirls.get(pair, self._ideal_twirls)
+
     @functools.cached_property
-    def twirl_gates(self) -> tuple[np.ndarray, np.ndarray]:
-        return gates.twirls_of(cirq.unitary(self.gate))
+    def _ideal_twirls(self) -> np.ndarray:
+        return np.array(gates.twirls_of(cirq.unitary(self.gate)))
 
     @functools.cached_property
     def measurement(self) -> cirq.Moment:

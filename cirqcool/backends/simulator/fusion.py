@@ -30,28 +30,39 @@ def unitaries(family: Family, piece: Piece) -> list[Gate]:
 def transfer_matrices(family: Family, piece: Piece, noise: Noise) -> list[Gate]:
     """A piece with its noise. The last layer gets none here: it is part of the next moment.
 
-    Twirls of different moments are independent, so the mean over all instances is the product
-    of each moment's mean. The noise of the one-qubit moment falls inside the twirl.
+    Different twirls are independent, so the mean over all instances is the product of each
+    twirl's mean. The noise of the one-qubit moment before the gates falls inside the twirl.
     """
     native = channels.of_unitary(cirq.unitary(family.gate))
-    before, after = (
-        np.array([gates.kron(*pair) for pair in channels.of_unitary(side)])
-        for side in family.twirl_gates
-    )
     singles = channels.of_unitary(piece.singles)
+    cycles = cycle_noise(family, piece, noise)
+
+    @functools.cache
+    def twirls_on(site: tuple[int, ...]) -> np.ndarray:
+        if len(site) == 1:
+            return np.array([_PAULI_TWIRLS, _PAULI_TWIRLS])
+        sides = channels.of_unitary(family.twirls_on((site[0], site[1])))
+        return np.array([[gates.kron(*pair) for pair in side] for side in sides])
+
+    def pulses(cycle: int, site: tuple[int, ...]) -> np.ndarray:
+        return functools.reduce(gates.kron, singles[cycle, list(site)])
+
+    def noisy_gate(cycle: int, site: tuple[int, ...]) -> np.ndarray:
+        early, late = cycles[cycle]
+        if len(site) == 1:
+            return late[site] @ early[site]
+        return late[site] @ native @ gates.kron(early[site[:1]], early[site[1:]])
+
     sequence = []
-    for layer, (early, late) in zip(singles, cycle_noise(family, piece, noise), strict=False):
-        for site, error in late.items():
-            if len(site) == 1:
-                noisy, turn = error @ early[site], layer[site[0]]
-                twirls = _PAULI_TWIRLS, _PAULI_TWIRLS
-            else:
-                a, b = site
-                noisy = error @ native @ gates.kron(early[(a,)], early[(b,)])
-                turn, twirls = gates.kron(layer[a], layer[b]), (before, after)
+    for first in range(0, len(cycles), family.twirl_span):
+        for site in cycles[first][1]:
+            enclosed = noisy_gate(first, site)
+            for cycle in range(first + 1, first + family.twirl_span):
+                enclosed = noisy_gate(cycle, site) @ pulses(cycle, site) @ enclosed
             if family.twirls:
-                noisy = (twirls[1] @ noisy @ twirls[0]).mean(axis=0)
-            sequence.append(Gate(site, noisy @ turn))
+                before, after = twirls_on(site)
+                enclosed = (after @ enclosed @ before).mean(axis=0)
+            sequence.append(Gate(site, enclosed @ pulses(first, site)))
     return gates.fuse(sequence + [Gate((q,), last) for q, last in enumerate(singles[-1])])
 
 
