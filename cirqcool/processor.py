@@ -68,6 +68,15 @@ class Processor:
         errors = self.calibration.gate_pauli_errors if self.calibration else {}
         return {key.qubits: error for key, error in errors.items() if key.gate_type is type(gate)}
 
+    def angle_errors(self, gate: cirq.Gate) -> dict[tuple[cirq.Qid, ...], np.ndarray]:
+        """The published coherent error of a two-qubit gate on each pair, as θ, ζ, χ, γ and φ."""
+        errors = self.calibration.fsim_errors if self.calibration else {}
+        return {
+            key.qubits: fsim_angles(error)
+            for key, error in errors.items()
+            if key.gate_type is type(gate)
+        }
+
     def couplers(self, gate: cirq.Gate) -> nx.Graph:
         """The qubits, joined where a two-qubit gate works.
 
@@ -89,6 +98,11 @@ class Processor:
             cirq.qis.decoherence_pauli_error, known.t1_ns[qubit], known.tphi_ns[qubit]
         )
         return max(pulse, wait(_ONE_QUBIT_NS)) + wait(idle_ns)
+
+
+def fsim_angles(gate: cirq.PhasedFSimGate) -> np.ndarray:
+    """The five angles, in the order in which `cirq.PhasedFSimGate` takes them."""
+    return np.array([gate.theta, gate.zeta, gate.chi, gate.gamma, gate.phi], dtype=float)
 
 
 def gate_times_ns(processor: Processor | None, gate: cirq.Gate) -> tuple[float, float]:

@@ -140,6 +140,16 @@ def string_formula(terms: Paulis) -> Formula:
     return _outermost(_layers([factors[key] for key in sorted(factors)]))
 
 
+def in_order(factors: list[Paulis]) -> Formula:
+    """The formula that runs these factors one after another, each in the earliest layer it can."""
+    clashes = _clashes(factors)
+    layer_of = np.zeros(len(factors), dtype=int)
+    for index in range(len(factors)):
+        layer_of[index] = layer_of[:index][clashes[index, :index]].max(initial=-1) + 1
+    layers = [np.flatnonzero(layer_of == layer) for layer in range(layer_of.max() + 1)]
+    return Formula(tuple(tuple(factors[index] for index in layer) for layer in layers))
+
+
 def spectrum_bounds(terms: Paulis) -> tuple[float, float]:
     """An interval that holds every eigenvalue: the sum of the intervals of one- and two-qubit
     parts, and of the sizes of longer terms."""
@@ -175,11 +185,16 @@ def _conserves(terms: Paulis, fields: dict[int, float]) -> bool:
 
 
 def _layers(factors: list[Paulis]) -> list[list[Paulis]]:
+    return _colour(factors, _clashes(factors))
+
+
+def _clashes(factors: list[Paulis]) -> np.ndarray:
+    """Whether each factor has a string that anticommutes with one of each other factor."""
     owner = np.repeat(np.arange(len(factors)), [len(factor) for factor in factors])
     first, second = np.nonzero(anticommuting([s for factor in factors for s in factor]))
     clashes = np.zeros((len(factors), len(factors)), dtype=bool)
     clashes[owner[first], owner[second]] = True
-    return _colour(factors, clashes)
+    return clashes
 
 
 def _in_rounds(layer: list[Paulis]) -> list[Paulis]:

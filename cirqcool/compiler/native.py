@@ -4,31 +4,45 @@ Global phases are dropped here. That is safe because the control is already amon
 """
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import cirq
 import numpy as np
 
 from cirqcool import gates
 from cirqcool.actions import action_of
+from cirqcool.compiler import gate_fitting
 from cirqcool.family import Piece
 from cirqcool.gates import Gate
 
-_ACCURACY = 1e-8
-_GENERATORS = np.array([gates.pauli_matrix(p) for p in ("XI", "YI", "ZI", "IX", "IY", "IZ")])
-_SIGMAS = np.array([gates.X, gates.Y, gates.Z])
+#: The (x, y, z) of exp(i(x·XX + y·YY + z·ZZ)), which is any gate but for one-qubit gates.
+KakVector = tuple[float, float, float]
+
+#: Matrix entries this small are rounding.
+_ROUNDING = 1e-12
 
 
 def lower(sequence: Sequence[Gate], size: int, native: cirq.Gate, *, rigid: bool = False) -> Piece:
+    """A sequence of gates on coupled qubits as a piece, made of ideal native gates."""
+    return schedule(sequence, size, functools.partial(decompose, native=native), rigid=rigid)
+
+
+def schedule(
+    sequence: Sequence[Gate], size: int, parts_of: Callable[[Gate], list[Gate]], *, rigid: bool
+) -> Piece:
     """A sequence of gates on coupled qubits as a piece, each gate as early as it can run.
 
-    A `rigid` piece has the same gates in the same places whatever its one-qubit angles are.
+    Args:
+        sequence: gates on one or two qubits.
+        size: the number of qubits.
+        parts_of: writes a gate as one-qubit gates and native gates.
+        rigid: keep the same gates in the same places whatever the one-qubit angles are.
     """
     singles = [np.array([gates.I2] * size)]
     pairs: list[list[tuple[int, int]]] = []
     depth = [0] * size
     for block in sequence if rigid else gates.merge_runs(sequence):
-        for qubits, matrix in decompose(block, native):
+        for qubits, matrix in parts_of(block):
             if len(qubits) == 1:
                 (q,) = qubits
                 singles[depth[q]][q] = matrix @ singles[depth[q]][q]
@@ -41,9 +55,10 @@ def lower(sequence: Sequence[Gate], size: int, native: cirq.Gate, *, rigid: bool
             pairs[moment].append((a, b))
             depth[a] = depth[b] = moment + 1
     layers = np.array(singles)
-    pulsed = abs(layers[:-1, :, 0, 1]) + abs(layers[:-1, :, 0, 0] - layers[:-1, :, 1, 1]) > 1e-12
+    off_identity = abs(layers[:-1, :, 0, 1]) + abs(layers[:-1, :, 0, 0] - layers[:-1, :, 1, 1])
+    pulsed = (off_identity > _ROUNDING) | rigid
     pulsed[~pulsed.any(axis=1)] = True  # an empty moment would break the alternation
-    pulsed[: None if rigid else 1] = True
+    pulsed[:1] = True
     return Piece(layers, tuple(map(tuple, pairs)), pulsed, action_of(sequence))
 
 
@@ -51,10 +66,41 @@ def decompose(gate: Gate, native: cirq.Gate) -> list[Gate]:
     """A gate as one-qubit gates around the fewest native gates."""
     if len(gate.qubits) == 1:
         return [gate]
-    a, b = gate.qubits
-    entangler = Gate(gate.qubits, _unitary(native))
-    layers = _layers(gate.matrix.astype(complex).tobytes(), native)
+    return interleaved(layers_of(gate.matrix, native), Gate(gate.qubits, _unitary(native)))
+
+
+def interleaved(layers: np.ndarray, entangler: Gate) -> list[Gate]:
+    """The circuit that has the entangler between each two of these one-qubit layers."""
+    a, b = entangler.qubits
     return [g for u, v in layers for g in (entangler, Gate((a,), u), Gate((b,), v))][1:]
+
+
+def layers_of(matrix: np.ndarray, native: cirq.Gate) -> np.ndarray:
+    """The one-qubit layers around the fewest native gates: an array (gates + 1, 2 qubits, 2, 2)."""
+    return _layers(matrix.astype(complex).tobytes(), native)
+
+
+def dressed(
+    matrix: np.ndarray, entangler: np.ndarray, canonical: Callable[[KakVector], np.ndarray]
+) -> np.ndarray:
+    """The layers for a matrix, from the `canonical` ones that all gates of its KAK vector share."""
+    kak = cirq.kak_decomposition(matrix, check_preconditions=False, rtol=1e-9, atol=1e-11)
+    vector = tuple(np.round(kak.interaction_coefficients, 11) + 0.0)
+    layers = canonical(vector).copy() if any(vector) else np.array([[gates.I2, gates.I2]])
+    layers[0] = layers[0] @ np.array(kak.single_qubit_operations_before)
+    layers[-1] = np.array(kak.single_qubit_operations_after) @ layers[-1]
+    if gate_fitting.meets(layers, entangler, matrix):
+        return layers
+    # Close to a degeneracy, the KAK form can lose digits.
+    layers = gate_fitting.fit(layers, entangler, matrix)
+    if gate_fitting.meets(layers, entangler, matrix):
+        return layers
+    return gate_fitting.search(matrix, entangler)
+
+
+def interaction(vector: KakVector) -> np.ndarray:
+    """exp(i(x·XX + y·YY + z·ZZ))."""
+    return cirq.unitary(cirq.KakDecomposition(interaction_coefficients=vector))
 
 
 @functools.cache
@@ -64,25 +110,13 @@ def _unitary(native: cirq.Gate) -> np.ndarray:
 
 @functools.lru_cache(maxsize=50_000)
 def _layers(matrix_bytes: bytes, native: cirq.Gate) -> np.ndarray:
-    """The one-qubit layers around the native gates: an array (gates + 1, 2 qubits, 2, 2)."""
     matrix = np.frombuffer(matrix_bytes, dtype=complex).reshape(4, 4)
-    kak = cirq.kak_decomposition(matrix, check_preconditions=False, rtol=1e-9, atol=1e-11)
-    layers = _canonical(tuple(np.round(kak.interaction_coefficients, 11) + 0.0), native).copy()
-    layers[0] = layers[0] @ np.array(kak.single_qubit_operations_before)
-    layers[-1] = np.array(kak.single_qubit_operations_after) @ layers[-1]
-    if _distance(layers, native, matrix) < _ACCURACY:
-        return layers
-    # Close to a degeneracy, the KAK form can lose digits.
-    refined = _refine(layers, native, matrix)
-    return _search(matrix, native) if refined is None else refined
+    return dressed(matrix, _unitary(native), functools.partial(_canonical, native=native))
 
 
 @functools.lru_cache(maxsize=50_000)
-def _canonical(vector: tuple[float, float, float], native: cirq.Gate) -> np.ndarray:
-    """The layers for exp(i(x·XX + y·YY + z·ZZ)), which all gates of one KAK vector share."""
-    matrix = cirq.unitary(cirq.KakDecomposition(interaction_coefficients=vector))
-    if not any(vector):
-        return np.array([[gates.I2, gates.I2]])
+def _canonical(vector: KakVector, native: cirq.Gate) -> np.ndarray:
+    matrix = interaction(vector)
     a, b = cirq.LineQubit.range(2)
     if native == cirq.CZ:
         operations = cirq.two_qubit_matrix_to_cz_operations(
@@ -91,67 +125,12 @@ def _canonical(vector: tuple[float, float, float], native: cirq.Gate) -> np.ndar
     elif native == cirq.SQRT_ISWAP:
         operations = list(cirq.two_qubit_matrix_to_sqrt_iswap_operations(a, b, matrix, atol=1e-10))
     else:  # Cirq's own route to the Sycamore gate takes six where three will do
-        return _search(matrix, native)
+        return gate_fitting.search(matrix, _unitary(native))
     layers = [[gates.I2, gates.I2]]
     for op in operations:
         if len(op.qubits) == 2:
             layers.append([gates.I2, gates.I2])
         else:
-            side = op.qubits[0] == b
+            side = (a, b).index(op.qubits[0])
             layers[-1][side] = cirq.unitary(op) @ layers[-1][side]
     return np.array(layers)
-
-
-def _search(matrix: np.ndarray, native: cirq.Gate) -> np.ndarray:
-    """Try ever more native gates, from seeded random starts, until the matrix is met."""
-    rng = np.random.default_rng(0)
-    for count, starts in ((1, 2), (2, 4), (3, 12), (4, 12), (6, 50)):
-        for _ in range(starts):
-            start = _rotations(rng.normal(size=(count + 1, 2, 3)))
-            if (layers := _refine(start, native, matrix)) is not None:
-                return layers
-    raise ArithmeticError(f"No circuit of {native} gates was found for\n{matrix}")
-
-
-def _refine(layers: np.ndarray, native: cirq.Gate, matrix: np.ndarray) -> np.ndarray | None:
-    """Levenberg-Marquardt on the one-qubit gates. None if it stalls short of the matrix."""
-    damping, history = 0.1, [_distance(layers, native, matrix)]
-    while history[-1] > 1e-12 and (len(history) < 16 or history[-1] < 0.9 * history[-15]):
-        partial = _partial_products(layers, native)
-        # Turning a layer by a generator G changes the product U by −i·U·(P†·G·P).
-        pulled = partial.conj().swapaxes(1, 2)[:, None] @ _GENERATORS @ partial[:, None]
-        jacobian = (-1j * pulled).reshape(-1, 16).view(float)
-        residual = _mismatch(partial[-1], matrix).ravel().view(float)
-        normal = jacobian @ jacobian.T + damping * np.eye(len(jacobian))
-        angles = np.linalg.solve(normal, jacobian @ residual)
-        trial = _rotations(angles.reshape(-1, 2, 3)) @ layers
-        distance = _distance(trial, native, matrix)
-        if distance < history[-1]:
-            layers, damping = trial, max(damping / 4, 1e-14)
-        else:
-            damping *= 3
-        history.append(min(distance, history[-1]))
-    return layers if history[-1] < _ACCURACY else None
-
-
-def _rotations(angles: np.ndarray) -> np.ndarray:
-    """exp(−i·angles·σ) for a stack of three-vectors."""
-    size = np.linalg.norm(angles, axis=-1)[..., None, None]
-    return np.cos(size) * gates.I2 - 1j * np.sinc(size / np.pi) * np.tensordot(angles, _SIGMAS, 1)
-
-
-def _partial_products(layers: np.ndarray, native: cirq.Gate) -> np.ndarray:
-    """The circuit's matrix up to and including each layer."""
-    products = [gates.kron(*layers[0])]
-    for layer in layers[1:]:
-        products.append(gates.kron(*layer) @ _unitary(native) @ products[-1])
-    return np.array(products)
-
-
-def _mismatch(product: np.ndarray, matrix: np.ndarray) -> np.ndarray:
-    relative = product.conj().T @ matrix
-    return relative * np.exp(-1j * np.angle(np.trace(relative))) - np.eye(4)
-
-
-def _distance(layers: np.ndarray, native: cirq.Gate, matrix: np.ndarray) -> float:
-    return float(np.linalg.norm(_mismatch(_partial_products(layers, native)[-1], matrix)))

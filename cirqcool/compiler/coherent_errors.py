@@ -1,0 +1,138 @@
+"""What is known of each pair's coherent error, and how far what is left of it may move a level.
+
+A two-qubit gate G runs as E·G, with E = `cirq.PhasedFSimGate(θ, ζ, χ, γ, φ)` near the identity.
+Google publishes those five angles for each pair as `fsim_errors`. Nothing here reads a simulator.
+"""
+
+import functools
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import cirq
+import numpy as np
+from scipy import linalg
+
+from cirqcool import gates
+from cirqcool.compiler import constants
+from cirqcool.family import Piece
+from cirqcool.gates import Gate
+from cirqcool.processor import Processor
+
+Pair = tuple[int, int]
+
+#: An angle so small that its effect is linear, and so large that rounding does not show.
+_NUDGE = 1e-6
+
+
+@dataclass(frozen=True)
+class Trust:
+    """How the gates' angles are taken to relate to those that a processor has published.
+
+    Attributes:
+        published: the multiple of the published errors that the gates have.
+        drift: the share of itself by which each of those may have changed since.
+        unpublished: whether there may be further coherent errors, of unknown size.
+    """
+
+    processor: Processor | None = None
+    published: float = 0.0
+    drift: float = 0.0
+    unpublished: bool = False
+
+    @property
+    def ideal(self) -> bool:
+        """Whether the gates have no coherent error at all."""
+        return not (self.published or self.unpublished)
+
+    def error_of(self, gate: cirq.Gate, qubits: tuple[cirq.Qid, cirq.Qid]) -> "PairError":
+        """The error of a gate on a pair.
+
+        An angle that happens to be published as small can drift as much as any, so none is given
+        less drift than the chip's median.
+        """
+        table = self.processor.angle_errors(gate) if self.processor else {}
+        usual = np.median(np.abs(list(table.values())), axis=0) if table else 0.0
+        angles = table.get(qubits, np.zeros(len(constants.UNPUBLISHED_ANGLES)))
+        drift = self.drift * self.published * np.maximum(abs(angles), usual)
+        unknown = constants.UNPUBLISHED_ANGLES if self.unpublished else 0.0
+        return PairError(self.published * angles, np.hypot(drift, unknown))
+
+
+@dataclass(frozen=True, eq=False)
+class PairError:
+    """The five angles of a pair's error E as they are expected, and their standard deviations."""
+
+    angles: np.ndarray
+    doubts: np.ndarray
+
+    @functools.cached_property
+    def expected(self) -> np.ndarray:
+        """The matrix E."""
+        return _error_matrix(self.angles)
+
+    @functools.cached_property
+    def drifts(self) -> np.ndarray:
+        """For each angle, the A with which one standard deviation turns E into E·exp(−iA)."""
+        nudged = [_error_matrix(self.angles + _NUDGE * change) for change in np.diag(self.doubts)]
+        return np.array([_generator(self.expected.conj().T @ error) for error in nudged]) / _NUDGE
+
+    @property
+    def whole(self) -> np.ndarray:
+        """The generators of all of the error, for circuits that were compiled for ideal gates."""
+        return np.array([_generator(self.expected), *self.drifts])
+
+
+def phase_error(
+    piece: Piece, entanglers: Mapping[Pair, np.ndarray], generators: Mapping[Pair, np.ndarray]
+) -> float:
+    """The standard deviation of the phase that coherent errors add to a level in one piece.
+
+    To first order, a block of gates on one pair runs as U·exp(−iK), and adds the phase
+    ⟨K⟩ in the level less ⟨K⟩ in the test's other branch. Neither state is known. So each block
+    counts with s, the root mean square eigenvalue of K, and the variance is
+
+        CONTRAST · (Σ s² + COMMON_DRIFT · (Σ s)²).
+
+    Args:
+        piece: the gates, usually of one step. A level then moves by this phase over the step.
+        entanglers: the two-qubit gate G of each pair.
+        generators: for each pair, a stack of independent A, such that G may run as G·exp(−iA).
+    """
+    intended = gates.fuse(_gates_of(piece, entanglers))
+    squares = np.zeros(len(intended))
+    for errors in zip(*generators.values(), strict=True):
+        nudged = {
+            pair: entanglers[pair] - 1j * _NUDGE * entanglers[pair] @ error
+            for pair, error in zip(generators, errors, strict=True)
+        }
+        for i, block in enumerate(gates.fuse(_gates_of(piece, nudged))):
+            change = (block.matrix - intended[i].matrix) / _NUDGE
+            squares[i] += np.linalg.norm(change) ** 2 / len(change)
+    variance = squares.sum() + constants.COMMON_DRIFT * np.sqrt(squares).sum() ** 2
+    return float(np.sqrt(constants.CONTRAST * variance))
+
+
+def twirled(generators: np.ndarray, twirls: np.ndarray) -> np.ndarray:
+    """What a twirl leaves of each generator A: the mean of B†·A·B over its opening gates B."""
+    opening = np.array([gates.kron(*pair) for pair in twirls[0]])[:, None]
+    return (opening.conj().swapaxes(-1, -2) @ generators @ opening).mean(axis=0)
+
+
+def _gates_of(piece: Piece, entanglers: Mapping[Pair, np.ndarray]) -> Iterator[Gate]:
+    for singles, pairs in zip(piece.singles, piece.pairs, strict=False):
+        for pair in pairs:
+            yield from (Gate((q,), singles[q]) for q in pair)
+            ordered = pair if pair in entanglers else pair[::-1]
+            yield Gate(ordered, entanglers[ordered])
+        busy = {q for pair in pairs for q in pair}
+        yield from (Gate((q,), matrix) for q, matrix in enumerate(singles) if q not in busy)
+
+
+def _error_matrix(angles: np.ndarray) -> np.ndarray:
+    return cirq.unitary(cirq.PhasedFSimGate(*angles))
+
+
+def _generator(unitary: np.ndarray) -> np.ndarray:
+    """The traceless A of a unitary that is exp(−iA) up to a phase."""
+    generator = 1j * linalg.logm(unitary)
+    return generator - np.trace(generator) / 4 * np.eye(4)

@@ -1,0 +1,55 @@
+"""The compiler's tuned numbers, each with the reason for its value."""
+
+# Coherent errors
+
+#: The share of itself by which a published angle error is assumed to have drifted. It is an
+#: assumption, not a measurement, and `mitigation.drift` replaces it.
+DRIFT = 0.2
+
+#: The standard deviations of θ, ζ, χ, γ and φ, in radians, for a coherent error that nobody has
+#: published. They are about the scatter of the published angles of the three virtual processors.
+UNPUBLISHED_ANGLES = (0.03, 0.03, 0.0, 0.03, 0.06)
+
+#: In a random state of two qubits, ⟨K⟩ has a fifth of the mean square eigenvalue of K as its
+#: variance. A test compares two states.
+CONTRAST = 2 / 5
+
+#: How far the phase errors of different blocks go the same way, as they do if all pairs drift alike
+#: in a uniform state. 0 would be independent blocks, and 1 blocks in perfect step.
+COMMON_DRIFT = 0.25
+
+#: The weight of an echoed block's sensitivity beside its distance from the target. It is small, so
+#: that restoring the target afterwards is a short move.
+ECHO_WEIGHT = 0.3
+
+#: Half of all starts end in a minimum that echoes poorly, so six miss the good one once in 64.
+ECHO_STARTS = 6
+
+# Swap networks
+
+#: Tries times bonds squared, which is about the work, and the most tries. Beyond 60, all-to-all
+#: problems of up to 6 qubits found nothing shallower.
+SWAP_EFFORT = 20_000
+MOST_SWAP_TRIES = 60
+
+# Parallel Pauli networks. The weights gave the least depth on H₃⁺, H₄ and Hubbard models.
+
+#: Tries times terms, and the most tries, which keep the search to about a second.
+NETWORK_EFFORT = 2_000
+MOST_NETWORK_TRIES = 40
+
+#: The range from which a try draws the worth of a string, relative to one that is a move nearer.
+FOCUS = (0.25, 0.6)
+
+#: The weight of a string whose factor has not begun, and of one that must wait for others.
+UNOPENED_WEIGHT = 0.3
+BLOCKED_WEIGHT = 0.1
+
+#: What is left of a move's gain for each moment that it starts later than the earliest could.
+DELAY_DISCOUNT = 0.3
+
+#: The random part of a move's score, as a share of the largest.
+TIE_BREAK = 0.02
+
+#: After so many moves that ran no string, the search takes the nearest by the shortest way.
+MOST_FRUITLESS_MOVES = 8
