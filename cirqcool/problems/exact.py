@@ -7,23 +7,20 @@ import scipy.linalg
 import scipy.sparse
 
 from cirqcool.errors import InputError
-from cirqcool.problems.masks import pack
 from cirqcool.problems.matrices import (
-    locate,
     matrix_on,
     sparse_matrix,
     split_constant,
     state_vector,
-    transitions,
 )
 from cirqcool.problems.problem import Problem
+from cirqcool.problems.reach import MAX_QUBITS, equivalent_states, reach
 
 __all__ = ["ExactLevel", "exact_levels", "sparse_matrix", "state_vector"]
 
 #: Limits on the states in reach of the initial state: for finding all levels, and for any.
 MAX_DENSE_STATES = 2500
 MAX_STATES = 300_000
-MAX_QUBITS = 62
 
 #: Tolerances, as fractions of the largest energy apart from the constant.
 _DEGENERACY = 1e-10
@@ -48,9 +45,13 @@ def exact_levels(problem: Problem, *, min_weight: float = 1e-9) -> list[ExactLev
     """
     n = problem.n_qubits
     constant, paulis = split_constant(problem.hamiltonian)
-    basis, state = _sector(problem)
+    if n > MAX_QUBITS:
+        raise _too_large(f"{MAX_QUBITS} qubits, and this problem has {n}")
+    if (reached := reach(problem, MAX_STATES)) is None:
+        raise _too_large(f"{MAX_STATES:,} basis states, and the initial state reaches more")
+    basis, state = reached
     matrix = matrix_on(basis, paulis, n)
-    classes = _equivalent_states(matrix, state)
+    classes = equivalent_states(matrix, state)
     matrix, state = classes.T @ matrix @ classes, classes.T @ state
     if len(state) <= MAX_DENSE_STATES:
         energies, vectors = scipy.linalg.eigh(matrix.toarray(), driver="evd", overwrite_a=True)
@@ -70,58 +71,6 @@ def exact_levels(problem: Problem, *, min_weight: float = 1e-9) -> list[ExactLev
             }
             levels.append(ExactLevel(constant + float(energies[members].mean()), weight, values))
     return levels
-
-
-def _sector(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
-    """The basis states that H reaches from the initial state, and that state's amplitudes."""
-    if problem.n_qubits > MAX_QUBITS:
-        raise _too_large(f"{MAX_QUBITS} qubits, and this problem has {problem.n_qubits}")
-    if isinstance(problem.state, tuple):
-        support, amplitudes = np.array([pack(problem.state[::-1])]), np.ones(1)
-    else:
-        vector = state_vector(problem)
-        support = np.flatnonzero(np.abs(vector) > 1e-14)
-        amplitudes = np.real_if_close(vector[support])
-    basis = frontier = support
-    while len(frontier):
-        found = [frontier[:0]]
-        for flips, elements in transitions(frontier, problem.hamiltonian, problem.n_qubits):
-            targets = np.sort(frontier[elements != 0] ^ flips)
-            found.append(targets[~locate(basis, targets)[1]])
-            basis = np.insert(basis, np.searchsorted(basis, found[-1]), found[-1])
-            if len(basis) > MAX_STATES:
-                raise _too_large(f"{MAX_STATES:,} basis states, and the initial state reaches more")
-        frontier = np.concatenate(found)
-    state = np.zeros(len(basis), amplitudes.dtype)
-    state[np.searchsorted(basis, support)] = amplitudes
-    return basis, state
-
-
-def _equivalent_states(matrix: scipy.sparse.csr_array, state: np.ndarray) -> scipy.sparse.csr_array:
-    """Orthonormal columns, each even over basis states whose amplitudes stay equal at all times.
-
-    This finds lattice symmetries without being told them. States of equal initial amplitude form
-    classes, which split until all members have the same elements towards every class (colour
-    refinement). A row's elements are compared through a random 64-bit hash.
-    """
-    random = np.random.default_rng(0)
-
-    def ranks(values: np.ndarray) -> np.ndarray:
-        scale = np.abs(values).max(initial=0) or 1
-        return np.unique((values / scale).round(13), return_inverse=True)[1]
-
-    def hashes(labels: np.ndarray) -> np.ndarray:
-        return random.integers(2**64, size=len(labels), dtype=np.uint64)[labels]
-
-    hashed = scipy.sparse.csr_array(
-        (hashes(ranks(matrix.data)), matrix.indices, matrix.indptr), shape=matrix.shape
-    )
-    labels, count = ranks(state), 0
-    while count <= labels.max():
-        count = labels.max() + 1
-        labels = np.unique(hashes(labels) + hashed @ hashes(labels), return_inverse=True)[1]
-    heights = np.bincount(labels)[labels] ** -0.5
-    return scipy.sparse.csr_array((heights, (np.arange(len(state)), labels)))
 
 
 def _lanczos(matrix: scipy.sparse.csr_array, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
