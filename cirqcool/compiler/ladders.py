@@ -10,10 +10,8 @@ from cirqcool import gates
 from cirqcool.compiler.coupling import Coupling
 from cirqcool.compiler.native import decompose
 from cirqcool.gates import Gate
-from cirqcool.problems.problem import PauliString, State
-
-#: Wider operations are whole subcircuits, which unroll with their phase.
-_WIDEST_CHECKED = 12
+from cirqcool.problems.preparations import ZERO_AMPLITUDE
+from cirqcool.problems.problem import PauliString
 
 
 def approach(qubits: tuple[int, ...], coupling: Coupling) -> tuple[list[Gate], tuple[int, ...]]:
@@ -33,33 +31,6 @@ def routed(sequence: Sequence[Gate], coupling: Coupling) -> list[Gate]:
     return result
 
 
-def preparation(state: State) -> list[Gate]:
-    """The one- and two-qubit gates that prepare a state from zeros, with its global phase."""
-    if isinstance(state, tuple):
-        return [Gate((q,), gates.X) for q, bit in enumerate(state) if bit]
-    return [gate for operation in state.all_operations() for gate in _small_gates(operation)]
-
-
-def _small_gates(operation: cirq.Operation) -> list[Gate]:
-    qubits = tuple(q.x for q in operation.qubits)  # type: ignore[attr-defined]
-    if not qubits:
-        return [Gate((0,), cirq.unitary(operation).item() * gates.I2)]
-    if len(qubits) <= 2:
-        return [Gate(qubits, cirq.unitary(operation))]
-    parts = cirq.decompose_once(operation, None)
-    if parts is None:
-        matrix = cirq.unitary(operation)
-        parts = list(cirq.quantum_shannon_decomposition(list(operation.qubits), matrix))
-    sequence = [gate for part in parts for gate in _small_gates(part)]
-    if len(qubits) <= _WIDEST_CHECKED:  # Cirq promises a decomposition only up to a phase
-        built, whole = (
-            cirq.Circuit(ops).final_state_vector(qubit_order=operation.qubits, dtype=np.complex128)
-            for ops in (parts, operation)
-        )
-        sequence.append(Gate(qubits[:1], np.vdot(built, whole) * gates.I2))
-    return sequence
-
-
 def controlled(gate: Gate, control: int) -> Gate:
     """A one-qubit gate that acts only if the control is 1. A mere phase stays on the control."""
     matrix = gate.matrix
@@ -71,10 +42,18 @@ def controlled(gate: Gate, control: int) -> Gate:
 def controlled_preparation(sequence: list[Gate], control: int) -> list[Gate]:
     """Gates that act on zeros only if the control is 1, and then with their exact phase.
 
-    CZs leave zeros alone, so only the one-qubit gates between them need the control.
+    A gate that leaves zeros alone needs no control. Any other is made of CZs, which do so too, and
+    so only the one-qubit gates between them need it.
     """
     result = []
     for gate in gates.fuse(sequence, cancel=True):
+        if abs(gate.matrix[1:, 0]).max() < ZERO_AMPLITUDE:
+            phase = gate.matrix[0, 0]
+            result += [
+                Gate(gate.qubits, gate.matrix / phase),
+                Gate((control,), np.diag([1, phase])),
+            ]
+            continue
         parts = decompose(gate, cirq.CZ)
         result += [part if len(part.qubits) == 2 else controlled(part, control) for part in parts]
         (product,) = gates.fuse([Gate(gate.qubits, np.eye(len(gate.matrix))), *parts])

@@ -11,14 +11,16 @@ from cirqcool import gates
 from cirqcool.compiler import ladders
 from cirqcool.compiler.coupling import Coupling
 from cirqcool.gates import Gate
+from cirqcool.problems.preparations import Preparation, gates_of
 from cirqcool.problems.problem import State
 
 
 def stand_in(state: State, reference: tuple[int, ...]) -> int | None:
     """A system qubit that tells a state from the reference, and so can be the control."""
-    if not isinstance(state, tuple) or state == reference:
+    preparation = Preparation.of(state, len(reference))
+    if preparation.bits == reference or preparation.eigenvalue(reference) is None:
         return None
-    differing = _differing(state, reference)
+    differing = _differing(preparation.bits, reference)
     return differing[len(differing) // 2]
 
 
@@ -27,14 +29,23 @@ def opening(on_zero: State, on_one: State, control: int, coupling: Coupling) -> 
 
     With the preparations A and B of the two states, this is A†·B under control, and then A. A
     control that is a system qubit must be one in which the two states differ.
+
+    If `on_zero` is a basis state, and B starts with flips and goes on with gates that keep that
+    basis state, only the flips need the control.
     """
-    first = ladders.preparation(on_zero)
+    first = gates_of(on_zero)
     if on_zero is on_one:
         return ladders.routed(first, coupling)
-    if isinstance(on_zero, tuple) and isinstance(on_one, tuple):
-        targets = [q for q in _differing(on_zero, on_one) if q != control]
-        return ladders.fan_out(control, targets, coupling) + first
-    second = ladders.preparation(on_one)
+    if isinstance(on_zero, tuple):
+        preparation = Preparation.of(on_one, len(on_zero))
+        if (phase := preparation.eigenvalue(on_zero)) is not None:
+            targets = [q for q in _differing(on_zero, preparation.bits) if q != control]
+            bits = ladders.fan_out(control, targets, coupling) + first
+            if not preparation.gates:
+                return bits
+            in_advance = Gate((control,), np.diag([phase.conjugate(), 1]))
+            return [in_advance, *bits, *ladders.routed(preparation.gates, coupling)]
+    second = gates_of(on_one)
     sequence = _side_by_side(first, second, control)
     if sequence is None:
         sequence = ladders.controlled_preparation(second + gates.inverse(first), control) + first

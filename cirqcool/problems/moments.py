@@ -4,18 +4,21 @@ import math
 
 import numpy as np
 
+from cirqcool.problems import matrix_products
 from cirqcool.problems.masks import pack, sign, to_masks
 from cirqcool.problems.matrices import split_constant, state_vector, transitions
 from cirqcool.problems.operator import collect
+from cirqcool.problems.preparations import gates_of
 from cirqcool.problems.problem import Paulis, Problem
 
 MAX_CIRCUIT_QUBITS = 20
 
 
 def energy_moments(problem: Problem) -> tuple[float, float] | None:
-    """⟨H⟩ and √(⟨H²⟩ − ⟨H⟩²), or None if the state is a circuit on more than 20 qubits.
+    """⟨H⟩ and √(⟨H²⟩ − ⟨H⟩²), or None for a circuit that is too wide and too deep.
 
-    Several states count as their equal mixture.
+    A circuit on more than 20 qubits is followed as a matrix-product state. Several states count as
+    their equal mixture.
     """
     if problem.further_states:
         return _in_mixture([energy_moments(problem.from_state(s)) for s in problem.states])
@@ -24,9 +27,21 @@ def energy_moments(problem: Problem) -> tuple[float, float] | None:
         mean, deviation = _in_basis_state(paulis, pack(problem.state))
     elif problem.n_qubits <= MAX_CIRCUIT_QUBITS:
         mean, deviation = _in_vector(paulis, state_vector(problem), problem.n_qubits)
+    elif moments := _in_wide_circuit(paulis, problem):
+        mean, deviation = moments
     else:
         return None
     return constant + mean, deviation
+
+
+def _in_wide_circuit(paulis: Paulis, problem: Problem) -> tuple[float, float] | None:
+    state = matrix_products.from_gates(gates_of(problem.state), problem.n_qubits)
+    operator = matrix_products.from_paulis(paulis, problem.n_qubits)
+    if state is None or operator is None:
+        return None
+    if max(state.bond_dims) * max(operator.bond_dims) > matrix_products.MAX_IMAGE_BOND:
+        return None
+    return matrix_products.moments(operator, state)
 
 
 def _in_mixture(moments: list[tuple[float, float] | None]) -> tuple[float, float] | None:

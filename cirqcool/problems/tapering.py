@@ -6,11 +6,10 @@ parity. One qubit for each basis vector of V is enough to tell the states of b +
 Several initial states add their differences to V, so only the parities that they share are fixed.
 """
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 from cirqcool.errors import InputError
-from cirqcool.problems.masks import from_masks, pack, sign, to_masks
+from cirqcool.problems.masks import from_masks, pack, reduced_basis, remainder, sign, to_masks
 from cirqcool.problems.operator import collect, hermitian
 from cirqcool.problems.problem import Paulis, Problem
 
@@ -28,8 +27,8 @@ def taper(problem: Problem) -> Problem:
         )
     flips = [x for x, _ in to_masks(problem.hamiltonian)]
     differences = [pack(bits) ^ pack(states[0]) for bits in states[1:]]
-    basis = _reduced_basis(flips + differences) or {0: 1}
-    origin = _reduce(pack(states[0]), basis)
+    basis = reduced_basis(flips + differences) or {0: 1}
+    origin = remainder(pack(states[0]), basis)
     first, *further = (tuple(bits[qubit] for qubit in basis) for bits in states)
 
     def restrict(paulis: Paulis) -> Paulis:
@@ -42,7 +41,7 @@ def taper(problem: Problem) -> Problem:
                 sign(z & origin) * value,
             )
             for (x, z), value in to_masks(paulis).items()
-            if not _reduce(x, basis)
+            if not remainder(x, basis)
         )
         return hermitian(from_masks(terms), "A tapered operator")
 
@@ -59,21 +58,3 @@ def taper(problem: Problem) -> Problem:
         observables={name: restrict(paulis) for name, paulis in problem.observables.items()},
         notes=(*problem.notes, note),
     )
-
-
-def _reduced_basis(vectors: Iterable[int]) -> dict[int, int]:
-    """A basis of the span, keyed in ascending order by a bit that no other basis vector has."""
-    basis: dict[int, int] = {}
-    for vector in vectors:
-        if new := _reduce(vector, basis):
-            pivot = (new & -new).bit_length() - 1
-            basis = {bit: _reduce(old, {pivot: new}) for bit, old in basis.items()} | {pivot: new}
-    return dict(sorted(basis.items()))
-
-
-def _reduce(vector: int, basis: dict[int, int]) -> int:
-    """What is left of a vector once the basis has cleared its pivot bits."""
-    for pivot, row in basis.items():
-        if vector >> pivot & 1:
-            vector ^= row
-    return vector

@@ -99,7 +99,7 @@ def test_lanczos_reports_only_true_levels(build, monkeypatch):
 def test_large_problems_have_moments_but_no_exact_levels(build):
     ring = build("01" * 100, sites=200, **RING)
     assert energy_moments(ring) == pytest.approx((-2 * 200, 2 * 200**0.5))
-    assert energy_moments(build(terms="Z20", circuit=cirq.Circuit())) is None
+    assert energy_moments(build(terms="Z20", circuit=cirq.Circuit())) == (1, 0)
     with pytest.raises(InputError, match="limited to 62 qubits"):
         exact_levels(ring)
     with pytest.raises(InputError, match="limited to 300,000 basis states"):
