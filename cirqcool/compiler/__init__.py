@@ -3,5 +3,14 @@
 from cirqcool.compiler.designs import Design, design
 from cirqcool.compiler.hadamard import HadamardTest, energy_test, observable_tests
 from cirqcool.compiler.pieces import Protection
+from cirqcool.compiler.trotter_error import TrotterError
 
-__all__ = ["Design", "HadamardTest", "Protection", "design", "energy_test", "observable_tests"]
+__all__ = [
+    "Design",
+    "HadamardTest",
+    "Protection",
+    "TrotterError",
+    "design",
+    "energy_test",
+    "observable_tests",
+]

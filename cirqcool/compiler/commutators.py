@@ -18,7 +18,7 @@ import numpy as np
 from cirqcool.compiler.formula import Formula, odd, symplectic
 
 #: The most products of a term and a commutator. The smallest commutators are dropped to keep to it.
-_BUDGET = 3_000_000
+_BUDGET = 1_000_000
 _COMMUTING = 1e-12  # of the squared norm of H: commutators this small are rounding
 _NO_TURNING = 1e-9  # of the nested commutators: an [H,K] this small is rounding
 

@@ -1,7 +1,6 @@
 """The choices that do not depend on time: kind of control, formula, layout and network."""
 
 import contextlib
-import dataclasses
 import functools
 import itertools
 from collections.abc import Iterator, Sequence
@@ -80,15 +79,8 @@ class Design:
 
     @functools.cached_property
     def trotter(self) -> TrotterError:
-        bits = self.problem.state if isinstance(self.problem.state, tuple) else None
-        error = trotter_error(self.formula, self.order, bits)
-        share = self.branch_share  # a shorter step is the same as weaker terms
-        return dataclasses.replace(
-            error,
-            level=error.level * share**2,
-            commutator=error.commutator * share**2,
-            frequency=error.frequency * share,
-        )
+        error = trotter_error(self.formula, self.order, self.problem, self.central)
+        return error.shortened(self.branch_share)
 
     def coupling(self, *, ancilla: bool) -> Coupling:
         return self.layout.coupling.first(self.problem.n_qubits + ancilla)

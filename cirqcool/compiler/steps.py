@@ -27,7 +27,7 @@ _EFFORT = 10_000  # terms × qubits, over all tries
 _MOST_TRIES = 42
 _SUZUKI = 1 / (4 - 4 ** (1 / 3))
 #: The second-order stages of each even order, as fractions of the step.
-_STAGES = {2: (1.0,), 4: (_SUZUKI, _SUZUKI, 1 - 4 * _SUZUKI, _SUZUKI, _SUZUKI)}
+STAGES = {2: (1.0,), 4: (_SUZUKI, _SUZUKI, 1 - 4 * _SUZUKI, _SUZUKI, _SUZUKI)}
 
 
 class _Pass(NamedTuple):
@@ -120,7 +120,7 @@ def _passes(time: float, order: int) -> tuple[list[_Pass], list[_Pass]]:
     if order == 1:
         forward = [_Pass("first", time), _Pass("between", time), _Pass("last", time)]
         return [], [*forward, _Pass("back"), _Pass("undo first")]
-    stages = [time * fraction for fraction in _STAGES[order]]
+    stages = [time * fraction for fraction in STAGES[order]]
     repeated = []
     for now, following in zip(stages, stages[1:] + stages[:1], strict=True):
         repeated += [_Pass("between", now / 2), _Pass("last", now), _Pass("back", now / 2)]

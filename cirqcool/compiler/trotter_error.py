@@ -1,13 +1,17 @@
-"""The size of the Trotter error at any step, from commutators of the terms.
+"""The size of the Trotter error at any step.
 
-These are estimates of scale, not bounds. The numerical factors are set so that they match exact
-shifts of spin models and molecules.
+The lowest level's shift comes from perturbation theory (`level_shift.py`). For the other levels
+and for observables there are only scales, from commutators of the terms (`commutators.py`), with
+numerical factors set to match exact results for spin models and molecules. None is a bound.
 """
 
+import dataclasses
 from dataclasses import dataclass
 
 from cirqcool.compiler.commutators import commutators
 from cirqcool.compiler.formula import Formula
+from cirqcool.compiler.level_shift import Shift, level_shift
+from cirqcool.problems.problem import Paulis, Problem
 
 #: An eigenstate feels V this much more than the initial state does, in the median.
 _LEVEL_FACTOR = 1.3
@@ -19,35 +23,50 @@ _FOURTH_ORDER_GAIN = 100
 _STATE_GAIN = {1: 3, 2: 2.5, 4: 400}
 #: An even order's next term is its leading one, times (frequency·step)² over this.
 _NEXT_ORDER_GAIN = 50
+#: The step at which the lowest level's shift is probed, times the frequency. The terms beyond the
+#: second are then under a thousandth of the first.
+_PROBE = 0.4
+#: The lowest level's shift is taken no smaller than this part of a typical one. Below that it is
+#: what a cancellation leaves, which a trial state cannot give to a factor of two.
+_LEAST_SHIFT = 1 / 200
+#: By order, the same for its next term, as a part of what the frequency suggests. At first order
+#: that term is not computed, and this is the most that it was found to be at second order.
+_LEAST_CURVATURE = {1: 0.7, 2: 0.1, 4: 0.1}
+#: A linear term under this part of the quadratic one, at the probe, is the trial state's error.
+_LEAST_LINEAR = 0.02
+
+_NO_SHIFT = Shift()
 
 
 @dataclass(frozen=True)
 class TrotterError:
-    """The scales of a product formula's error. `commutators.py` defines V and K.
+    """The error of a product formula. `commutators.py` defines V and K.
 
     Attributes:
         order: of the formula.
-        level: the size of V on a level.
+        sought: the shift of the level sought.
+        typical: the shift of any level.
         commutator: the size of K for each qubit.
         frequency: each further order of the error is about frequency·step times the last.
-        first_order_shift: whether a first-order step can move levels linearly. With two layers it
-            cannot, as it is a second-order step in another basis.
     """
 
     order: int
-    level: float
-    commutator: float
-    frequency: float
-    first_order_shift: bool = False
+    sought: Shift = _NO_SHIFT
+    typical: Shift = _NO_SHIFT
+    commutator: float = 0.0
+    frequency: float = 0.0
 
     def energy(self, step: float) -> float:
-        """The typical shift of a level: |V|·s² at second order, and |K|·s/2 at first."""
-        if self.order == 4:
-            return self.level * step**4 * self.frequency**2 / _FOURTH_ORDER_GAIN
-        if self.order == 2:
-            return self.level * step**2
-        linear = self.commutator * step / 2 if self.first_order_shift else 0.0
-        return 2 * self.level * step**2 + linear
+        """The shift of the level sought, to leading order."""
+        return self._leading(self.sought, step)
+
+    def any_energy(self, step: float) -> float:
+        """The shift that any level may have."""
+        return max(self._leading(self.typical, step), self.energy(step))
+
+    def others(self, step: float) -> float:
+        """How many times further than the level sought another may move."""
+        return self.any_energy(step) / self.energy(step) if self.energy(step) else 1.0
 
     def state(self, step: float) -> float:
         """The typical change of a Pauli string's value in an eigenstate.
@@ -61,27 +80,76 @@ class TrotterError:
         return angle * (self.frequency * step) ** self.order / _STATE_GAIN[self.order]
 
     def curvature(self, step: float) -> float:
-        """The size of the next order of the error, relative to the leading one."""
-        if self.order == 1:
-            return self.frequency * step / 2
-        return (self.frequency * step) ** 2 / _NEXT_ORDER_GAIN
+        """The size of what `energy` leaves out, relative to it.
+
+        That is the next order. A linear and a quadratic term may also have opposite signs.
+        """
+        if self.sought.linear:
+            lesser = min(self.sought.linear * step, self.sought.leading * step**2)
+            return self.frequency * step / 2 + lesser / self.energy(step)
+        if self.sought.leading == 0:
+            return 0.0
+        return self.sought.following / self.sought.leading * step**2
+
+    def for_any_level(self) -> "TrotterError":
+        """The error where the level sought need not be the lowest."""
+        return dataclasses.replace(self, sought=Shift(*map(max, self.sought, self.typical)))
+
+    def shortened(self, share: float) -> "TrotterError":
+        """The error where a step is made of 1/share shorter ones: the same as weaker terms."""
+
+        def scaled(shift: Shift) -> Shift:
+            power = max(self.order, 2)
+            return Shift(
+                shift.linear * share,
+                shift.leading * share**power,
+                shift.following * share ** (power + 2),
+            )
+
+        return TrotterError(
+            self.order,
+            sought=scaled(self.sought),
+            typical=scaled(self.typical),
+            commutator=self.commutator * share**2,
+            frequency=self.frequency * share,
+        )
+
+    def _leading(self, shift: Shift, step: float) -> float:
+        return shift.linear * step + shift.leading * step ** max(self.order, 2)
 
 
-def trotter_error(formula: Formula, order: int, bits: tuple[int, ...] | None) -> TrotterError:
+def trotter_error(formula: Formula, order: int, problem: Problem, central: Paulis) -> TrotterError:
     """Estimate a formula's error.
 
     Args:
         formula: the terms in their layers.
         order: 1, 2 or 4.
-        bits: the initial basis state, or None for any state.
+        problem: gives the initial states.
+        central: further terms, which commute with the formula but may decide the lowest level.
     """
+    bits = problem.state if isinstance(problem.state, tuple) else None
     sizes = commutators(formula, bits)
     if sizes is None:
-        return TrotterError(order, 0.0, 0.0, 0.0)
-    return TrotterError(
-        order,
-        level=_LEVEL_FACTOR * max(sizes.level, sizes.nested / _MOST_CANCELLATION),
-        commutator=sizes.first / sizes.qubits**0.5,
-        frequency=sizes.frequency,
-        first_order_shift=len(formula.layers) > 2,
+        return TrotterError(order)
+    commutator, frequency = sizes.first / sizes.qubits**0.5, sizes.frequency
+    level = _LEVEL_FACTOR * max(sizes.level, sizes.nested / _MOST_CANCELLATION)
+    leading = {1: 2 * level, 2: level, 4: level * frequency**2 / _FOURTH_ORDER_GAIN}[order]
+    # With two layers, a first-order step is a second-order one in another basis.
+    moves_linearly = order == 1 and len(formula.layers) > 2
+    typical = Shift(
+        linear=commutator / 2 if moves_linearly else 0.0,
+        leading=leading,
+        following=leading * frequency**2 / _NEXT_ORDER_GAIN,
     )
+    layers = [Formula((layer,)).terms for layer in formula.layers]
+    found = level_shift([*layers, central], order, problem, _PROBE / frequency)
+    sought = typical if found is None else _floored(found, typical, frequency, order)
+    return TrotterError(order, sought, typical, commutator, frequency)
+
+
+def _floored(found: Shift, typical: Shift, frequency: float, order: int) -> Shift:
+    """The coefficients, with those too small to be sure of raised, or dropped if linear."""
+    leading = max(found.leading, _LEAST_SHIFT * typical.leading)
+    least_following = _LEAST_CURVATURE[order] * leading * frequency**2 / _NEXT_ORDER_GAIN
+    is_linear = typical.linear > 0 and found.linear > _LEAST_LINEAR * leading * _PROBE / frequency
+    return Shift(found.linear if is_linear else 0.0, leading, max(found.following, least_following))

@@ -171,7 +171,7 @@ class Forecast:
             tau: the filter's τ.
             steps: one step, or two with the shorter first.
         """
-        trotter = self.setup.design.trotter
+        trotter = self.setup.trotter
         if len(steps) == 1:
             amplifications, bias = [1.0], trotter.energy(steps[0])
         else:
@@ -197,7 +197,7 @@ class Forecast:
     @functools.cached_property
     def _family(self) -> Family:
         """The energy test at a typical step. Its gates hardly depend on the step's length."""
-        frequency = self.setup.design.trotter.frequency
+        frequency = self.setup.trotter.frequency
         step = constants.TYPICAL_STEP / frequency if frequency else constants.TYPICAL_STEP
         return energy_test(self.setup.design, step, self.setup.protection()).family
 

@@ -51,7 +51,7 @@ class LevelsRecipe(Recipe):
 
     def estimator_settings(self, setup: Setup, tasks: list[Task]) -> Settings:
         """How the estimator is to read the counts of these tasks."""
-        cooling, finest, trotter = setup.options.cooling, tasks[0], setup.design.trotter
+        cooling, finest, trotter = setup.options.cooling, tasks[0], setup.trotter
         search, aliased = grids.search_interval(setup, self.energy.tau, finest.schedule.spacing)
         family = finest.test.family
         loss = -math.log(max(setup.survival(family, family.step), 1e-3)) if setup.noisy else 0.0

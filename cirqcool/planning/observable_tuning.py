@@ -54,7 +54,7 @@ def tune_observable(
         shots = int(min(max(constants.NOMINAL_SHOTS, needed), shot_limit(setup)))
     if len(runs) == 1 and forecast.loss == 0:
         allowed = allowed_bias(single / math.sqrt(shots), aim) / sizes.length
-        change = setup.design.trotter.state
+        change = setup.trotter.state
         runs = [_Run(accurate_step(forecast, tau, lambda step: change(step) <= allowed))]
     total = sum(run.weight for run in runs)
     shared = tuple((run.step, run.fold, run.weight / total) for run in runs)

@@ -64,6 +64,11 @@ class Setup:
         )
 
     @functools.cached_property
+    def trotter(self) -> compiler.TrotterError:
+        """The Trotter error, for the levels that the run is about."""
+        return self.design.trotter.for_any_level()
+
+    @functools.cached_property
     def moments(self) -> tuple[float, float] | None:
         """The mean and the spread of the energy in the initial state."""
         return energy_moments(self.problem)

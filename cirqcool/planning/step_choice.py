@@ -14,7 +14,7 @@ _NO_SHIFT = 1e-12
 def pairings(setup: Setup, step: float) -> list[tuple[float, ...]]:
     """A step alone, or the pairs from which to extrapolate. A longer partner costs fewer gates."""
     step = float(step)
-    if not setup.mitigation.trotter or setup.design.trotter.energy(step) == 0:
+    if not setup.mitigation.trotter or setup.trotter.energy(step) == 0:
         return [(step,)]
     longer = [ratio * step for ratio in constants.NOISY_RATIOS if is_tame(setup, ratio * step)]
     if not longer:
@@ -25,7 +25,7 @@ def pairings(setup: Setup, step: float) -> list[tuple[float, ...]]:
 def is_tame(setup: Setup, step: float) -> bool:
     """Whether a step's error follows its leading order, and neither that nor aliasing is large
     enough for the fit to mistake one level for another."""
-    trotter, (low, high) = setup.design.trotter, setup.design.bounds
+    trotter, (low, high) = setup.trotter, setup.design.bounds
     if trotter.curvature(step) >= constants.TAME_CURVATURE:
         return False
     if trotter.energy(step) > constants.TAME_SHIFT * assumed_spread(setup) + _NO_SHIFT:

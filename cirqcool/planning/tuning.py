@@ -49,7 +49,7 @@ def _tune_noiseless_energy(
         needed = round((single / _for_shots(aim)) ** 2)
         shots = min(max(nominal, needed), shot_limit(setup))
     allowed = allowed_bias(single / math.sqrt(shots), aim)
-    step = accurate_step(forecast, tau, lambda step: setup.design.trotter.energy(step) <= allowed)
+    step = accurate_step(forecast, tau, lambda step: setup.trotter.energy(step) <= allowed)
     steps = pairings(setup, step)[0]
     return Sampling.unfolded(tau, forecast.cutoff, steps, forecast.energy(tau, steps).shares), shots
 

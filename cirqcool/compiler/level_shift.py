@@ -1,0 +1,205 @@
+"""How far a Trotter step moves the lowest level, by perturbation theory around a trial state.
+
+A fixed number of Lanczos steps, that is, the first moments of H, turn the initial state into a
+trial state φ of energy E. They are taken in the bounded spaces of `trial_spaces.py`, so the cost
+is polynomial. A step S(s) differs from exact evolution by W = e^{iHs/2}·S(s)·e^{iHs/2} ≈ 1 − isV.
+To second order in V, it moves the level by
+
+    δ(s) = ⟨φ|V|φ⟩ + Σⱼ |⟨j|V|φ⟩|² · (s/2)·cot(s(E − Eⱼ)/2),
+
+which is Rayleigh and Schrödinger's series for the phase of a unitary's eigenvalue. The sum is
+taken by Lanczos steps from Vφ. Two values of s give the first two coefficients of δ in s.
+
+Only these sizes leave this file. The trial state and its energy feed no estimate.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+import scipy.sparse
+
+from cirqcool.compiler.steps import STAGES
+from cirqcool.compiler.trial_spaces import Space, covers
+from cirqcool.problems.problem import Paulis, Problem
+
+Matrix: TypeAlias = scipy.sparse.csr_array
+
+#: Enough to part the lowest levels of a patch, or of a molecule with its core orbitals.
+_LANCZOS_STEPS = 20
+#: A run may miss a weak level and report the next. So the shift is the largest among the lowest
+#: levels that together have this weight,
+_SURE_WEIGHT = 0.05
+#: leaving out those that are too weak for a run to find.
+_LEAST_WEIGHT = 1e-3
+#: Levels nearer than this part of the state's spread count as one, which V splits at first order.
+_DEGENERATE = 0.02
+_EXHAUSTED = 1e-7  # a Lanczos vector this short, beside the one it came from, is rounding
+_TAYLOR_TOLERANCE = 1e-16
+
+
+class Shift(NamedTuple):
+    """The sizes of the coefficients in δ(s) = linear·s + leading·sᵖ + following·sᵖ⁺².
+
+    p is 2 for the orders 1 and 2, and 4 for the order 4. Only the first order has a linear term.
+    """
+
+    linear: float = 0.0
+    leading: float = 0.0
+    following: float = 0.0
+
+
+class _Ritz(NamedTuple):
+    """Approximate eigenvalues, their vectors as columns, and the start's weight on each."""
+
+    energies: np.ndarray
+    vectors: np.ndarray
+    weights: np.ndarray
+
+
+def level_shift(
+    layers: Sequence[Paulis], order: int, problem: Problem, probe: float
+) -> Shift | None:
+    """Estimate the shift of the lowest level that the initial states reach.
+
+    The shifts of patches add. Their sum is raised for the couplings that were cut, by the square
+    of the part kept, as a commutator needs two couplings.
+
+    Args:
+        layers: the formula's layers, the outermost first.
+        order: 1, 2 or 4.
+        problem: gives the initial states.
+        probe: a step short enough for the series in s to converge quickly.
+
+    Returns:
+        The coefficients, or None if a state is a circuit too wide to be known.
+    """
+    totals = []
+    for state in problem.states:
+        found = list(covers(layers, problem.from_state(state)))
+        if not found:
+            return None
+        for cover in found:
+            shifts = [_shift_in(space, order, probe) for space in cover.spaces]
+            totals.append(np.sum(shifts, axis=0) / cover.kept**2)
+    return Shift(*np.max(totals, axis=0).tolist())
+
+
+def _shift_in(space: Space, order: int, probe: float) -> np.ndarray:
+    """The largest of each coefficient among the levels that a run may report as the lowest."""
+    layers = [_centred(layer) for layer in space.layers]
+    hamiltonian = sum(layers[1:], layers[0])
+    ritz = _lanczos(hamiltonian, space.state)
+    mean = ritz.weights @ ritz.energies
+    near = _DEGENERATE * math.sqrt(ritz.weights @ (ritz.energies - mean) ** 2)
+    weight_below = np.cumsum(ritz.weights) - ritz.weights
+    sought = np.flatnonzero((weight_below < _SURE_WEIGHT) & (ritz.weights > _LEAST_WEIGHT))
+    shifts = [
+        _coefficients(layers, hamiltonian, ritz.vectors[:, level], order, probe, near)
+        for level in sought
+    ]
+    return np.max(shifts, axis=0)
+
+
+def _coefficients(
+    layers: list[Matrix],
+    hamiltonian: Matrix,
+    trial: np.ndarray,
+    order: int,
+    probe: float,
+    near: float,
+) -> Shift:
+    """δ(s) at s = probe and 2·probe, solved for its coefficients.
+
+    At first order, s = ±probe part the linear term from the quadratic one. The term in s⁴ would
+    need the fourth order in V, and is left at zero.
+    """
+    steps = probe * np.array([1, -1] if order == 1 else [1, 2])
+    perturbed = _perturbed(layers, hamiltonian, trial, order, steps)
+    shifts, splittings = np.transpose(
+        [
+            _second_order(hamiltonian, trial, column, step, near)
+            for column, step in zip(perturbed.T, steps, strict=True)
+        ]
+    )
+    splitting = splittings[0]
+    if order == 1:
+        forward, backward = shifts
+        linear = math.hypot((forward - backward) / 2, splitting) / probe
+        return Shift(linear, abs(forward + backward) / 2 / probe**2)
+    powers = np.array([order, order + 2])
+    leading, following = np.linalg.solve(np.array([[1.0], [2.0]]) ** powers, shifts)
+    sizes = np.array([math.hypot(leading, splitting), abs(following)]) / probe**powers
+    return Shift(0.0, *sizes)
+
+
+def _perturbed(
+    layers: list[Matrix], hamiltonian: Matrix, trial: np.ndarray, order: int, steps: np.ndarray
+) -> np.ndarray:
+    """Vφ = i(W − 1)φ/s, with a column for each step s."""
+    start = np.outer(trial, np.ones(len(steps)))
+    if order == 1:
+        sequence = [(layer, 1.0) for layer in layers]
+    else:
+        there_and_back = layers + layers[::-1]
+        sequence = [(layer, stage / 2) for stage in STAGES[order] for layer in there_and_back]
+    vectors = start
+    for generator, fraction in [(hamiltonian, -0.5), *sequence, (hamiltonian, -0.5)]:
+        vectors = _evolved(generator, vectors, fraction * steps)
+    return 1j * (vectors - start) / steps
+
+
+def _second_order(
+    hamiltonian: Matrix, trial: np.ndarray, perturbed: np.ndarray, step: float, near: float
+) -> tuple[float, float]:
+    """δ(s), and the size of V between the trial state and the levels that are `near` it."""
+    first = np.vdot(trial, perturbed)
+    rest = perturbed - first * trial
+    if (size := np.linalg.norm(rest)) == 0:
+        return first.real, 0.0
+    ritz = _lanczos(hamiltonian, rest / size, apart_from=trial)
+    distances = np.vdot(trial, hamiltonian @ trial).real - ritz.energies
+    strengths, far = size**2 * ritz.weights, abs(distances) > near
+    second = strengths[far] @ (step / 2 / np.tan(step * distances[far] / 2))
+    return first.real + second, math.sqrt(strengths[~far].sum())
+
+
+def _lanczos(hamiltonian: Matrix, start: np.ndarray, apart_from: np.ndarray | None = None) -> _Ritz:
+    """H in the span of start, H·start, H²·start and so on, kept orthogonal to one more vector."""
+    excluded = [] if apart_from is None else [apart_from]
+    basis, images = [start], [hamiltonian @ start]
+    while len(basis) < _LANCZOS_STEPS:
+        known, new = np.array(excluded + basis), images[-1]
+        for _ in range(2):  # the second pass removes the rounding of the first
+            new = new - (known @ new.conj()).conj() @ known
+        if (length := np.linalg.norm(new)) <= _EXHAUSTED * np.linalg.norm(images[-1]):
+            break
+        basis.append(new / length)
+        images.append(hamiltonian @ basis[-1])
+    energies, mixtures = np.linalg.eigh(np.conj(basis) @ np.transpose(images))
+    return _Ritz(energies, np.transpose(basis) @ mixtures, abs(mixtures[0]) ** 2)
+
+
+def _evolved(generator: Matrix, vectors: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """exp(−i·generator·t) on each column, by Taylor's series in stretches short enough for it.
+
+    SciPy's `expm_multiply` spends longer on choosing its degree than this takes in all.
+    """
+    column_sums = np.bincount(generator.indices, abs(generator.data))
+    stretches = math.ceil(column_sums.max(initial=0) * abs(times).max())
+    for _ in range(stretches):
+        term, degree = vectors, 0
+        while abs(term).max() > _TAYLOR_TOLERANCE:
+            degree += 1
+            term = (generator @ term) * (-1j * times / (stretches * degree))
+            vectors = vectors + term
+    return vectors
+
+
+def _centred(layer: Matrix) -> Matrix:
+    """Without its mean, which is only a phase and would lengthen Taylor's series."""
+    mean = layer.diagonal().mean()
+    if mean == 0:
+        return layer
+    return scipy.sparse.csr_array(layer - mean * scipy.sparse.eye_array(layer.shape[0]))

@@ -1,0 +1,160 @@
+"""Spaces of bounded size around the initial state, in which a formula's layers are small matrices.
+
+A molecule gets the determinants that its state reaches first, as in selected configuration
+interaction. A large lattice is cut into patches, each with the qubits outside it held fixed. No
+space has more than a few thousand basis states, whatever the size of the problem.
+"""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import networkx as nx
+import numpy as np
+import scipy.sparse
+
+from cirqcool.compiler.formula import flips, support
+from cirqcool.problems.masks import pack
+from cirqcool.problems.matrices import locate, matrix_on, state_vector, transitions
+from cirqcool.problems.moments import MAX_CIRCUIT_QUBITS
+from cirqcool.problems.problem import Paulis, PauliString, Problem
+
+#: The qubits of a patch. Its edges then cost a chain about a tenth of its couplings.
+_PATCH_QUBITS = 12
+#: A model is local if a qubit has at most this many neighbours on average, as with second
+#: neighbours on a triangular lattice.
+_LOCAL_DEGREE = 12
+#: A space has this many basis states for each term of H, which takes a tenth of a second,
+_EFFORT = 1_500_000
+#: but no fewer than the double excitations of a small molecule, and no more than a patch has.
+_SIZES = (400, 2**_PATCH_QUBITS)
+_INDEX_BITS = 62
+_NO_AMPLITUDE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """Each layer of a formula as a matrix, and the initial state as a unit vector."""
+
+    layers: list[scipy.sparse.csr_array]
+    state: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Cover:
+    """Spaces that together stand for a problem, and the part of its couplings that they hold."""
+
+    spaces: list[Space]
+    kept: float = 1.0
+
+
+def covers(layers: Sequence[Paulis], problem: Problem) -> Iterator[Cover]:
+    """Ways to stand for the problem. There is none for a circuit too wide to know its state.
+
+    A lattice is cut in two ways, as all that happens in a state may lie on a cut.
+    """
+    n = problem.n_qubits
+    if isinstance(problem.state, tuple):
+        bits, amplitudes = problem.state, None
+    elif n <= MAX_CIRCUIT_QUBITS:
+        amplitudes = state_vector(problem)
+        bits = tuple(map(int, f"{abs(amplitudes).argmax():0{n}b}"))
+    else:
+        return
+    graph = _couplings(layers, n)
+    if n > _PATCH_QUBITS and 2 * graph.number_of_edges() <= _LOCAL_DEGREE * n:
+        for first_size in (_PATCH_QUBITS, _PATCH_QUBITS // 2):
+            patches = _patches(graph, first_size)
+            inside = sum(graph.subgraph(patch).size("weight") for patch in patches)
+            kept = inside / graph.size("weight") if inside else 1.0
+            yield Cover([_patch_space(layers, patch, bits) for patch in patches], kept)
+    elif amplitudes is not None:
+        occupied = np.flatnonzero(abs(amplitudes) > _NO_AMPLITUDE)
+        yield Cover([_space(layers, n, occupied, amplitudes[occupied])])
+    elif n <= _INDEX_BITS:
+        yield Cover([_patch_space(layers, list(range(n)), bits)])
+
+
+def _couplings(layers: Sequence[Paulis], n_qubits: int) -> nx.Graph:
+    """Which qubits act on each other, and how strongly. A fermion's Z string is just a sign."""
+    weights: dict[tuple[int, ...], float] = defaultdict(float)
+    for layer in layers:
+        for string, c in layer.items():
+            qubits = flips(string) if len(flips(string)) > 1 else support([string])
+            for pair in itertools.combinations(qubits, 2):
+                weights[pair] += abs(c)
+    graph = nx.empty_graph(n_qubits)
+    graph.add_weighted_edges_from((*pair, weight) for pair, weight in weights.items())
+    return graph
+
+
+def _patches(graph: nx.Graph, first_size: int) -> list[list[int]]:
+    """Sets of qubits, each grown by the qubit that is most strongly coupled to it."""
+    left = set(graph)
+    patches: list[list[int]] = []
+    while left:
+        size = _PATCH_QUBITS if patches else first_size
+        pull: dict[int, float] = defaultdict(float)
+        patch: list[int] = []
+        while left and len(patch) < size:
+            qubit = max(sorted(left), key=pull.__getitem__)
+            left.remove(qubit)
+            patch.append(qubit)
+            for neighbour, edge in graph[qubit].items():
+                pull[neighbour] += edge["weight"]
+        patches.append(sorted(patch))
+    return patches
+
+
+def _patch_space(layers: Sequence[Paulis], patch: list[int], bits: tuple[int, ...]) -> Space:
+    """The space in which only the patch's qubits leave these bits."""
+    place = {qubit: i for i, qubit in enumerate(patch)}
+    start = pack([bits[qubit] for qubit in reversed(patch)])
+    restricted = [_restricted(layer, place, bits) for layer in layers]
+    return _space(restricted, len(patch), np.array([start]), np.ones(1))
+
+
+def _restricted(terms: Paulis, place: dict[int, int], bits: tuple[int, ...]) -> Paulis:
+    """Terms on the qubits that have a place. Elsewhere a Z is a sign, and a flip gives nothing."""
+    kept: dict[PauliString, float] = defaultdict(float)
+    for string, c in terms.items():
+        inside = tuple((place[q], letter) for q, letter in string if q in place)
+        outside = [(q, letter) for q, letter in string if q not in place]
+        if inside and all(letter == "Z" for _, letter in outside):
+            kept[inside] += c * (-1) ** sum(bits[q] for q, _ in outside)
+    return kept
+
+
+def _space(
+    layers: Sequence[Paulis], n_qubits: int, occupied: np.ndarray, amplitudes: np.ndarray
+) -> Space:
+    """The space around a state with these amplitudes on these basis states."""
+    terms = {string: c for layer in layers for string, c in layer.items()}
+    size = int(np.clip(_EFFORT // (len(terms) + 1), *_SIZES))
+    largest = np.argsort(-abs(amplitudes), kind="stable")[:size]
+    occupied, amplitudes = occupied[largest], amplitudes[largest]
+    basis = _reached(terms, n_qubits, occupied, abs(amplitudes), size)
+    state = np.zeros(len(basis), dtype=complex)
+    state[np.searchsorted(basis, occupied)] = amplitudes / np.linalg.norm(amplitudes)
+    return Space([matrix_on(basis, layer, n_qubits) for layer in layers], state)
+
+
+def _reached(
+    terms: Paulis, n_qubits: int, shell: np.ndarray, strengths: np.ndarray, size: int
+) -> np.ndarray:
+    """At most `size` basis states, ascending: whole shells of those that H reaches in turn, and
+    of the last shell those with the largest Σⱼ |Hᵢⱼ|·strengthⱼ."""
+    basis = np.sort(shell)
+    while terms and len(shell) and len(basis) < size:
+        moves = list(transitions(shell, terms, n_qubits))
+        images = np.concatenate([shell ^ flipped for flipped, _ in moves])
+        pulls = np.concatenate([abs(elements) * strengths for _, elements in moves])
+        _, known = locate(basis, images)
+        new = (pulls > 0) & ~known
+        shell, where = np.unique(images[new], return_inverse=True)
+        strengths = np.bincount(where, pulls[new])
+        strongest = np.argsort(-strengths, kind="stable")[: size - len(basis)]
+        shell, strengths = shell[strongest], strengths[strongest]
+        basis = np.union1d(basis, shell)
+    return basis
