@@ -1,6 +1,7 @@
 """The calls that most programs need: plan, run and analyze."""
 
 import contextlib
+import dataclasses
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -11,7 +12,7 @@ import cirq_google
 
 from cirqcool import files
 from cirqcool.backends import QsimBackend, SamplerBackend
-from cirqcool.backends.base import Backend, Progress, silent
+from cirqcool.backends.base import Backend, Progress, Remote, silent
 from cirqcool.backends.simulator.qsim import require_room
 from cirqcool.errors import InputError
 from cirqcool.estimator import Result
@@ -111,10 +112,12 @@ def execute(
             assert manifest is not None
             store = Store(manifest)
         options = experiment or store.manifest.restored_options()
-        setup, backend = _prepare(options, store, submission, sampler)
+        setup, backend = _prepare(options, store, submission, sampler, progress or silent)
         exact_values = exact_levels(setup.problem) if exact else None  # may refuse, so goes first
         result = run_stages(setup, store, backend, progress or silent)
         result = result if exact_values is None else with_exact(result, exact_values)
+        if isinstance(backend, Remote):
+            result = dataclasses.replace(result, warnings=result.warnings + backend.remarks())
         if isinstance(store, Folder):
             files.write_json(store.path / "result.json", result.to_dict())
             if plot:
@@ -129,8 +132,10 @@ def _check(experiment: Experiment, out: object, sampler: cirq.Sampler | None) ->
             "cirqcool.load(path)."
         )
     backend = experiment.backend
-    if backend.kind == "engine" and out is None:
-        raise InputError("Engine jobs need a run folder, so that no shot is lost. Give --out DIR.")
+    if backend.remote and out is None:
+        raise InputError(
+            f'kind = "{backend.kind}" needs a run folder, so that no shot is lost. Give --out DIR.'
+        )
     if sampler is not None and (keys := backend.changed("kind", "method", "shot_noise")):
         raise InputError(
             f"backend.{keys[0]} does not apply when a sampler takes the shots. Drop it."
@@ -138,14 +143,17 @@ def _check(experiment: Experiment, out: object, sampler: cirq.Sampler | None) ->
 
 
 def _prepare(
-    options: Options, store: Store, submission: hardware.Submission, sampler: cirq.Sampler | None
+    options: Options,
+    store: Store,
+    submission: hardware.Submission,
+    sampler: cirq.Sampler | None,
+    progress: Progress,
 ) -> tuple[Setup, Backend]:
     problem, table = problem_from_json(store.manifest.problem), options.backend
-    if table.kind == "engine":
+    if table.remote:
         assert isinstance(store, Folder)
-        store.save()  # the folder must be known as a run before anything else goes into it
-        remote = hardware.backend(table, store, submission)
-        return Setup(options, problem, remote.processor()), remote
+        remote, processor = hardware.resume(table, store, submission, progress)
+        return Setup(options, problem, processor), remote
     setup = Setup(options, problem, local_processor(table), sampled=sampler is not None)
     if sampler is not None:
         return setup, SamplerBackend(sampler)

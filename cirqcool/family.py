@@ -183,12 +183,15 @@ class Family:
             moments += [self._singles(layer, pulsed), self._pairs(pairs)]
         return moments
 
-    def tally(self, bits: np.ndarray) -> np.ndarray:
-        """The histogram of outcomes in a measurement record of shape (shots, qubits read)."""
+    def tally(self, bits: np.ndarray, counts: np.ndarray | None = None) -> np.ndarray:
+        """The histogram of outcomes in a measurement record of shape (shots, qubits read).
+
+        With `counts`, each line of the record stands for so many shots.
+        """
         width = len(self.measured)
         outcome = bits[:, :width].astype(np.int64) @ (1 << np.arange(width)[::-1])
         outcome[bits[:, width:].any(axis=1)] = 2**width
-        return np.bincount(outcome, minlength=self.outcomes)
+        return np.bincount(outcome, counts, minlength=self.outcomes).astype(np.int64)
 
     def twirls_on(self, pair: tuple[int, int]) -> np.ndarray:
         """The gates of a pair's twirls: an array (before and after, twirls, 2 qubits, 2, 2)."""

@@ -31,15 +31,15 @@ def scratch_folder() -> Iterator[Path]:
         _durable.reset(token)
 
 
-def write_bytes(path: Path, content: bytes) -> None:
-    """Write a file atomically, and durably, creating its folder if need be."""
+def write_bytes(path: Path, content: bytes, *, durable: bool = True) -> None:
+    """Write a file atomically, creating its folder if need be. `durable` waits for the disk."""
     partial = path.with_name(f".{path.name}{PARTIAL_SUFFIX}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with partial.open("wb") as stream:
             stream.write(content)
             stream.flush()
-            if _durable.get():
+            if durable and _durable.get():
                 os.fsync(stream.fileno())
         partial.replace(path)
     except OSError as error:

@@ -1,12 +1,14 @@
 """The seam between a run and whatever takes its shots."""
 
-from collections.abc import Callable, Iterator, Sequence
+import functools
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
 from cirqcool.counts import Counts
+from cirqcool.errors import IncompleteRun
 from cirqcool.family import Family
 
 #: Called with what is being done, how much of it is done, and how much there is.
@@ -24,6 +26,9 @@ class Request:
     `rows` has one line per circuit, as `Family.circuit` takes it, and `shots` a positive number
     for each. `name` is unique within a run and safe as a file name. The counts that a simulator
     returns depend on `seed` alone, not on which other requests it is given.
+
+    `twirls` gives each circuit of a twirled family a number of instances of its own. It is set
+    where every instance has to be loaded onto a machine.
     """
 
     name: str
@@ -31,6 +36,27 @@ class Request:
     rows: np.ndarray
     shots: np.ndarray
     seed: int
+    twirls: np.ndarray | None = None
+
+    @functools.cached_property
+    def instance_shots(self) -> np.ndarray:
+        """The shots of each twirled instance, or batch, of each circuit: (batches, circuits).
+
+        Circuits with fewer instances than there are batches take the batches in turn, so that
+        there are many batches for the estimator to compare.
+        """
+        batches = max(self.family.twirls, 1)
+        if self.twirls is None:
+            return split_shots(self.shots, batches)
+        batches = max(batches, int(self.twirls.max()))
+        first = np.cumsum(self.twirls) - self.twirls
+        turn = (np.arange(batches)[:, None] - first) % batches
+        each, left_over = np.divmod(self.shots, self.twirls)
+        return np.where(turn < self.twirls, np.where(turn < left_over, each + 1, each), 0)
+
+    def instances_rng(self, circuit: int) -> np.random.Generator:
+        """Draws a circuit's twirled instances: the same ones, whenever they are written out."""
+        return np.random.default_rng([self.seed, circuit])
 
 
 class Backend(Protocol):
@@ -38,6 +64,35 @@ class Backend(Protocol):
         self, requests: Sequence[Request], progress: Progress = silent
     ) -> Iterator[tuple[Request, Counts]]:
         """Yield each request with its counts as soon as they are whole, in any order."""
+
+
+@runtime_checkable
+class Remote(Backend, Protocol):
+    """A back end whose shots are taken elsewhere, and may arrive after the command has ended."""
+
+    def holds(self, names: Iterable[str]) -> bool:
+        """Whether any of these requests has been handed over."""
+
+    def status(self) -> list["JobStatus"]:
+        """Where everything that was handed over stands. Nothing is written."""
+
+    def remarks(self) -> list[str]:
+        """What the user should know of the counts that were taken in."""
+
+
+class JobsPending(IncompleteRun):
+    """Nothing has gone wrong: every missing shot is on its way."""
+
+
+@dataclass(frozen=True)
+class JobStatus:
+    """One job. `detail` says why it failed, fell short or was replaced."""
+
+    id: str
+    state: str
+    circuits: int
+    shots: int
+    detail: str = ""
 
 
 def split_shots(shots: np.ndarray, batches: int) -> np.ndarray:

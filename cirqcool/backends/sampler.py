@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import cirq
 import numpy as np
 
-from cirqcool.backends.base import Progress, Request, silent, split_shots
+from cirqcool.backends.base import Progress, Request, silent
 from cirqcool.counts import Counts
 from cirqcool.errors import IncompleteRun
 from cirqcool.family import MEASUREMENT_KEY
@@ -26,7 +26,7 @@ class SamplerBackend:
         done, total = 0, sum(int(request.shots.sum()) for request in requests)
         for request in requests:
             family, rng = request.family, np.random.default_rng(request.seed)
-            shots = split_shots(request.shots, family.twirls or 1)
+            shots = request.instance_shots
             histogram = np.zeros((*shots.shape, family.outcomes), dtype=np.int64)
             order = rng.permutation(np.argwhere(shots))
             for part in np.array_split(order, -(-len(order) // _CIRCUITS_PER_CALL)):

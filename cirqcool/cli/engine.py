@@ -1,8 +1,8 @@
-"""The commands for jobs on Quantum Engine, which outlive the command that sends them."""
+"""The commands for shots on a machine, which outlive the command that sends them."""
 
 import dataclasses
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -25,9 +25,9 @@ def submit(
     yes: Yes = False,
     retry: Retry = False,
 ) -> None:
-    """Send the jobs that are due, and return without waiting."""
+    """Send the jobs that are due, or write their circuits as files, and return without waiting."""
     import cirqcool
-    from cirqcool.backends.engine import JobsPending
+    from cirqcool.backends.base import JobsPending
 
     experiment = None if source.is_dir() else cirqcool.load(source)
     try:
@@ -49,15 +49,15 @@ def status(folder: Folder, as_json: AsJson = False) -> None:
 
 
 def collect(folder: Folder, as_json: AsJson = False) -> None:
-    """Fetch finished jobs, and print the result once it is complete. Spends nothing."""
+    """Take in finished counts, and print the result once it is complete. Spends nothing."""
     _advance(None, folder, as_json=as_json, submit=False)
 
 
 def cancel(folder: Folder) -> None:
     """Cancel a run's waiting jobs. Counts that have arrived are kept."""
-    from cirqcool.runs.hardware import stored_backend
+    from cirqcool.runs import hardware
 
-    print(f"Cancelled {stored_backend(folder).cancel()} job(s).")
+    print(f"Cancelled {hardware.cancel(folder)} job(s).")
 
 
 def _advance(
@@ -66,18 +66,19 @@ def _advance(
     *,
     as_json: bool,
     yes: bool = False,
-    **may: Any,
+    retry: bool = False,
+    submit: bool = True,
 ) -> None:
     from cirqcool.api import execute
     from cirqcool.runs.hardware import Submission, stored_table
 
     table = experiment.backend if experiment else stored_table(Path(folder or ""))
-    if table.kind != "engine":
+    if not table.remote:
         raise InputError(
-            '`submit` needs kind = "engine" in [backend]. On qsim, use `cirqcool run`.'
+            '`submit` needs kind = "engine" or "files" in [backend]. On qsim, use `cirqcool run`.'
         )
     with terminal.progress() as bar:
         confirm = terminal.confirmation(bar, yes=yes or table.rehearsal)
-        submission = Submission(confirm=confirm, wait=False, **may)
+        submission = Submission(confirm=confirm, retry=retry, submit=submit, wait=False)
         result = execute(experiment, folder, submission, progress=bar)
     terminal.show_result(result, as_json=as_json)

@@ -13,7 +13,7 @@ from cirqcool.processor import Processor
 class BackendTable(Table):
     """Where the circuits run."""
 
-    kind: Annotated[Literal["qsim", "engine"], ANY_CASE] = "qsim"
+    kind: Annotated[Literal["qsim", "engine", "files"], ANY_CASE] = "qsim"
     processor: Annotated[Any, ANY_CASE] = None
     method: Annotated[Literal["auto", "density_matrix", "trajectories"], ANY_CASE] = "auto"
     trajectories: Annotated[Integer, Field(ge=8, le=10**6)] = 256
@@ -23,6 +23,11 @@ class BackendTable(Table):
     run_name: str | None = None
     snapshot: str | None = None
     rehearsal: bool = False
+
+    @property
+    def remote(self) -> bool:
+        """Whether a machine takes the shots, which may come after the command has ended."""
+        return self.kind != "qsim"
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

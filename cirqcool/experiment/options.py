@@ -28,7 +28,7 @@ class Options(Table):
             raise InputError(
                 f'{key} needs a processor. Add processor = "willow_pink" to [backend].'
             )
-        if self.backend.kind == "engine" and self.noise.changed(*NoiseTable.model_fields):
+        if self.backend.remote and self.noise.changed(*NoiseTable.model_fields):
             raise InputError(
                 "[noise] is simulated on qsim, and a processor brings its own. Remove the table, "
                 'or set kind = "qsim".'

@@ -46,7 +46,7 @@ class Setup:
 
     @property
     def on_hardware(self) -> bool:
-        return self.options.backend.kind == "engine"
+        return self.options.backend.remote
 
     @functools.cached_property
     def design(self) -> compiler.Design:
@@ -173,6 +173,13 @@ class Setup:
             warnings.append(
                 "Without twirling, any coherent gate errors move the levels by an amount that the "
                 "error bars cannot include. Turn on mitigation.twirling."
+            )
+        on_engine = self.options.backend.kind == "engine"
+        if on_engine and self.processor and self.processor.calibration is None:
+            warnings.append(
+                f"{self.processor.name} has no calibration of its two-qubit gates, so the qubits "
+                "were chosen without one, and the plan assumes typical noise. A pair may be poor "
+                "or have no working gate. Try another device_config, or set circuit.qubits."
             )
         if self.sampled and self.noise:
             warnings.append("The sampler brings its own noise: [noise] only guided the plan.")

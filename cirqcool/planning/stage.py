@@ -29,8 +29,10 @@ class Order(NamedTuple):
     independent: bool
 
     def record(self, counts: Counts) -> Record:
-        tails = self.request.rows[:, 2]
-        return Record(self.meaning, self.times, tails, self.expected, counts, self.independent)
+        tails, expected = self.request.rows[:, 2], self.expected
+        if self.independent:  # a circuit weighs as often as it was drawn, whatever a machine gave
+            expected = expected * (counts.shots / self.request.shots)
+        return Record(self.meaning, self.times, tails, expected, counts, self.independent)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,7 @@
 
 import dataclasses
 
-from cirqcool.backends.base import Backend, Progress
+from cirqcool.backends.base import Backend, Progress, Remote
 from cirqcool.errors import InputError
 from cirqcool.estimator import Result
 from cirqcool.planning import resources
@@ -10,7 +10,8 @@ from cirqcool.planning.questions import QUESTIONS, question_of
 from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.stage import Order, Stage
 from cirqcool.runs.manifest import StageEntry
-from cirqcool.runs.store import Store
+from cirqcool.runs.pending import store_orders
+from cirqcool.runs.store import Folder, Store
 from cirqcool.runs.stored_result import result_of
 
 
@@ -73,6 +74,8 @@ def _run_round(
         entry.warnings = resources.warnings(stage, cost)
         totals = {"shots": budgets[-1], "scale": stage.allocation(budgets[-1])[1]}
         entry.rounds.append(totals | {"resources": cost, "requests": fingerprints})
+        if isinstance(store, Folder) and isinstance(backend, Remote):
+            store_orders(store, entry.rounds[-1], list(orders.values()))
         store.save()
     missing = [order.request for name, order in orders.items() if not store.get(name)]
     for request, counts in backend.sample(missing, progress):

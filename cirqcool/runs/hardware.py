@@ -1,4 +1,4 @@
-"""Connecting a run folder to Quantum Engine."""
+"""Connecting a run folder to a machine: Quantum Engine, or any other through files."""
 
 import dataclasses
 from collections.abc import Callable
@@ -7,10 +7,14 @@ from pathlib import Path
 
 import cirq_google
 
+from cirqcool.backends.base import Progress, Remote
 from cirqcool.backends.engine import Cost, EngineBackend, EngineSettings, fetch_processor
+from cirqcool.backends.file_exchange import FilesBackend
 from cirqcool.errors import InputError
 from cirqcool.experiment.backend_table import BackendTable
+from cirqcool.planning.run_setup import local_processor
 from cirqcool.processor import Processor
+from cirqcool.runs.pending import collect_pending
 from cirqcool.runs.store import Folder
 
 
@@ -26,10 +30,31 @@ class Submission:
 
 
 def processor(table: BackendTable, engine: cirq_google.Engine | None) -> Processor:
+    """The processor as Quantum Engine describes it now."""
     return fetch_processor(_settings(table), engine)
 
 
-def backend(table: BackendTable, folder: Folder, submission: Submission) -> EngineBackend:
+def resume(
+    table: BackendTable, folder: Folder, submission: Submission, progress: Progress
+) -> tuple[Remote, Processor | None]:
+    """Take in all shots that the folder is waiting for, before anything is planned or compiled.
+
+    Returns:
+        The back end, and the processor to compile any further stage for.
+    """
+    folder.save()  # the folder must be known as a run before anything else goes into it
+    remote = backend(table, folder, submission)
+    collect_pending(folder, remote, progress)
+    if isinstance(remote, EngineBackend):
+        return remote, remote.processor()
+    return remote, local_processor(table)
+
+
+def backend(table: BackendTable, folder: Folder, submission: Submission) -> Remote:
+    """The back end that a [backend] table selects, working in this folder."""
+    if table.kind == "files":
+        return FilesBackend(folder.path, run_id=folder.manifest.id)
+
     def confirm(cost: Cost) -> bool:
         if callable(submission.confirm):
             return submission.confirm(cost)
@@ -48,18 +73,30 @@ def backend(table: BackendTable, folder: Folder, submission: Submission) -> Engi
 
 
 def stored_table(path: Path) -> BackendTable:
-    """The [backend] table of a stored run on Engine."""
+    """The [backend] table of a stored run on a machine."""
     manifest = Folder.read(path).manifest
-    if manifest.options["backend"].get("kind") != "engine":
+    if "kind" not in manifest.options["backend"]:
         raise InputError(
-            f"{path} is not a run on Engine, so it has no jobs. Try `cirqcool analyze`."
+            f"{path} is not a run on Engine or through files, so it has no jobs. Try "
+            "`cirqcool analyze`."
         )
     return manifest.restored_options().backend
 
 
-def stored_backend(path: Path) -> EngineBackend:
-    """The back end of a stored run, to ask about its jobs or cancel them."""
+def stored_backend(path: Path) -> Remote:
+    """The back end of a stored run, to ask about its jobs."""
     return backend(stored_table(path), Folder.read(path), Submission())
+
+
+def cancel(path: Path) -> int:
+    """Cancel a stored run's waiting jobs, and count them."""
+    remote = stored_backend(path)
+    if not isinstance(remote, EngineBackend):
+        raise InputError(
+            f"The circuits of {path} go out as files, so cirqcool has no jobs to cancel. Stop "
+            "them on the machine that runs them."
+        )
+    return remote.cancel()
 
 
 def _settings(table: BackendTable) -> EngineSettings:

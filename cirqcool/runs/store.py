@@ -83,6 +83,15 @@ class Folder(Store):
             super().add(name, self._load(name))
         return super().get(name)
 
+    def discard(self, name: str) -> None:
+        """Remove a request's counts, which must be on record with the back end too."""
+        self._records.pop(name, None)
+        self._file(name).unlink(missing_ok=True)
+
+    def order_file(self, name: str) -> Path:
+        """Where a request that goes to a machine is kept."""
+        return self.path / "orders" / f"{name}.npz"
+
     def _load(self, name: str) -> Record:
         arrays = files.read_arrays(self._file(name))
         try:

@@ -95,9 +95,10 @@ def _points(base: dict[str, Any], setting: Setting, repeats: int, directory: Pat
     except InputError as error:
         refusal = str(error)
     else:
-        if experiment.backend.kind == "engine" and not experiment.backend.rehearsal:
+        if experiment.backend.remote and not experiment.backend.rehearsal:
             raise InputError(
-                'A study does not spend hardware time, and this one has kind = "engine". Set '
+                "A study does not spend hardware time, and this one has "
+                f'kind = "{experiment.backend.kind}". Set '
                 'kind = "qsim", or send each experiment with `cirqcool submit`.'
             )
         inputs = named_files(experiment.hamiltonian, experiment.state)

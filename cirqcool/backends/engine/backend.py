@@ -2,13 +2,13 @@
 
 import functools
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import cirq_google
 
 from cirqcool import files
-from cirqcool.backends.base import Progress, Request, silent
+from cirqcool.backends.base import JobStatus, Progress, Request, silent
 from cirqcool.backends.engine import device, jobs, limits, wire
 from cirqcool.backends.engine.cloud import CloudService, default_engine
 from cirqcool.backends.engine.jobs import Cost
@@ -23,7 +23,7 @@ from cirqcool.backends.engine.service import (
     State,
     Unreachable,
 )
-from cirqcool.backends.engine.status import JobStatus, job_status, shortfall
+from cirqcool.backends.engine.status import job_status, shortfall
 from cirqcool.counts import Counts
 from cirqcool.processor import Processor
 
@@ -69,6 +69,7 @@ class EngineBackend:
         self._wait = wait
         self._retry_failed = retry_failed
         self._poll_seconds = poll_seconds
+        self._unreachable = False
 
     def processor(self) -> Processor:
         """The processor as the service described it when this directory was first used."""
@@ -82,6 +83,66 @@ class EngineBackend:
         ledger = Ledger(self._directory)
         for request in requests:
             ledger.check(request)
+        yield from self._advance(ledger, requests, progress, submit=self._submit)
+
+    def collect(
+        self, requests: Sequence[Request], progress: Progress = silent
+    ) -> Iterator[tuple[Request, Counts]]:
+        """As `sample`, but nothing is sent, so the families need not hold their gates."""
+        yield from self._advance(Ledger(self._directory), requests, progress, submit=False)
+
+    def holds(self, names: Iterable[str]) -> bool:
+        """Whether jobs were made for any of these requests."""
+        return not self.identities().keys().isdisjoint(names)
+
+    def identities(self) -> dict[str, str]:
+        """The hash of every request for which jobs were made, by its name."""
+        return Ledger(self._directory).identities
+
+    def received(self, request: Request) -> Counts:
+        """The counts of a request that have arrived, whole or not."""
+        return Ledger(self._directory).counts(request)
+
+    def may_give_up(self, names: Collection[str]) -> bool:
+        """Whether no more shots of these requests will come, and the user has asked to go on."""
+        ledger = Ledger(self._directory)
+        if not self._submit or self._unreachable or ledger.current(names, *WAITING):
+            return False
+        return self._retry_failed or not ledger.current(names, *BROKEN)
+
+    def abandon(self, names: Iterable[str]) -> None:
+        """Stop counting the jobs of these requests, so that others can take their names."""
+        Ledger(self._directory).abandon(names)
+
+    def name_a_configuration(self) -> None:
+        """Describe the processor anew if the folder is from before jobs named a configuration."""
+        settings = self._description.settings
+        if settings.rehearsal or settings.device_config:
+            return
+        self._description = self._describe_and_store(settings)
+        self._processor = device.processor_of(self._description)
+        self._service = _connect(self._description.job_settings, self._engine, self._poll_seconds)
+
+    def remarks(self) -> list[str]:
+        """Nothing: a reply holds what was asked for, or its job is reported as short."""
+        return []
+
+    def status(self) -> list[JobStatus]:
+        """Every job of the run, in the order of submission. Nothing is written."""
+        return [job_status(entry, *self._state(entry)) for entry in Ledger(self._directory)]
+
+    def cancel(self) -> int:
+        """Cancel the jobs that are queued or running, and count them. Nothing is written."""
+        return sum(
+            self._service.cancel(entry.job.id)
+            for entry in Ledger(self._directory)
+            if self._state(entry)[0] in (State.QUEUED, State.RUNNING)
+        )
+
+    def _advance(
+        self, ledger: Ledger, requests: Sequence[Request], progress: Progress, *, submit: bool
+    ) -> Iterator[tuple[Request, Counts]]:
+        """Collect, send what is missing if `submit` allows, and wait if the back end is to."""
         lacking = {request.name: request for request in requests}
         total = sum(int(request.shots.sum()) for request in requests)
 
@@ -100,7 +161,7 @@ class EngineBackend:
             # Before anything is bought: an unsent job may have arrived just before a kill, a lost
             # one may have turned up, and a short reply may be whole now.
             yield from collected(State.UNSENT, State.LOST, State.SHORT, *WAITING)
-            if lacking and self._submit:
+            if lacking and submit:
                 if not self._send_missing(ledger, lacking, progress):
                     cause = "The submission was not confirmed, so nothing was sent."
                 yield from collected(*WAITING)
@@ -108,21 +169,10 @@ class EngineBackend:
                 time.sleep(self._poll_seconds)
                 yield from collected(*WAITING)
         except Unreachable as error:
+            self._unreachable = True
             cause = str(error)
         if lacking:
             raise shortfall(ledger, lacking, self._directory.parent, cause=cause)
-
-    def status(self) -> list[JobStatus]:
-        """Every job of the run, in the order of submission. Nothing is written."""
-        return [job_status(entry, *self._state(entry)) for entry in Ledger(self._directory)]
-
-    def cancel(self) -> int:
-        """Cancel the jobs that are queued or running, and count them. Nothing is written."""
-        return sum(
-            self._service.cancel(entry.job.id)
-            for entry in Ledger(self._directory)
-            if self._state(entry)[0] in (State.QUEUED, State.RUNNING)
-        )
 
     def _send_missing(
         self, ledger: Ledger, requests: Mapping[str, Request], progress: Progress
@@ -138,7 +188,7 @@ class EngineBackend:
         if not resumed and not any(shots.any() for shots in missing.values()):
             return True
 
-        self._name_a_configuration()
+        self.name_a_configuration()
         for request in requests.values():
             limits.validate(request, self.processor())
         new = jobs.plan(requests, missing, run_id=self._run_id, serial=len(ledger))
@@ -173,15 +223,6 @@ class EngineBackend:
             # It may have run before it was deleted, so it is not sent again unasked.
             return State.LOST, "the service no longer knows this job"
         return state, detail
-
-    def _name_a_configuration(self) -> None:
-        """Describe the processor anew if the folder is from before jobs named a configuration."""
-        settings = self._description.settings
-        if settings.rehearsal or settings.device_config:
-            return
-        self._description = self._describe_and_store(settings)
-        self._processor = device.processor_of(self._description)
-        self._service = _connect(self._description.job_settings, self._engine, self._poll_seconds)
 
     def _describe_and_store(self, settings: EngineSettings) -> Description:
         description = _describe(settings, self._engine, self._poll_seconds)

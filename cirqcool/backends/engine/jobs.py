@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from cirq_google.engine.engine_validator import MAX_MESSAGE_SIZE, MAX_TOTAL_REPETITIONS
 
-from cirqcool.backends.base import Request, split_shots
+from cirqcool.backends.base import Request
 from cirqcool.backends.engine import limits, runtime
 
 
@@ -47,7 +48,7 @@ class Job:
     id: str
     tasks: tuple[Task, ...]
 
-    @property
+    @functools.cached_property
     def requests(self) -> set[str]:
         return {task.request for task in self.tasks}
 
@@ -55,11 +56,6 @@ class Job:
     def shots(self) -> np.ndarray:
         """An array (tasks, batches)."""
         return np.array([task.shots for task in self.tasks])
-
-
-def wanted_shots(request: Request) -> np.ndarray:
-    """The shots that a request asks for: an array (batches, circuits)."""
-    return split_shots(request.shots, request.family.twirls or 1)
 
 
 def plan(
@@ -99,10 +95,17 @@ def seed_of(job_id: str) -> int:
     return int(job_id.rpartition("-")[2], 16)
 
 
-def identity(request: Request) -> str:
-    """A hash of what a request asks for, which is the same on every machine."""
-    asked = (request.rows.tolist(), request.shots.tolist(), int(request.seed))
-    return _hash(request.name, request.family.fingerprint, asked)
+def identity(request: Request, fingerprint: str | None = None) -> str:
+    """A hash of what a request asks for, which is the same on every machine and in every release.
+
+    `fingerprint` stands in for that of the family, where the family is not at hand.
+    """
+    if fingerprint is None:
+        fingerprint = request.family.fingerprint
+    asked = [request.rows.tolist(), request.shots.tolist(), int(request.seed)]
+    if request.twirls is not None:
+        asked.append(request.twirls.tolist())
+    return _hash(request.name, fingerprint, tuple(asked))
 
 
 def cost(jobs: Sequence[Job], requests: Mapping[str, Request]) -> Cost:

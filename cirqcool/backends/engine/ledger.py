@@ -27,7 +27,8 @@ class Entry:
     """A job, with the shots `received` for each task and batch.
 
     A job has a claim on all its shots, which no other job may take. Once it is `replaced`, it
-    keeps only those it received.
+    keeps only those it received. An `abandoned` job belongs to a round that was planned anew, and
+    counts for nothing.
     """
 
     job: Job
@@ -35,9 +36,12 @@ class Entry:
     state: State = State.UNSENT
     detail: str = ""
     replaced: bool = False
+    abandoned: bool = False
 
 
 class Ledger:
+    """The jobs of a run, in the order of their submission."""
+
     def __init__(self, directory: Path) -> None:
         self._directory = directory
         self._path = directory / "ledger.json"
@@ -59,6 +63,11 @@ class Ledger:
         wanted = set(names)
         return [e for e in self if e.state in states and not e.replaced and e.job.requests & wanted]
 
+    @property
+    def identities(self) -> dict[str, str]:
+        """The hash of every request for which jobs were made, by its name."""
+        return dict(self._identities)
+
     def check(self, request: Request) -> None:
         """Refuse a request that differs from the one for which jobs were made under its name."""
         if self._identities.get(request.name) not in (None, jobs.identity(request)):
@@ -70,8 +79,8 @@ class Ledger:
 
     def unclaimed(self, request: Request, *, replacing: Sequence[Entry] = ()) -> np.ndarray:
         """The shots that no job has taken or is to take: an array (batches, circuits)."""
-        shots = jobs.wanted_shots(request)
-        for entry in self:
+        shots = request.instance_shots.copy()
+        for entry in self._working_for(request):
             claim = entry.received if entry.replaced or entry in replacing else entry.job.shots
             shots -= _share(request, entry.job, claim, shots.shape)
         return shots
@@ -80,16 +89,17 @@ class Ledger:
         """How many of a request's shots have not arrived."""
         return int(request.shots.sum()) - sum(
             int(received.sum())
-            for entry in self
+            for entry in self._working_for(request)
             for task, received in zip(entry.job.tasks, entry.received, strict=True)
             if task.request == request.name
         )
 
     def counts(self, request: Request) -> Counts:
-        shape = (*jobs.wanted_shots(request).shape, request.family.outcomes)
+        """The counts of a request that have arrived."""
+        shape = (*request.instance_shots.shape, request.family.outcomes)
         histogram = np.zeros(shape, dtype=np.int64)
-        for entry in self:
-            if request.name in entry.job.requests and entry.received.any():
+        for entry in self._working_for(request):
+            if entry.received.any():
                 histogram += _share(request, entry.job, self._histogram(entry.job.id), shape)
         return Counts(histogram)
 
@@ -107,7 +117,19 @@ class Ledger:
             self._entries[entry.job.id] = dataclasses.replace(entry, replaced=True)
         self._write()
 
+    def abandon(self, names: Iterable[str]) -> None:
+        """Free these requests' names for others. Their jobs and counts stay on record."""
+        given_up = set(names)
+        for entry in self:
+            if entry.job.requests & given_up:
+                ended = dataclasses.replace(entry, replaced=True, abandoned=True)
+                self._entries[entry.job.id] = ended
+        for name in given_up:
+            self._identities.pop(name, None)
+        self._write()
+
     def mark(self, job: Job, state: State, detail: str = "") -> None:
+        """Record where a job stands."""
         entry = self._entries[job.id]
         if (state, detail) != (entry.state, entry.detail):
             self._entries[job.id] = dataclasses.replace(entry, state=state, detail=detail)
@@ -127,6 +149,9 @@ class Ledger:
         else:
             self.mark(job, State.SHORT, f"{received:,} of {asked:,} shots came back")
 
+    def _working_for(self, request: Request) -> list[Entry]:
+        return [e for e in self if request.name in e.job.requests and not e.abandoned]
+
     def _file(self, kind: str, job_id: str) -> Path:
         return self._directory / kind / f"{job_id}.npz"
 
@@ -135,8 +160,14 @@ class Ledger:
 
     def _write(self) -> None:
         listed = [
-            {"id": e.job.id, "state": e.state, "detail": e.detail, "replaced": e.replaced}
-            for e in self
+            {
+                "id": entry.job.id,
+                "state": entry.state,
+                "detail": entry.detail,
+                "replaced": entry.replaced,
+                "abandoned": entry.abandoned,
+            }
+            for entry in self
         ]
         files.write_json(
             self._path, {"format": FORMAT, "requests": self._identities, "jobs": listed}
@@ -164,7 +195,8 @@ class Ledger:
             received = self._histogram(job.id).sum(axis=2)
         elif state == State.COLLECTED:  # the file was moved away, so it is fetched again
             state = State.FINISHED
-        return Entry(job, received, state, line["detail"], line["replaced"])
+        abandoned = line.get("abandoned", False)
+        return Entry(job, received, state, line["detail"], line["replaced"], abandoned)
 
 
 def _share(request: Request, job: Job, by_task: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:

@@ -71,8 +71,8 @@ def _validate_gates(request: Request, processor: Processor) -> None:
             if not couplers.has_edge(*pair):
                 raise InputError(
                     f"The circuits of {request.name!r} use {pair[0]} and {pair[1]}, for which "
-                    f"{processor.name} has no calibrated gate. Nothing was submitted. Run the "
-                    "command again to choose qubits anew, or change circuit.qubits."
+                    f"{processor.name} has no calibrated gate. Nothing was submitted. Choose "
+                    "other circuit.qubits, or leave the key out, and use a new folder."
                 )
 
 

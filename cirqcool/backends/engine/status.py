@@ -2,31 +2,16 @@
 
 import shlex
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 
-from cirqcool.backends.base import Request
+from cirqcool.backends.base import JobsPending, JobStatus, Request
 from cirqcool.backends.engine.ledger import Entry, Ledger
 from cirqcool.backends.engine.service import BROKEN, WAITING, State
 from cirqcool.errors import IncompleteRun
 
 
-class JobsPending(IncompleteRun):
-    """Nothing has gone wrong: every missing shot is in a job that the service holds."""
-
-
-@dataclass(frozen=True)
-class JobStatus:
-    """One job. `detail` says why it failed, fell short or was replaced."""
-
-    id: str
-    state: str
-    circuits: int
-    shots: int
-    detail: str = ""
-
-
 def job_status(entry: Entry, state: State, detail: str) -> JobStatus:
+    """A job's line in `cirqcool status`."""
     job = entry.job
     circuits = len({(task.request, task.circuit) for task in job.tasks})
     shots = int(job.shots.sum())
@@ -47,10 +32,9 @@ def shortfall(
 
     lines = [f"{missing:,} shots are missing, for {', '.join(requests)}."]
     if waiting:
-        lines.append(
-            f"Waiting: {sum(owed[entry] for entry in waiting):,} shots in {len(waiting)} "
-            f"job{'s' * (len(waiting) > 1)}. Run `cirqcool collect {path}` later."
-        )
+        shots = sum(owed[entry] for entry in waiting)
+        jobs = "1 job" if len(waiting) == 1 else f"{len(waiting)} jobs"
+        lines.append(f"Waiting: {shots:,} shots in {jobs}. Run `cirqcool collect {path}` later.")
     if unsent:
         lines.append(f"Not submitted: {unsent:,} shots. Run `cirqcool submit {path}`.")
     for entry in broken:
@@ -60,8 +44,11 @@ def shortfall(
         )
     if broken:
         lines.append(f"Run `cirqcool submit {path} --retry` to take those shots alone again.")
-    error = IncompleteRun if cause or unsent or broken else JobsPending
-    return error("\n".join([cause, *lines] if cause else lines))
+    if cause:
+        return IncompleteRun("\n".join([cause, *lines]))
+    if unsent or broken:
+        return IncompleteRun("\n".join(lines))
+    return JobsPending("\n".join(lines))
 
 
 def _owed(entry: Entry, requests: Mapping[str, Request]) -> int:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from cirqcool.errors import InputError
@@ -26,18 +26,24 @@ _TOKEN = re.compile(
 
 def json_entries(lines: Sequence[Line], source: str) -> Iterator[Entry]:
     """The terms in numbered lines of JSON. Numbers may be spelt as in any other file."""
+    content = parse_json(lines, source, lambda pairs: _object(pairs, source))
+    for place, item in enumerate(_items(content, source), start=1):
+        yield from _entries(item, f"{source}, term {place}")
+
+
+def parse_json(
+    lines: Sequence[Line], source: str, make_object: Callable[[list[tuple[str, Any]]], Any]
+) -> Any:
+    """JSON as people type it, with every number as text. `make_object` gets each object's pairs."""
     text = rejoin(lines)
     try:
-        content = json.loads(
-            _TOKEN.sub(_as_strict_json, text),
-            object_pairs_hook=lambda pairs: _object(pairs, source),
-        )
+        return json.loads(_TOKEN.sub(_as_strict_json, text), object_pairs_hook=make_object)
     except json.JSONDecodeError as error:
         raise invalid_json(error, source) from error
     except RecursionError as error:
-        raise _unknown_shape(source, text) from error
-    for place, item in enumerate(_items(content, source), start=1):
-        yield from _entries(item, f"{source}, term {place}")
+        raise InputError(
+            f"{source} is JSON that is nested too deeply. Check that it is the right file."
+        ) from error
 
 
 def _as_strict_json(token: re.Match[str]) -> str:

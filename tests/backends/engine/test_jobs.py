@@ -17,7 +17,7 @@ from tests.engine_service import probabilities
 
 def plan(*requests, run_id="run", serial=0):
     named = {request.name: request for request in requests}
-    missing = {request.name: jobs.wanted_shots(request) for request in requests}
+    missing = {request.name: request.instance_shots for request in requests}
     return jobs.plan(named, missing, run_id=run_id, serial=serial)
 
 
@@ -35,12 +35,12 @@ def test_jobs_hold_every_shot_and_stay_within_the_repetition_limit(twirls):
     request = stages.request(twirls=twirls, shots=300_001, depths=20)
     request.shots[3] = 12_000_001
     planned = plan(request)
-    taken = np.zeros_like(jobs.wanted_shots(request))
+    taken = np.zeros_like(request.instance_shots)
     for job in planned:
         assert job.shots.sum() <= 5_000_000
         for task in job.tasks:
             taken[:, task.circuit] += task.shots
-    np.testing.assert_array_equal(taken, jobs.wanted_shots(request))
+    np.testing.assert_array_equal(taken, request.instance_shots)
     assert len({job.id for job in planned}) == len(planned) <= 7
 
 
