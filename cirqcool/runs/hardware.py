@@ -45,12 +45,14 @@ def resume(
     folder.save()  # the folder must be known as a run before anything else goes into it
     remote = backend(table, folder, submission)
     collect_pending(folder, remote, progress)
-    if isinstance(remote, EngineBackend):
-        return remote, remote.processor()
-    return remote, local_processor(table)
+    if isinstance(remote, FilesBackend):
+        return remote, local_processor(table)
+    return remote, remote.processor()
 
 
-def backend(table: BackendTable, folder: Folder, submission: Submission) -> Remote:
+def backend(
+    table: BackendTable, folder: Folder, submission: Submission
+) -> EngineBackend | FilesBackend:
     """The back end that a [backend] table selects, working in this folder."""
     if table.kind == "files":
         return FilesBackend(folder.path, run_id=folder.manifest.id)
@@ -83,7 +85,7 @@ def stored_table(path: Path) -> BackendTable:
     return manifest.restored_options().backend
 
 
-def stored_backend(path: Path) -> Remote:
+def stored_backend(path: Path) -> EngineBackend | FilesBackend:
     """The back end of a stored run, to ask about its jobs."""
     return backend(stored_table(path), Folder.read(path), Submission())
 
@@ -91,7 +93,7 @@ def stored_backend(path: Path) -> Remote:
 def cancel(path: Path) -> int:
     """Cancel a stored run's waiting jobs, and count them."""
     remote = stored_backend(path)
-    if not isinstance(remote, EngineBackend):
+    if isinstance(remote, FilesBackend):
         raise InputError(
             f"The circuits of {path} go out as files, so cirqcool has no jobs to cancel. Stop "
             "them on the machine that runs them."
