@@ -55,20 +55,20 @@ class Trust:
         angles = table.get(qubits, np.zeros(len(constants.UNPUBLISHED_ANGLES)))
         drift = self.drift * self.published * np.maximum(abs(angles), usual)
         unknown = constants.UNPUBLISHED_ANGLES if self.unpublished else 0.0
-        return PairError(self.published * angles, np.hypot(drift, unknown))
+        return PairError(tuple(self.published * angles), tuple(np.hypot(drift, unknown)))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class PairError:
     """The five angles of a pair's error E as they are expected, and their standard deviations."""
 
-    angles: np.ndarray
-    doubts: np.ndarray
+    angles: tuple[float, ...]
+    doubts: tuple[float, ...]
 
     @functools.cached_property
     def expected(self) -> np.ndarray:
         """The matrix E."""
-        return _error_matrix(self.angles)
+        return _error_matrix(np.array(self.angles))
 
     @functools.cached_property
     def drifts(self) -> np.ndarray:

@@ -39,17 +39,27 @@ NETWORK_EFFORT = 2_000
 MOST_NETWORK_TRIES = 40
 
 #: The range from which a try draws the worth of a string, relative to one that is a move nearer.
-FOCUS = (0.25, 0.6)
+FOCUS = (0.3, 0.7)
 
 #: The weight of a string whose factor has not begun, and of one that must wait for others.
-UNOPENED_WEIGHT = 0.3
+UNOPENED_WEIGHT = 0.1
 BLOCKED_WEIGHT = 0.1
 
 #: What is left of a move's gain for each moment that it starts later than the earliest could.
-DELAY_DISCOUNT = 0.3
+DELAY_DISCOUNT = 0.15
 
 #: The random part of a move's score, as a share of the largest.
 TIE_BREAK = 0.02
 
 #: After so many moves that ran no string, the search takes the nearest by the shortest way.
 MOST_FRUITLESS_MOVES = 8
+
+#: The search keeps a table over all sets of qubits, and wider circuits of this kind keep no signal.
+MOST_PARALLEL_QUBITS = 10
+
+#: How many of the shallowest networks have their Trotter errors compared. Those differ by up to a
+#: factor of two, and each takes about a tenth of a second to estimate.
+NETWORKS_COMPARED = 2
+
+#: Up to so many terms, the luck of a search can outweigh what is otherwise the better construction.
+SMALL_NETWORK = 100

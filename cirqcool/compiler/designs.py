@@ -1,6 +1,7 @@
 """The choices that do not depend on time: kind of control, formula, layout and network."""
 
 import contextlib
+import dataclasses
 import functools
 import itertools
 from collections.abc import Iterator, Sequence
@@ -10,13 +11,16 @@ from typing import Literal
 import cirq
 import numpy as np
 
+from cirqcool.compiler import constants
 from cirqcool.compiler import formula as formulas
+from cirqcool.compiler.coherent_errors import Trust
 from cirqcool.compiler.control import Reference, find_reference, reversing_string
 from cirqcool.compiler.coupling import Coupling
 from cirqcool.compiler.formula import Formula
 from cirqcool.compiler.native import lower
 from cirqcool.compiler.placement import Layout, place
 from cirqcool.compiler.steps import Sweep, block_sweep, network_sweep
+from cirqcool.compiler.synthesis import Method, Synthesis
 from cirqcool.compiler.trotter_error import TrotterError, trotter_error
 from cirqcool.errors import InputError, suggestion
 from cirqcool.problems.problem import Paulis, PauliString, Problem
@@ -24,7 +28,6 @@ from cirqcool.processor import NATIVE_GATES, Processor
 
 MAX_TERMS = 10_000
 MAX_QUBITS = 1_000
-_SMALL_NETWORK = 100  # terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +38,10 @@ class Design:
     string before and after the evolution turns time back on one branch. With neither, the ancilla
     takes part in every rotation. `central` terms commute with the whole formula, and act once in
     each circuit, for its whole time.
+
+    With `blocks`, each factor is one two-qubit gate, and otherwise the terms go through a Pauli
+    network. A `routed` sweep is one that was found together with its formula. `method` and `trust`
+    say how two-qubit gates are made of native ones.
     """
 
     problem: Problem
@@ -48,6 +55,28 @@ class Design:
     reference: Reference | None
     reversal: PauliString | None
     dedicated_ancilla: bool
+    routed: Sweep | None = None
+    method: Method = "nominal"
+    trust: Trust = dataclasses.field(default_factory=Trust)
+
+    def made_by(self, method: Method, trust: Trust) -> "Design":
+        """The same design with other native gates. What has been searched for is kept."""
+        other = dataclasses.replace(self, method=method, trust=trust)
+        vars(other).update(sweep=self.sweep, trotter=self.trotter)
+        if not self.steered:
+            vars(other).update(free_sweep=self.free_sweep)
+        return other
+
+    @functools.cached_property
+    def synthesis(self) -> Synthesis:
+        return Synthesis(self.gate, self.layout.qubits, self.method, self.trust)
+
+    @property
+    def embedded(self) -> bool:
+        """Whether every bond is one block on coupled qubits, which no network improves on."""
+        supports = map(formulas.support, self.formula.factors)
+        bonds = [qubits for qubits in supports if len(qubits) > 1]
+        return self.blocks and all(self.layout.coupling.graph.has_edge(*bond) for bond in bonds)
 
     @property
     def control(self) -> Literal["reference", "controlled"]:
@@ -88,6 +117,8 @@ class Design:
     @functools.cached_property
     def free_sweep(self) -> Sweep:
         """The evolution without control."""
+        if self.routed:
+            return self.routed
         coupling = self.coupling(ancilla=not self.coupling(ancilla=False).connected)
         if self.blocks:
             return block_sweep(self.formula, coupling)
@@ -139,7 +170,7 @@ def design(
             '±X, ±Y or ±Z is an eigenstate of this Hamiltonian. Use control = "controlled".'
         )
     found = list(_candidates(problem, reference, *choices))
-    networked = not found[-1].blocks and len(problem.hamiltonian) <= _SMALL_NETWORK
+    networked = not found[-1].blocks and len(problem.hamiltonian) <= constants.SMALL_NETWORK
     if reference and control == "auto" and networked:
         with contextlib.suppress(InputError):  # there may be no room for an ancilla
             found += _candidates(problem, None, *choices)
@@ -178,7 +209,7 @@ def _candidates(
         )
         layout = place(traffic, gate=NATIVE_GATES[gateset], processor=processor, chosen=qubits)
         ancilla = dedicated or not layout.coupling.first(problem.n_qubits).connected
-        yield Design(
+        candidate = Design(
             problem,
             gateset,
             order,
@@ -191,9 +222,9 @@ def _candidates(
             reversal,
             ancilla,
         )
-        pairs = [formulas.support(factor) for factor in formula.factors]
-        if blocks and all(len(layout.coupling.path(p[0], p[-1])) <= 2 for p in pairs):
-            return  # every bond is one block on coupled qubits, which no network improves on
+        yield candidate
+        if candidate.embedded:
+            return
 
 
 def _check(problem: Problem, control: str, order: int) -> None:

@@ -10,7 +10,6 @@ from cirqcool.compiler import ladders
 from cirqcool.compiler.coupling import Coupling
 from cirqcool.compiler.designs import Design
 from cirqcool.compiler.formula import Formula
-from cirqcool.compiler.native import lower
 from cirqcool.compiler.opening import opening, stand_in
 from cirqcool.counts import Kind, Meaning
 from cirqcool.errors import InputError
@@ -145,7 +144,7 @@ class Builder:
     def central(self, steps: int) -> Piece:
         """Leave the evolution, and apply the central terms for the time of so many steps."""
         sequence = self.design.central_sweep.once(steps * self.step * self.design.branch_share)
-        once = lower(sequence, self.coupling.size, self.design.gate, rigid=True)
+        once = self.design.synthesis.lower(sequence, self.coupling.size, rigid=True)
         return Piece.join([self.turnaround[0], once])
 
     def tails(self, closing: list[Gate]) -> tuple[Piece, ...]:
@@ -155,10 +154,10 @@ class Builder:
         return tuple(Piece.join([body, self.lower(turn)]) for turn in turns)
 
     def lower(self, sequence: list[Gate]) -> Piece:
-        piece = lower(sequence, self.coupling.size, self.design.gate)
+        piece = self.design.synthesis.lower(sequence, self.coupling.size)
         if self.protection.fold == 1:
             return piece
-        undone = lower(gates.inverse(sequence), self.coupling.size, self.design.gate)
+        undone = self.design.synthesis.lower(gates.inverse(sequence), self.coupling.size)
         return Piece.join([piece] + [undone, piece] * (self.protection.fold // 2))
 
     def repeated(self, kernel: list[Gate]) -> Piece:
@@ -180,6 +179,9 @@ class Builder:
     ) -> Family:
         size = self.coupling.size
         verify = self.design.reference and self.protection.verification
+        synthesis = self.design.synthesis
+        # A middle that depends on the steps has its gates on the same pairs each time.
+        given = [piece for piece in pieces.values() if isinstance(piece, Piece)]
         return Family(
             self.design.layout.qubits[:size],
             self.design.gate,
@@ -189,6 +191,8 @@ class Builder:
             verified=tuple(q for q in range(size) if verify and q != self.control),
             ancilla=self.control if self.ancilla else None,
             twirls=self.protection.twirls,
+            twirl_span=synthesis.twirl_span,
+            pair_twirls=synthesis.pair_twirls([self.head, *tails, *given]),
             **pieces,
         )
 

@@ -14,7 +14,9 @@ from cirqcool.actions import Exponential, Generator, summarised
 from cirqcool.compiler import ladders
 from cirqcool.compiler.coupling import Coupling
 from cirqcool.compiler.formula import Formula, factor_matrix, support
-from cirqcool.compiler.network import Move, Rotation, pauli_network, undo
+from cirqcool.compiler.network import Rotation, pauli_network
+from cirqcool.compiler.tableau import Move
+from cirqcool.compiler.undoing import undo
 from cirqcool.gates import Gate
 from cirqcool.problems.masks import to_masks
 from cirqcool.problems.problem import Paulis

@@ -82,7 +82,7 @@ class Synthesis:
         if pair not in self._couplers:
             a, b = pair
             error = self.trust.error_of(self.gate, (self.qubits[a], self.qubits[b]))
-            self._couplers[pair] = _Coupler(self.gate, self.method, error)
+            self._couplers[pair] = _shared_coupler(self.gate, self.method, error)
         return self._couplers[pair]
 
     def _decompose(self, block: Gate) -> list[Gate]:
@@ -162,6 +162,10 @@ class _Coupler:
                 layers = _least_sensitive(layers, self.entangler, target, drifts)
             self._found[vector] = layers
         return self._found[vector]
+
+
+#: Pairs with the same error share what was found for them, and so do the runs of a study.
+_shared_coupler = functools.lru_cache(maxsize=1024)(_Coupler)
 
 
 def _least_sensitive(

@@ -18,6 +18,10 @@ class CircuitTable(Table):
     gateset: Annotated[Literal["cz", "sqrt_iswap", "sycamore"], ANY_CASE] | None = None
     control: Annotated[Literal["auto", "controlled", "reference"], ANY_CASE] = "auto"
     step: Positive | None = None
-    order: Literal[1, 2, 4] = 2
+    order: Literal[1, 2, 4] | None = None
     qubits: tuple[Annotated[tuple[int, int], BeforeValidator(_grid_qubit)], ...] | None = None
     ancilla: Annotated[Literal["auto", "dedicated"], ANY_CASE] = "auto"
+    synthesis: Annotated[
+        Literal["auto", "nominal", "calibrated", "echoed", "composite"], ANY_CASE
+    ] = "auto"
+    recode: bool = True

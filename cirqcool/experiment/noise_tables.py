@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 import cirq
 from pydantic import Field, field_validator, model_validator
 
+from cirqcool.compiler.constants import DRIFT
 from cirqcool.errors import InputError
 from cirqcool.experiment.table import ANY_CASE, Integer, Positive, Probability, Real, Table
 
@@ -15,6 +16,7 @@ class NoiseTable(Table):
     calibration: bool = False
     scale: Annotated[Real, Field(ge=0)] = 1.0
     coherent: bool = True
+    drift: Annotated[Real, Field(ge=0, le=1)] = 0.0
     depolarizing_1q: Probability = 0.0
     depolarizing_2q: Probability = 0.0
     t1_us: Positive | None = None
@@ -36,8 +38,10 @@ class NoiseTable(Table):
                 f"T2 cannot exceed 2·T1, but t2_us = {self.t2_us:g} and t1_us = {self.t1_us:g}. "
                 f"Lower t2_us to {2 * self.t1_us:g} or less."
             )
-        if not self.calibration and (idle := self.changed("scale", "coherent")):
+        if not self.calibration and (idle := self.changed("scale", "coherent", "drift")):
             raise InputError(f"{idle[0]} applies to a calibration. Add calibration = true.")
+        if self.drift and not self.coherent:
+            raise InputError("drift changes the coherent errors. Drop it, or set coherent = true.")
         return self
 
 
@@ -53,3 +57,4 @@ class MitigationTable(Table):
     trotter: bool | None = None
     zne: bool | None = None
     decoupling: bool | None = None
+    drift: Annotated[Real, Field(ge=0, le=10)] = DRIFT

@@ -66,7 +66,7 @@ class Plan:
         """Every qubit of the processor, with the system's index, "a" for the ancilla, or ""."""
         if (processor := self._setup.processor) is None:
             return {}
-        roles = [*map(str, range(self._setup.problem.n_qubits)), "a"]
+        roles = [*map(str, range(self._setup.design.problem.n_qubits)), "a"]
         used = dict(zip(self._setup.design.layout.qubits, roles, strict=False))
         return {qubit: used.get(qubit, "") for qubit in sorted(processor.device.metadata.qubit_set)}
 

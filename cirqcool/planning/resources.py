@@ -63,6 +63,7 @@ def parameters(stage: Stage) -> dict[str, Any]:
         "order": design.order,
         "control": design.control,
         "gateset": design.gateset,
+        "synthesis": design.method,
         "processor": setup.processor.name if setup.processor else None,
         "qubits": [str(qubit) for qubit in design.layout.qubits],
         "backend": backend,

@@ -5,7 +5,6 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import cirq
 import cirq_google
 
 from cirqcool import backends, compiler
@@ -17,6 +16,7 @@ from cirqcool.errors import InputError
 from cirqcool.experiment.backend_table import BackendTable
 from cirqcool.experiment.options import Options
 from cirqcool.family import Family, Piece
+from cirqcool.planning import coherence, design_choice
 from cirqcool.problems.moments import energy_moments
 from cirqcool.problems.problem import Problem
 from cirqcool.processor import Processor
@@ -50,23 +50,22 @@ class Setup:
 
     @functools.cached_property
     def design(self) -> compiler.Design:
-        circuit = self.options.circuit
-        return compiler.design(
-            self.problem,
-            gateset=circuit.gateset,
-            control=circuit.control,
-            order=circuit.order,
-            processor=self.processor,
-            qubits=[cirq.GridQubit(*qubit) for qubit in circuit.qubits or ()] or None,
-            dedicated_ancilla=circuit.ancilla == "dedicated"
-            or self.options.noise.on != "all"
-            or not self.mitigation.verification,
-        )
+        return design_choice.chosen_design(self)
+
+    @property
+    def asks_for_levels(self) -> bool:
+        """Whether the run is about the levels of its own states, and observables on them. Other
+        questions put states or operators of their own into the circuits."""
+        return True
 
     @functools.cached_property
     def trotter(self) -> compiler.TrotterError:
         """The Trotter error, for the levels that the run is about."""
-        return self.design.trotter.for_any_level()
+        return self.trotter_of(self.design)
+
+    def trotter_of(self, design: compiler.Design) -> compiler.TrotterError:
+        """The same for any design."""
+        return design.trotter.for_any_level()
 
     @functools.cached_property
     def moments(self) -> tuple[float, float] | None:
@@ -93,8 +92,10 @@ class Setup:
                     "noise.calibration needs a processor that has one, and a bare GridDevice has "
                     "not. Name a virtual processor, or pass the device's noise as noise.model."
                 )
-            name = self.processor.name
-            sources.append(backends.Calibration(name, known, table.scale, table.coherent))
+            name, seed = self.processor.name, self.options.cooling.seed
+            sources.append(
+                backends.Calibration(name, known, table.scale, table.coherent, table.drift, seed)
+            )
         if table.overrotation:
             sources.append(backends.Overrotation(table.overrotation))
         if table.depolarizing_1q or table.depolarizing_2q:
@@ -155,32 +156,12 @@ class Setup:
 
     @property
     def untwirled(self) -> bool:
-        """Whether coherent errors may be at work that twirling does not remove."""
-        table = self.options.noise
-        coherent = table.overrotation or (table.calibration and table.coherent and table.scale)
-        possible = bool(coherent or self.on_hardware or table.model is not None)
-        return possible and not (self.mitigation.twirling and self.design.gateset == "cz")
+        """Whether coherent errors may be at work that the circuits do not deal with."""
+        return bool(coherence.cautions(self.design, twirling=self.mitigation.twirling))
 
     def cautions(self) -> list[str]:
-        """What the error bars cannot include."""
-        warnings = []
-        if self.untwirled and self.mitigation.twirling:
-            warnings.append(
-                f"The gate set {self.design.gateset} can be twirled only in part. The coherent "
-                "errors that remain move the levels, and the error bars do not include that."
-            )
-        elif self.untwirled:
-            warnings.append(
-                "Without twirling, any coherent gate errors move the levels by an amount that the "
-                "error bars cannot include. Turn on mitigation.twirling."
-            )
-        on_engine = self.options.backend.kind == "engine"
-        if on_engine and self.processor and self.processor.calibration is None:
-            warnings.append(
-                f"{self.processor.name} has no calibration of its two-qubit gates, so the qubits "
-                "were chosen without one, and the plan assumes typical noise. A pair may be poor "
-                "or have no working gate. Try another device_config, or set circuit.qubits."
-            )
+        """What the reader of the error bars should know."""
+        warnings = coherence.cautions(self.design, twirling=self.mitigation.twirling)
         if self.sampled and self.noise:
             warnings.append("The sampler brings its own noise: [noise] only guided the plan.")
         return warnings

@@ -21,6 +21,8 @@ from cirqcool.problems.storage import problem_to_json
 from cirqcool.processor import Processor
 
 FORMAT = 1
+#: Values that earlier releases did not store, as they were the defaults then.
+_FORMER_DEFAULTS = {"circuit.order": 2}
 _LIBRARIES = ("cirqcool", "cirq-core", "cirq-google", "qsimcirq", "openfermion", "numpy", "scipy")
 
 
@@ -82,7 +84,8 @@ class Manifest:
         for table, keys in self.options.items():
             theirs = other.options[table]
             for key in sorted((keys.keys() | theirs.keys()) - {"shots"}):
-                if not _close(keys.get(key), theirs.get(key)):
+                unstated = _FORMER_DEFAULTS.get(f"{table}.{key}")
+                if not _close(keys.get(key, unstated), theirs.get(key, unstated)):
                     return f"{table}.{key}"
         for part in ("n_qubits", "hamiltonian", "state", "observables"):
             if not _close(self.problem[part], other.problem[part]):

@@ -1,6 +1,7 @@
 """Noise models that combine: each is a source of channels for a moment."""
 
 import dataclasses
+import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, Protocol
@@ -14,7 +15,7 @@ from cirqcool import gates
 from cirqcool.backends.noise import channels
 from cirqcool.errors import InputError
 from cirqcool.gates import Gate
-from cirqcool.processor import Processor, gate_times_ns
+from cirqcool.processor import Processor, fsim_angles, gate_times_ns
 
 PULSE = cirq.PhasedXZGate(x_exponent=0.3, z_exponent=0.2, axis_phase_exponent=0.1)
 READ = cirq.MeasurementGate(1, key="m")
@@ -94,12 +95,16 @@ class Calibration:
 
     `scale` multiplies every error probability and rate, and so coherent angles by its root.
     Without the `coherent` part, depolarizing noise makes up each gate's stated error.
+    With a `drift`, each angle is larger or smaller than published by that share of itself, as
+    `seed` decides for each pair.
     """
 
     name: str
     properties: cirq_google.GoogleNoiseProperties
     scale: float = 1.0
     coherent: bool = True
+    drift: float = 0.0
+    seed: int = 0
 
     def channels(self, layer: Layer) -> Iterator[Gate]:
         known = self.properties
@@ -126,14 +131,17 @@ class Calibration:
             cirq.qis.decoherence_pauli_error(known.t1_ns[q], known.tphi_ns[q], duration)
             for q in qubits
         )
-        turn = np.eye(4 ** len(qubits))
-        if self.coherent and (fsim := known.fsim_errors.get(key)):
-            angles = np.sqrt(self.scale) * np.array(
-                [fsim.theta, fsim.zeta, fsim.chi, fsim.gamma, fsim.phi]
-            )
-            turn = channels.of_unitary(cirq.unitary(cirq.PhasedFSimGate(*angles)))
-            error -= 1 - channels.fidelity(turn)
-        return turn @ channels.depolarizing(max(error, 0.0), len(qubits))
+        if not self.coherent or key not in known.fsim_errors:
+            return channels.depolarizing(max(error, 0.0), len(qubits))
+        published = np.sqrt(self.scale) * fsim_angles(known.fsim_errors[key])
+        error -= 1 - channels.fidelity(_turn(published))
+        drifted = published * (1 + self.drift * self._directions(qubits, len(published)))
+        return _turn(drifted) @ channels.depolarizing(max(error, 0.0), len(qubits))
+
+    def _directions(self, qubits: Sequence[cirq.Qid], count: int) -> np.ndarray:
+        """Which way each angle of a pair has drifted, as ±1."""
+        pair = zlib.crc32(str(sorted(qubits)).encode())
+        return np.random.default_rng([self.seed, pair]).choice((-1, 1), size=count)
 
     def _probability(self, calibrated: float) -> float:
         if self.scale * calibrated > 1:
@@ -142,6 +150,11 @@ class Calibration:
                 f"{self.name} above 1. Use a scale of at most {1 / calibrated:.3g}."
             )
         return self.scale * calibrated
+
+
+def _turn(angles: np.ndarray) -> np.ndarray:
+    """The transfer matrix of a coherent error with these five angles."""
+    return channels.of_unitary(cirq.unitary(cirq.PhasedFSimGate(*angles)))
 
 
 def require_coverage(known: cirq_google.GoogleNoiseProperties, layer: Layer, name: str) -> None:

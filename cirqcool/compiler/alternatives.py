@@ -1,0 +1,132 @@
+"""Other designs for the same problem, which take longer to find and may lose less to noise.
+
+`designs.design` counts gates. Under noise the waiting qubits and the Trotter error count too, so
+the planner weighs these against it.
+"""
+
+import dataclasses
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from cirqcool.compiler import constants, recoding
+from cirqcool.compiler.designs import Design, design
+from cirqcool.compiler.formula import bond_formula, string_formula
+from cirqcool.compiler.parallel_network import parallel_networks
+from cirqcool.compiler.placement import place
+from cirqcool.compiler.swap_network import swap_network
+from cirqcool.processor import Processor
+
+
+@dataclass(frozen=True)
+class Freedom:
+    """What an alternative may change.
+
+    Attributes:
+        layout: whether it may take other qubits of the processor.
+        encoding: whether it may recode the problem, see `recoding.py`.
+        order: whether it may take first-order steps in place of second-order ones.
+        dedicated_ancilla: whether it must keep an ancilla that is no system qubit.
+    """
+
+    layout: bool = True
+    encoding: bool = True
+    order: bool = True
+    dedicated_ancilla: bool = False
+
+
+def alternatives(plain: Design, processor: Processor | None, freedom: Freedom) -> Iterator[Design]:
+    """The designs worth comparing, with `plain` among them unless it cannot win.
+
+    Nothing improves on bonds that all lie on couplers. Where the ancilla takes part in the steps,
+    no alternative is known.
+    """
+    if plain.steered or plain.embedded or not plain.coupling(ancilla=False).connected:
+        yield plain
+        return
+    blocked, reduced = _recodings(plain, processor, freedom)
+    if blocked and blocked.embedded:
+        yield blocked
+        return
+    local = blocked or plain
+    smallest = reduced or local
+    parallel = list(_parallel(smallest, processor, freedom))
+    if not parallel or len(local.formula.terms) <= constants.SMALL_NETWORK:
+        yield local
+    if reduced and not parallel:
+        yield reduced
+    yield from _swapping(local, processor, freedom)
+    yield from parallel
+
+
+def _recodings(
+    plain: Design, processor: Processor | None, freedom: Freedom
+) -> tuple[Design | None, Design | None]:
+    """The designs with the species of fermions apart, and without the parities' qubits."""
+    if not (freedom.encoding and freedom.layout and plain.reference):
+        return None, None
+    if plain.reference.turns:
+        return None, None
+    blocked, reduced = (
+        design(
+            problem,
+            gateset=plain.gateset,
+            control="reference",
+            order=plain.order,
+            processor=processor,
+            dedicated_ancilla=freedom.dedicated_ancilla,
+        )
+        if problem
+        else None
+        for problem in (
+            recoding.spin_blocked(plain.problem),
+            recoding.without_parities(plain.problem),
+        )
+    )
+    return blocked, reduced
+
+
+def _swapping(plain: Design, processor: Processor | None, freedom: Freedom) -> Iterator[Design]:
+    """Swap networks on the design's own qubits and on a line, if all terms are bonds or fields."""
+    bonds = bond_formula(plain.formula.terms)
+    if bonds is None or (plain.reference and bonds.energy_of(plain.reference.bits) is None):
+        return
+    size = plain.problem.n_qubits
+    line = np.eye(size, k=1) + np.eye(size, k=-1)
+    for placed in [plain, _placed(plain, line, processor)] if freedom.layout else [plain]:
+        formula, sweep = swap_network(bonds, placed.coupling(ancilla=False))
+        yield dataclasses.replace(placed, formula=formula, blocks=True, routed=sweep)
+
+
+def _parallel(plain: Design, processor: Processor | None, freedom: Freedom) -> Iterator[Design]:
+    """The shallowest Pauli networks on a compact patch of qubits, for each order.
+
+    A first-order step has half the gates. If H is real, its error of first order is imaginary and
+    moves no single level. What is left comes mostly from splitting the diagonal from the
+    excitations, and is then no larger than at second order.
+    """
+    size, terms = plain.problem.n_qubits, plain.formula.terms
+    if size > constants.MOST_PARALLEL_QUBITS or not 0 < len(terms) <= constants.NETWORK_EFFORT:
+        return
+    placed = _placed(plain, 1 - np.eye(size), processor) if freedom.layout else plain
+    networks = parallel_networks(string_formula(terms), placed.coupling(ancilla=False))
+    real = all(sum(letter == "Y" for _, letter in string) % 2 == 0 for string in terms)
+    first_order = freedom.order and real and plain.reference and plain.order == 2
+    for order in (2, 1) if first_order else (plain.order,):
+        networks.sort(key=lambda network, order=order: network.depth(order))  # type: ignore[misc]
+        for network in networks[: constants.NETWORKS_COMPARED]:
+            yield dataclasses.replace(
+                placed,
+                order=order,
+                formula=network.formula,
+                blocks=False,
+                routed=network.sweep(order),
+            )
+
+
+def _placed(plain: Design, traffic: np.ndarray, processor: Processor | None) -> Design:
+    """The design on the qubits that best carry this traffic. Any ancilla goes beside them."""
+    ancillas = len(plain.layout.qubits) - len(traffic)
+    layout = place(np.pad(traffic, (0, ancillas)), gate=plain.gate, processor=processor)
+    return dataclasses.replace(plain, layout=layout)
