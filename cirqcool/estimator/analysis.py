@@ -1,5 +1,6 @@
 """From the records of a run to its result."""
 
+import dataclasses
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,16 +8,18 @@ from scipy import special
 
 from cirqcool.counts import Record
 from cirqcool.estimator.data import Data
+from cirqcool.estimator.gaps import gaps, separation
 from cirqcool.estimator.levels import fitted_levels, initial_signal, weight_noise
+from cirqcool.estimator.matrix_spectrum import mean_spectrum
 from cirqcool.estimator.model import Model
+from cirqcool.estimator.multiplets import Multiplet, multiplets
 from cirqcool.estimator.observables import Aim, TooLittleSignal, estimate_observable
 from cirqcool.estimator.peaks import peak_levels
 from cirqcool.estimator.reading import Reading
-from cirqcool.estimator.results import Level, Result
+from cirqcool.estimator.results import Estimate, Level, Result
 from cirqcool.estimator.search import MAX_LINES, find_lines
 from cirqcool.estimator.settings import Settings
 from cirqcool.estimator.signals import confusions, signal
-from cirqcool.estimator.spectrum import spectrum
 
 
 def answer(readings: Sequence[Reading]) -> Result:
@@ -30,10 +33,15 @@ def estimate(records: Sequence[Record], settings: Settings) -> Result:
         [record for record in records if record.meaning.kind == kind]
         for kind in ("energy", "observable", "readout")
     )
-    energy.sort(key=lambda record: record.meaning.step)
+    energy.sort(key=lambda record: (record.meaning.step, record.meaning.bra, record.meaning.ket))
     series = [signal(record, {"": 1.0}, calibrations) for record in energy]
+    several_states, warnings = len(settings.state_sectors) > 1, []
+    if settings.estimator == "peaks" and several_states:
+        settings = dataclasses.replace(settings, estimator="fit")
+        warnings.append('The estimator "peaks" takes one initial state, so the fit was used.')
     model, runner_up = find_lines(Data.of(series, settings))
-    levels, multiple, warnings = fitted_levels(model, runner_up)
+    levels, multiple, withheld = fitted_levels(model, runner_up)
+    warnings += withheld
     if settings.estimator == "peaks":
         fitted, levels = levels, peak_levels(model, levels)
         if lost := sorted(fitted[line].energy for line in fitted.keys() - levels.keys()):
@@ -41,41 +49,53 @@ def estimate(records: Sequence[Record], settings: Settings) -> Result:
                 f"D(E) has no maximum of its own for the levels near {_listed(lost)}, so they are "
                 'left out. Raise tau, or use estimator = "fit".'
             )
-    if settings.window:
-        low, high = settings.window
-        levels = {line: level for line, level in levels.items() if low <= level.energy <= high}
-    line = _target(levels, model)
-    warnings += _level_warnings(levels, line, model)
+    everywhere = multiplets(model, levels)
+    low, high = settings.window if settings.window else (-np.inf, np.inf)
+    found = [multiplet for multiplet in everywhere if low <= multiplet.level.energy <= high]
+    reported = [
+        dataclasses.replace(own.level, separation=separation(model, own, everywhere))
+        for own in found
+    ]
+    first = _target(reported, model)
+    warnings += _level_warnings(reported, first, model)
 
     if not all(confusions(calibration) for calibration in calibrations):
         warnings.append("The readout cannot tell 0 from 1, so it was not corrected.")
 
-    aim = None
-    if line is not None:
-        level = levels[line]
-        doubt = 0.0 if level.resolved else min(2 * level.budget.tau / settings.scale, 0.5)
-        aim = Aim(model, line, level.energy, level.error, 0.5 if line in multiple else doubt)
+    def observe(aim: Aim | None, where: str = "") -> dict[str, Estimate]:
+        estimates = {}
+        for name, terms in settings.observables.items():
+            try:
+                if aim is None:
+                    raise TooLittleSignal("with no level there, D is too small to divide by")
+                estimates[name] = estimate_observable(terms, observed, calibrations, aim)
+            except TooLittleSignal as reason:
+                warnings.append(
+                    f"No value for the observable {name!r}{where}: {reason}. Aim at a level that "
+                    "the initial state overlaps, or take more shots."
+                )
+        return estimates
+
     if not settings.function.single_peak and settings.energy is not None:
-        aim = Aim(model, None, settings.energy)  # such a filter keeps several levels on purpose
-    observables = {}
-    for name, terms in settings.observables.items():
-        try:
-            if aim is None:
-                raise TooLittleSignal("with no level there, D is too small to divide by")
-            observables[name] = estimate_observable(terms, observed, calibrations, aim)
-        except TooLittleSignal as reason:
-            warnings.append(
-                f"No value for the observable {name!r}: {reason}. Aim at a level that the initial "
-                "state overlaps, or take more shots."
-            )
+        observables = observe(Aim(model, [], settings.energy))  # it keeps several levels on purpose
+    elif first is None:
+        observables = observe(None)
+    else:
+        for place in range(first, min(first + settings.levels, len(found))):
+            where = f" on the level at {reported[place].energy:.5g}" if settings.levels > 1 else ""
+            estimates = observe(_aim(model, found[place], multiple), where)
+            reported[place] = dataclasses.replace(reported[place], observables=estimates)
+        observables = reported[first].observables
     envelope = np.exp(
         -(max(model.damping, 0) * model.data.rate + 1j * settings.scale) * model.data.t
     )
     return Result(
-        levels=sorted(levels.values(), key=lambda level: level.energy),
+        levels=reported,
         observables=observables,
-        spectrum=spectrum(series[0], settings),
-        target=None if line is None else levels[line],
+        spectrum=mean_spectrum(model.data),
+        target=None if first is None else reported[first],
+        gaps=gaps(model, found),
+        levels_wanted=settings.levels,
         fit={
             "chi_squared": model.misfit,
             "degrees_of_freedom": model.freedom,
@@ -93,21 +113,31 @@ def estimate(records: Sequence[Record], settings: Settings) -> Result:
     )
 
 
-def _target(levels: dict[int, Level], model: Model) -> int | None:
-    """The level at the known energy, the strongest in the window, or else the lowest."""
-    settings = model.data.settings
+def _aim(model: Model, multiplet: Multiplet, multiple: set[int]) -> Aim:
+    """The aim at a level, with the error that it brings if its lines may each be several."""
+    level, lines = multiplet
+    doubt = 0.0 if level.resolved else min(2 * level.budget.tau / model.data.settings.scale, 0.5)
+    mixture = 0.5 if multiple.intersection(lines) else doubt
+    return Aim(model, lines, level.energy, level.error, mixture)
+
+
+def _target(levels: list[Level], model: Model) -> int | None:
+    """The level at the known energy, the strongest in the window, or else the lowest. If several
+    are wanted in a window, they start from its lowest."""
+    settings, places = model.data.settings, range(len(levels))
     if settings.energy is None:
-        key = (lambda i: -levels[i].weight) if settings.window else (lambda i: levels[i].energy)
-        return min(levels, key=key, default=None)
-    distance = {line: abs(level.energy - settings.energy) for line, level in levels.items()}
+        if settings.window and settings.levels == 1:
+            return max(places, key=lambda place: levels[place].weight, default=None)
+        return min(places, default=None)
+    distance = [abs(level.energy - settings.energy) for level in levels]
     width = 0.5 / model.data.duration(model.damping)
-    near = [line for line in levels if distance[line] <= width + 3 * levels[line].error]
+    near = [place for place in places if distance[place] <= width + 3 * levels[place].error]
     return min(near, key=distance.__getitem__, default=None)
 
 
-def _level_warnings(levels: dict[int, Level], line: int | None, model: Model) -> list[str]:
+def _level_warnings(levels: list[Level], first: int | None, model: Model) -> list[str]:
     settings, warnings = model.data.settings, []
-    if line is None:
+    if first is None:
         where = ""
         if settings.window:
             where = f" in the window [{settings.window[0]:g}, {settings.window[1]:g}]"
@@ -119,13 +149,19 @@ def _level_warnings(levels: dict[int, Level], line: int | None, model: Model) ->
         )
     elif (
         settings.energy is not None
-        and abs(levels[line].energy - settings.energy) > 4 * levels[line].error
+        and abs(levels[first].energy - settings.energy) > 4 * levels[first].error
     ):
         warnings.append(
             f"No level lies at the energy {settings.energy:g} itself. The nearest, at "
-            f"{levels[line].energy:.7g}, was taken instead."
+            f"{levels[first].energy:.7g}, was taken instead."
         )
-    if blurred := sorted(level.energy for level in levels.values() if not level.resolved):
+    if first is not None and (count := len(levels) - first) < settings.levels:
+        warnings.append(
+            f"Only {count} of the {settings.levels} levels that were asked for stand out from the "
+            "noise. The initial state overlaps the others too little, or by symmetry not at all. "
+            "Add initial states, or take more shots."
+        )
+    if blurred := sorted(level.energy for level in levels if not level.resolved):
         warnings.append(
             f"Not resolved, so each may stand for several levels, and an observable there for "
             f"their mixture: {_listed(blurred)}. Raise tau or shots."

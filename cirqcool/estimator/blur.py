@@ -10,14 +10,18 @@ from cirqcool.estimator.results import Level
 
 
 def twins(model: Model, line: int, error: float) -> np.ndarray:
-    """Which other lines may be the same level: a Trotter step can split a degenerate one."""
+    """Which other lines may be the same level: a Trotter step can split a degenerate one.
+
+    Lines that several states tell apart are no twins, but eigenstates of their own.
+    """
     distances = abs(model.lines.energy - model.lines.energy[line])
     near = distances < error
     if model.data.several_steps:
         by_mean = model.response.by_mean[[model.index(k, "energy") for k in range(len(near))]]
         errors = np.array([model.scatter(row - by_mean[line]) for row in by_mean])
         near |= distances < constants.TWIN_ERRORS * errors
-    return near & (np.arange(len(near)) != line)
+    alike = abs(model.directions @ model.directions[line].conj()) ** 2 > constants.ALIKE
+    return near & alike & (np.arange(len(near)) != line)
 
 
 def with_blur(level: Level, model: Model, line: int, runner_up: Model | None) -> tuple[Level, bool]:

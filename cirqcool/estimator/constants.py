@@ -138,3 +138,28 @@ FOLD_SIGNIFICANCE = 4
 FASTEST_DECAY = 2
 #: A rate is used by half when it is known to 1/√this of the expected one.
 RATE_CAUTION = 4
+
+# Several states and several levels (matrix_model.py, multiplets.py, gaps.py)
+
+#: A direction may turn freely in a fit. This only holds the lines of a degenerate level still.
+TURN_PRIOR = 3.0
+#: The relative change of a residue's entry with the step, in units of the state's Trotter error.
+SLACK_PRIOR = 1.5
+#: Two preparations differ in their loss by about this share of it, beyond what their gates show.
+LOSS_PRIOR = 0.5
+#: Directions whose squared overlap exceeds this are too alike for the states to part their lines.
+ALIKE = 0.5
+#: Lines are different levels if shots would split them so far once in 400 times: this many errors
+#: for lines of two blocks (χ with one degree of freedom), and for lines of one block (with three).
+SPLIT_ERRORS = 3.0
+SPLIT_ERRORS_WITHIN = 3.8
+#: The same for biases. It is lower, as two close levels claim less than a degenerate one does.
+SPLIT_BIASES = 2.0
+#: A line whose energy is this many times less sure than a level's would agree with it by chance.
+MULTIPLET_PRECISION = 10.0
+#: An eigenvalue of a residue counts at this many errors, which noise gives once in 30,000 times.
+RANK_SIGNIFICANCE = 4.0
+#: The Trotter shifts of two levels are unrelated at this share of the spectrum's width apart,
+SHIFT_CORRELATION_WIDTH = 0.25
+#: and this share of each shift is the level's own, however near they are.
+OWN_SHIFT = 0.2

@@ -1,5 +1,6 @@
 """The energy stage's means, laid out for the fit, with their errors."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from scipy import ndimage
 from cirqcool.estimator import constants
 from cirqcool.estimator.settings import Settings
 from cirqcool.estimator.signals import Signal, batch_variance
+from cirqcool.estimator.state_space import StateSpace
 
 
 class StepErrors(NamedTuple):
@@ -45,7 +47,7 @@ class Data:
 
     @staticmethod
     def of(series: Sequence[Signal], settings: Settings) -> "Data":
-        """Lay out one series for each Trotter step, given with the finest first."""
+        """Lay out one series for each Trotter step and pair of states, the finest step first."""
         sizes = [len(s.count) for s in series]
         steps = [s.record.meaning.step for s in series]
         step_errors = np.repeat([settings.step_error(step) for step in steps], sizes, axis=0)
@@ -89,10 +91,35 @@ class Data:
         """Whether there are several steps, and a Trotter error for them to remove."""
         return self.several_steps and bool(self.trotter.energy.any())
 
+    @functools.cached_property
+    def space(self) -> StateSpace:
+        """The initial states."""
+        return StateSpace(self.settings.state_sectors, self.settings.state_exchanges)
+
+    @functools.cached_property
+    def entries(self) -> np.ndarray:
+        """The pairs (bra, ket) of states that the series are between, a row for each."""
+        return np.unique(
+            [(s.record.meaning.bra, s.record.meaning.ket) for s in self.series], axis=0
+        )
+
+    @functools.cached_property
+    def entry(self) -> np.ndarray:
+        """For each mean, its row of `entries`."""
+        pairs = self.entries.tolist()
+        rows = [pairs.index([s.record.meaning.bra, s.record.meaning.ket]) for s in self.series]
+        return np.repeat(rows, [len(s.count) for s in self.series])
+
+    @functools.cached_property
+    def initial(self) -> np.ndarray:
+        """Which means measure ⟨φ|φ⟩ = 1, at time zero."""
+        bras, kets = self.entries.T
+        return (self.t == 0) & (bras == kets)[self.entry]
+
     @property
     def start(self) -> float:
         """The signal at time zero, or 1 if that was not measured."""
-        first = self.t == 0
+        first = self.initial
         if not first.any():
             return 1.0
         return float(np.average(self.y[first], weights=self.precision[first]))

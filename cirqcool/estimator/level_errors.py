@@ -9,7 +9,7 @@
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -21,29 +21,54 @@ from cirqcool.estimator.results import Budget
 
 def level_budget(model: Model, line: int) -> Budget:
     """The error of a line's energy, if the line is a single level."""
-    data = model.data
-    scatter = model.scatter(model.response.by_mean[model.index(line, "energy")])
-    if data.several_steps:
-        shift = _from_priors(model, line, TROTTER_PARAMETERS)
-    else:
-        shift = data.settings.step_error(data.step).energy
+    return energy_budget(model, {line: 1.0})
+
+
+def energy_budget(model: Model, factors: Mapping[int, float]) -> Budget:
+    """The error of Σ factors[k]·E_k over some lines k, such as a level or a gap."""
+    data, response = model.data, model.response
+    rows, c = [model.index(line, "energy") for line in factors], np.array(list(factors.values()))
+    scatter = model.scatter(c @ response.by_mean[rows])
+    by_prior = c @ response.by_prior[rows]
+    trotter_slack, noise_slack = model.slack_columns()
+    shift = np.linalg.norm(by_prior[_columns(model, TROTTER_PARAMETERS) + trotter_slack])
+    if not data.several_steps:
+        correlation = _shift_correlation(model, list(factors))
+        estimate = data.settings.step_error(data.step).energy * np.sqrt(c @ correlation @ c)
+        shift = np.hypot(shift, estimate)
     trotter = float(np.hypot(shift, constants.ROUNDING / data.step))
-    noise = float(np.hypot(_from_priors(model, line, NOISE_PARAMETERS), _noise_shift(model, line)))
+    from_priors = np.linalg.norm(by_prior[_columns(model, NOISE_PARAMETERS) + noise_slack])
+    unseen = c * [_noise_shift(model, line) for line in factors]
+    # Unseen shifts add up in a mean over lines, and are not trusted to cancel in a difference.
+    noise = math.hypot(from_priors, unseen[c > 0].sum(), unseen[c < 0].sum())
     if data.series[0].record.counts.exact and len(data.series[0].shots) == 1:
         # With no shot noise, what scatter there is comes from levels that the fit left out.
         return Budget(tau=scatter, trotter=trotter, noise=noise)
     return Budget(shots=scatter, trotter=trotter, noise=noise)
 
 
-def _from_priors(model: Model, line: int, parameters: Sequence[LineParameter]) -> float:
-    """How far the energy is off if these parameters of all lines are drawn from their priors."""
-    columns = [
-        model.index(other, parameter)
-        for other in range(len(model.lines))
+def _columns(model: Model, parameters: Sequence[LineParameter]) -> list[int]:
+    """Where these parameters of all lines stand, as far as they are fitted."""
+    return [
+        model.index(line, parameter)
+        for line in range(len(model.lines))
         for parameter in parameters
         if parameter in model.free
     ]
-    return float(np.linalg.norm(model.response.by_prior[model.index(line, "energy"), columns]))
+
+
+def _shift_correlation(model: Model, lines: list[int]) -> np.ndarray:
+    """How alike the Trotter shifts of some lines are.
+
+    A shift is the level's expectation of a sum of commutators, which mostly follows the energy. So
+    the correlation is (1 − o²)·exp(−d²/2ℓ²) for levels d apart, where o is each level's own share.
+    """
+    low, high = model.data.settings.search
+    energies = model.lines.energy[lines]
+    distances = (energies[:, None] - energies) / (constants.SHIFT_CORRELATION_WIDTH * (high - low))
+    correlation = (1 - constants.OWN_SHIFT**2) * np.exp(-(distances**2) / 2)
+    np.fill_diagonal(correlation, 1.0)
+    return correlation
 
 
 def _noise_shift(model: Model, line: int) -> float:

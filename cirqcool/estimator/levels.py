@@ -73,7 +73,7 @@ def initial_signal(model: Model) -> float:
     data = model.data
     if not data.settings.noisy:
         return 1.0
-    start, values = data.t == 0, data.y - model.pedestal * data.kept
+    start, values = data.initial, data.y - model.pedestal * data.kept
     fitted = model.lines.weight.clip(min=0).sum()
     measured = np.average(values[start], weights=data.precision[start]) if start.any() else 0.0
     return float(min(max(fitted, measured, 1e-12), 1.0))

@@ -7,6 +7,8 @@ from typing import Literal
 
 import numpy as np
 
+from cirqcool.estimator.residues import Residues
+
 LineParameter = Literal["weight", "energy", "shift", "bend", "drift", "phase", "decay"]
 
 TROTTER_PARAMETERS: tuple[LineParameter, ...] = ("shift", "bend", "drift")
@@ -25,6 +27,7 @@ class Lines:
         drift: α, the relative change of a with the step, in units of the state's Trotter error.
         phase: β, the imaginary part that noise gives a.
         decay: δ, how much faster than the others the line decays.
+        residues: with several initial states, how the lines are spread over them.
     """
 
     weight: np.ndarray
@@ -34,21 +37,27 @@ class Lines:
     drift: np.ndarray
     phase: np.ndarray
     decay: np.ndarray
+    residues: Residues | None = None
 
     @staticmethod
     def of(**given: Sequence[float] | np.ndarray) -> "Lines":
         """Lines with these parameters, and zero for the others. With none given, no lines."""
         count = max(map(len, given.values()), default=0)
-        return Lines(*(np.array(given.get(name, np.zeros(count)), dtype=float) for name in _NAMES))
+        arrays = {name: np.array(given.get(name, np.zeros(count)), dtype=float) for name in _NAMES}
+        return Lines(**arrays, residues=None)
 
     def __len__(self) -> int:
         return len(self.weight)
 
     def __add__(self, more: "Lines") -> "Lines":
-        return Lines(*(np.append(getattr(self, name), getattr(more, name)) for name in _NAMES))
+        arrays = {name: np.append(getattr(self, name), getattr(more, name)) for name in _NAMES}
+        if self.residues is None or more.residues is None:  # one state, or no lines so far
+            return Lines(**arrays, residues=more.residues)
+        return Lines(**arrays, residues=self.residues + more.residues)
 
     def __getitem__(self, chosen: Sequence[int] | np.ndarray) -> "Lines":
-        return Lines(*(getattr(self, name)[chosen] for name in _NAMES))
+        residues = None if self.residues is None else self.residues[chosen]
+        return Lines(**{name: getattr(self, name)[chosen] for name in _NAMES}, residues=residues)
 
     def without(self, line: int) -> "Lines":
         return self[np.arange(len(self)) != line]
@@ -70,4 +79,4 @@ class Lines:
         return dataclasses.replace(self, **dict(zip(names, columns, strict=True)))
 
 
-_NAMES = [field.name for field in dataclasses.fields(Lines)]
+_NAMES = [field.name for field in dataclasses.fields(Lines) if field.name != "residues"]

@@ -9,7 +9,7 @@ Here ε, s and κ are the expected Trotter errors of the step (`StepError`), and
 unit time, relative to the finest step. The weight a, the energy E and the common damping γ are
 free. The rest (see `Lines`) have Gaussian priors, so what the data cannot tell about them reaches
 the error of E. A circuit's mean is Re(part·G). Under noise, each shot that is kept also has a
-pedestal, which is what an uneven readout adds.
+pedestal, which is what an uneven readout adds. `MatrixModel` extends all this to several states.
 """
 
 import dataclasses
@@ -55,6 +55,11 @@ class Model:
 
     @functools.cached_property
     def waves(self) -> np.ndarray:
+        """The signal of each line (rows) at unit weight, at each mean (columns)."""
+        return self._exponentials
+
+    @functools.cached_property
+    def _exponentials(self) -> np.ndarray:
         """The exponential of each line (rows) at each mean (columns)."""
         data, lines, trotter = self.data, self.lines, self.data.trotter
         shift = lines.shift[:, None] + lines.bend[:, None] * trotter.curvature
@@ -65,8 +70,24 @@ class Model:
     @functools.cached_property
     def amplitudes(self) -> np.ndarray:
         """The contribution of each line (rows) to G at each mean (columns)."""
-        imaginary = 1j * self.lines.phase[:, None] * self.data.rate
-        return (self.lines.weight[:, None] * self._drifted + imaginary) * self.waves
+        return self._heights * self.waves
+
+    @property
+    def directions(self) -> np.ndarray:
+        """Each line's overlaps with the initial states, as a unit vector. Here there is one."""
+        return np.ones((len(self.lines), 1))
+
+    def gain(self, bra: int, ket: int) -> float:
+        """The signal that is left between two states, relative to that of a single state."""
+        return 1.0
+
+    def slack_columns(self) -> tuple[list[int], list[int]]:
+        """Where the further parameters of several states stand: for the step, and for noise."""
+        return [], []
+
+    def overlap_gradient(self, line: int, vector: np.ndarray) -> np.ndarray:
+        """The derivative of u†·vector by each parameter, for a line's direction u."""
+        return np.zeros(len(self._parameters), dtype=complex)
 
     @functools.cached_property
     def prediction(self) -> np.ndarray:
@@ -116,7 +137,7 @@ class Model:
 
     @property
     def common(self) -> list[CommonParameter]:
-        """The parameters that are fitted once for all lines. They stand last among all."""
+        """The parameters that are fitted once for all lines. They follow those of the lines."""
         return ["damping", "pedestal"] if self.data.settings.noisy else []
 
     def index(self, line: int, parameter: LineParameter) -> int:
@@ -145,6 +166,11 @@ class Model:
     def scatter(self, weights: np.ndarray) -> float:
         """The standard deviation of Σ weights·means, raised if the model fits badly."""
         return self.data.scatter(weights, self.prediction, self.inflation)
+
+    def error_of(self, gradient: np.ndarray) -> float:
+        """The error, from shots and priors, of a function of the parameters with this gradient."""
+        from_priors = np.linalg.norm(gradient @ self.response.by_prior)
+        return float(np.hypot(self.scatter(gradient @ self.response.by_mean), from_priors))
 
     def broadening(self, line: int) -> Broadening:
         """The variance v of the energies that a line stands for. A true single level has none.
@@ -192,6 +218,9 @@ class Model:
 
     @functools.cached_property
     def _own_priors(self) -> np.ndarray:
+        return self._inverse_widths()
+
+    def _inverse_widths(self) -> np.ndarray:
         """The inverse prior width of each free parameter, for the present weights and damping."""
         widths = priors.prior_widths(self.data, self.lines, self.damping).packed(self.free)
         return 1 / np.append(widths, [_COMMON_PRIORS[name] for name in self.common])
@@ -201,8 +230,17 @@ class Model:
         """1 + α·s."""
         return 1 + self.lines.drift[:, None] * self.data.trotter.state
 
+    @property
+    def _heights(self) -> np.ndarray:
+        """a·(1 + α·s) + i·β·ρ."""
+        imaginary = 1j * self.lines.phase[:, None] * self.data.rate
+        return self.lines.weight[:, None] * self._drifted + imaginary
+
     @functools.cached_property
     def _jacobian(self) -> np.ndarray:
+        return self._derivatives()
+
+    def _derivatives(self) -> np.ndarray:
         """Derivatives of the prediction, a row for each free parameter."""
         data, trotter = self.data, self.data.trotter
         by_energy = -1j * data.t * self.amplitudes

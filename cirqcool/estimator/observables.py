@@ -6,8 +6,9 @@ import math
 from collections.abc import Mapping, Sequence
 
 from cirqcool.counts import Record
+from cirqcool.estimator.aim import Aim
 from cirqcool.estimator.extrapolation import extrapolate
-from cirqcool.estimator.ratio import Aim, Ratio, TooLittleSignal
+from cirqcool.estimator.ratio import Ratio, TooLittleSignal
 from cirqcool.estimator.results import Budget, Estimate
 
 __all__ = ["Aim", "TooLittleSignal", "estimate_observable"]

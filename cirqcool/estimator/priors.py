@@ -57,3 +57,26 @@ def prior_widths(data: Data, lines: Lines, damping: float) -> Lines:
         phase=np.sqrt(mixed_in + leakage(data, lines, damping) ** 2) + _TIGHTEST,
         decay=(constants.DECAY_PRIOR * abs(damping) + _TIGHTEST) * ones,
     )
+
+
+def slack_widths(data: Data, lines: Lines, damping: float) -> tuple[np.ndarray, np.ndarray]:
+    """For several states, the priors on what the step and noise add to each line in each entry.
+
+    They are those of a single state's amplitude. A weight is a mean over all m states, so in a
+    sector of k of them the entries are m/k times as large.
+    """
+    size = np.array([len(data.space) / data.space.sector_size(bra) for bra, _ in data.entries])
+    trotter = constants.SLACK_PRIOR * abs(lines.weight) + _TIGHTEST
+    return np.outer(trotter, size), np.outer(prior_widths(data, lines, damping).phase, size)
+
+
+def loss_widths(data: Data, damping: float) -> np.ndarray:
+    """For several states, the prior on the signal that each entry loses beyond the first state's.
+
+    Its further gates are taken to cost what those of a step do.
+    """
+    meanings = [series.record.meaning for series in data.series]
+    surplus = {(meaning.bra, meaning.ket): meaning.surplus for meaning in meanings}
+    in_steps = np.array([surplus[bra, ket] for bra, ket in data.entries])
+    lost = -np.log(np.clip(data.start, _TIGHTEST, 1))
+    return np.hypot(damping * data.step * in_steps, constants.LOSS_PRIOR * lost) + _TIGHTEST

@@ -10,36 +10,16 @@ import numpy as np
 
 from cirqcool.counts import Record
 from cirqcool.estimator import constants
-from cirqcool.estimator.blur import twins
+from cirqcool.estimator.aim import Aim
 from cirqcool.estimator.extrapolation import Point
-from cirqcool.estimator.filters import Filter
+from cirqcool.estimator.filters import Filter, Modes
 from cirqcool.estimator.levels import initial_signal
-from cirqcool.estimator.model import Model
 from cirqcool.estimator.results import Budget
 from cirqcool.estimator.signals import Signal, signal, weighted_sum
 
 
 class TooLittleSignal(Exception):
     """D cannot be told from zero, so there is nothing to divide by."""
-
-
-@dataclass(frozen=True, eq=False)
-class Aim:
-    """Where to centre the filter: on a fitted line, or if `line` is None, at `energy` itself.
-    `mixture` is the error of a Pauli string that comes from the line being several levels."""
-
-    model: Model
-    line: int | None
-    energy: float
-    energy_error: float = 0.0
-    mixture: float = 0.0
-
-    @functools.cached_property
-    def others(self) -> np.ndarray:
-        """Which lines belong to other levels, and so should be filtered out."""
-        assert self.line is not None
-        same = twins(self.model, self.line, self.energy_error)
-        return ~same & (np.arange(len(same)) != self.line)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,13 +36,14 @@ class Ratio:
         - shots: the scatter of N − value·D, over D.
         - tau: what other lines leak through the filter, and what a longer filter changes.
         - cutoff: the filter's tail, times the amplitude that no line explains.
-        - energy: the change if the notches miss the other lines by the level's error.
+        - energy: the change if the notches miss the other lines by the level's error, and what
+          passes as the lines' directions among several states are not exact.
         """
         settings = self.aim.model.data.settings
         if missing := set(terms) - {name for r in self.records for name in r.meaning.parities}:
             raise TooLittleSignal(f"no shot fell on its term {min(missing)}")
         size = math.hypot(*terms.values())
-        plain = Filter.cooling(settings.function, self.tau, self.times, self.centre)
+        plain = self._plain(self.tau)
         numerators = self._signals(terms)
         notched = self._notched(plain, self.energies)
         chosen = plain if settings.estimator == "peaks" else notched
@@ -75,28 +56,31 @@ class Ratio:
             )
 
         def ratio(weights: Filter) -> float:
-            return _sum(numerators, weights)[0] / self._denominator(weights)[0]
+            return self._sum(numerators, weights)[0] / self._denominator(weights)[0]
 
         value = ratio(chosen)
         if self.identity:  # N and D share shots, so much of their noise cancels in the ratio
             deviations = self._signals({**terms, "": -value})
-            variance = _sum(deviations, chosen)[1]
+            variance = self._sum(deviations, chosen)[1]
         else:
             deviations = numerators
-            variance = _sum(numerators, chosen)[1] + value**2 * variance
+            variance = self._sum(numerators, chosen)[1] + value**2 * variance
         budget = Budget(shots=variance**0.5 / denominator)
-        if self.aim.line is not None:
-            moved = self.energies + np.where(self.aim.others, self.aim.energy_error, 0)
-            lost = abs(1 - self.weights.sum()) / self.weights[self.aim.line]
+        if self.aim.lines:
+            moved = self.energies + np.where(self.aim.outside, self.aim.energy_error, 0)
+            lost = abs(1 - self.weights.sum()) / self.weights[self.aim.lines].mean()
             budget = dataclasses.replace(
                 budget,
                 tau=math.hypot(
                     value - ratio(notched),
-                    size * self._leak(notched, self.aim.line),
+                    size * self.aim.leak(notched, self.modes),
                     self._unseen(deviations, notched),
                 ),
                 cutoff=size * lost**0.5 * settings.function.tail(self.times[-1] / self.tau) / 2,
-                energy=abs(ratio(self._notched(plain, moved)) - ratio(notched)),
+                energy=math.hypot(
+                    ratio(self._notched(plain, moved)) - ratio(notched),
+                    size * self.aim.misdirection(notched, self.modes),
+                ),
             )
         return self._with_biases(value, budget, plain)
 
@@ -127,22 +111,42 @@ class Ratio:
     def weights(self) -> np.ndarray:
         return abs(self.aim.model.lines.weight) / initial_signal(self.aim.model)
 
+    @functools.cached_property
+    def modes(self) -> Modes:
+        directions = self.aim.model.directions
+        return Modes(self.energies, self.dampings, directions.conj() * directions.shape[1] ** 0.5)
+
     @property
     def centre(self) -> float:
-        if self.aim.line is None:
+        if not self.aim.lines:
             return self.aim.energy - self.records[0].meaning.offset
-        return self.energies[self.aim.line]
+        return self.energies[self.aim.lines].mean()
 
     @functools.cached_property
     def identity(self) -> list[Signal]:
         return self._signals({"": 1.0}) if self.aim.model.data.settings.same_circuits else []
 
+    def _plain(self, tau: float) -> Filter:
+        """The paper's filter, on the combinations of states that overlap the level most."""
+        cooling = Filter.cooling(
+            self.aim.model.data.settings.function, tau, self.times, self.centre
+        )
+        return cooling.on_combinations(self.aim.combinations)
+
+    def _circuit_weights(self, weights: Filter, source: Signal) -> np.ndarray:
+        """A filter's weight for each circuit, making up for what its pair of states loses."""
+        meaning = source.record.meaning
+        return weights.on(source) / self.aim.model.gain(meaning.bra, meaning.ket) ** meaning.fold
+
+    def _sum(self, signals: Sequence[Signal], weights: Filter) -> tuple[float, float]:
+        return weighted_sum(signals, [self._circuit_weights(weights, source) for source in signals])
+
     def _denominator(self, weights: Filter) -> tuple[float, float]:
         """D and its variance, from the circuits for N or else from the energy stage."""
         if self.identity:
-            return _sum(self.identity, weights)
+            return self._sum(self.identity, weights)
         model = self.aim.model
-        norms = weights.norm(self.energies, self.dampings)
+        norms = weights.norm(self.modes)
         rows = [model.index(line, "weight") for line in range(len(norms))]
         error = model.scatter(norms @ model.response.by_mean[rows]) if rows else 0.0
         return float(norms @ model.lines.weight), error**2
@@ -163,29 +167,22 @@ class Ratio:
 
     def _notched(self, plain: Filter, energies: np.ndarray) -> Filter:
         """The filter with a notch at each other line, as deep as is worth its shot noise."""
-        if (line := self.aim.line) is None:
+        if not (lines := self.aim.lines):
             return plain
         denominator, variance = self._denominator(plain)
         noise = max(variance**0.5 / max(abs(denominator), 1e-12), constants.LEAST_DENOMINATOR)
-        amplitudes = np.sqrt(self.weights / self.weights[line])
+        amplitudes = np.sqrt(self.weights / self.weights[lines][:, None])
         importance = np.where(self.aim.others, constants.NOTCH_DEPTH * amplitudes / noise, 0)
-        return plain.notched(energies, self.dampings, importance, line)
-
-    def _leak(self, weights: Filter, line: int) -> float:
-        """A level leaks into an observable as its amplitude, not as its weight. The leak is
-        √(Σ a_k·|r_k|²) over the other lines, relative to the same for the line itself."""
-        passed = abs(weights.response(self.energies, self.dampings)) * np.sqrt(self.weights)
-        return float(np.linalg.norm(passed[self.aim.others]) / passed[line])
+        return plain.notched(self.modes._replace(energies=energies), importance, lines)
 
     def _unseen(self, deviations: list[Signal], used: Filter) -> float:
         """How much a longer filter changes the value, beyond what shot noise explains."""
-        function = self.aim.model.data.settings.function
-        longer = Filter.cooling(
-            function, constants.LONGER_FILTER * self.tau, self.times, self.centre
-        )
-        longer = self._notched(longer, self.energies)
+        longer = self._notched(self._plain(constants.LONGER_FILTER * self.tau), self.energies)
         first, second = (self._denominator(f)[0] for f in (longer, used))
-        weights = [longer.on(s) / first - used.on(s) / second for s in deviations]
+        weights = [
+            self._circuit_weights(longer, s) / first - self._circuit_weights(used, s) / second
+            for s in deviations
+        ]
         change, variance = weighted_sum(deviations, weights)
         excess = max(change**2 - constants.UNSEEN_VARIANCES * variance, 0.0)
         return constants.UNSEEN_FACTOR * excess**0.5
@@ -198,7 +195,9 @@ class Ratio:
         """
         model, meaning = self.aim.model, self.records[0].meaning
         damping = np.average(self.dampings, weights=self.weights) if len(self.weights) else 0.0
-        evolving = damping * 2 * np.average(abs(self.times), weights=abs(plain.weights))
+        evolving = (
+            damping * 2 * np.average(abs(self.times), weights=abs(plain.weights).sum(axis=(0, 1)))
+        )
         fixed = -meaning.fold * np.log(initial_signal(model))
         exposure = evolving + fixed
         protected = meaning.verified and self.identity
@@ -212,7 +211,3 @@ class Ratio:
         step = model.data.settings.step_error(meaning.step)
         trotter = step.state, constants.OBSERVABLE_BEND_PRIOR * step.state * step.curvature
         return Point(value, budget, meaning.step, meaning.fold, exposure, harm, trotter, noise)
-
-
-def _sum(signals: Sequence[Signal], weights: Filter) -> tuple[float, float]:
-    return weighted_sum(signals, [weights.on(source) for source in signals])

@@ -46,34 +46,8 @@ class Budget:
 
 
 @dataclass(frozen=True)
-class Level:
-    """An eigenenergy, and the initial state's weight on it.
-
-    A level that is not `resolved` may stand for several. Even one that is could be two, closer
-    together than `resolution`. `damping` is the rate at which its signal decays.
-    """
-
-    energy: float
-    weight: float
-    weight_error: float
-    budget: Budget
-    resolved: bool = True
-    resolution: float = 0.0
-    damping: float = 0.0
-
-    @property
-    def error(self) -> float:
-        return self.budget.total
-
-    def to_dict(self) -> dict[str, Any]:
-        numbers = ("energy", "error", "weight", "weight_error", "resolution", "damping")
-        plain = {name: float(getattr(self, name)) for name in numbers}
-        return plain | {"resolved": bool(self.resolved), "budget": self.budget.to_dict()}
-
-
-@dataclass(frozen=True)
 class Estimate:
-    """An observable's value in the eigenstate at `energy`."""
+    """An observable's value in the eigenstate at `energy`, or the gap up to that level."""
 
     value: float
     energy: float
@@ -86,6 +60,45 @@ class Estimate:
     def to_dict(self) -> dict[str, Any]:
         plain = {name: float(getattr(self, name)) for name in ("value", "error", "energy")}
         return plain | {"budget": self.budget.to_dict()}
+
+
+@dataclass(frozen=True)
+class Level:
+    """An eigenenergy, and the initial state's weight on it.
+
+    A level that is not `resolved` may stand for several. Even one that is could be two, closer
+    together than `resolution`. `damping` is the rate at which its signal decays.
+
+    With several initial states, `weight` is their mean, and `multiplicity` counts the independent
+    eigenstates that they show here. `separation` is the distance to the nearest level that no
+    combination of the states tells from this one, if any was seen. `observables` are given on the
+    result's `targets`; on a degenerate level they are the mean over its eigenstates.
+    """
+
+    energy: float
+    weight: float
+    weight_error: float
+    budget: Budget
+    resolved: bool = True
+    resolution: float = 0.0
+    damping: float = 0.0
+    multiplicity: int = 1
+    separation: float | None = None
+    observables: dict[str, Estimate] = field(default_factory=dict, hash=False)
+
+    @property
+    def error(self) -> float:
+        return self.budget.total
+
+    def to_dict(self) -> dict[str, Any]:
+        numbers = ("energy", "error", "weight", "weight_error", "resolution", "damping")
+        plain = {name: float(getattr(self, name)) for name in numbers}
+        return plain | {
+            "resolved": bool(self.resolved),
+            "multiplicity": self.multiplicity,
+            "observables": {name: found.to_dict() for name, found in self.observables.items()},
+            "budget": self.budget.to_dict(),
+        }
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +114,9 @@ class Spectrum:
 class Result:
     """Levels in ascending order, observables, and what it took to get them.
 
-    `target` is the level that the observables belong to and that `accuracy` refers to.
+    `target` is the level that the observables belong to and that `accuracy` refers to. If
+    `levels_wanted` is more than 1, the levels above it have both too; see `targets`. `gaps` holds
+    the distance from the lowest level to each further one.
     """
 
     levels: list[Level]
@@ -114,12 +129,23 @@ class Result:
     resources: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     exact: dict[str, Any] | None = None
+    gaps: list[Estimate] = field(default_factory=list)
+    levels_wanted: int = 1
+
+    @property
+    def targets(self) -> list[Level]:
+        """The levels that `accuracy` refers to: the target, and as many above it as were wanted."""
+        if self.target is None:
+            return []
+        first = self.levels.index(self.target)
+        return self.levels[first : first + self.levels_wanted]
 
     def to_dict(self) -> dict[str, Any]:
         """The result as the JSON that the command line prints."""
         return {
             "levels": [level.to_dict() for level in self.levels],
             "observables": {name: found.to_dict() for name, found in self.observables.items()},
+            "gaps": [gap.to_dict() for gap in self.gaps],
             "target": self.levels.index(self.target) if self.target else None,
             "fit": self.fit,
             "parameters": self.parameters,

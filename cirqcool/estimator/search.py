@@ -1,5 +1,6 @@
 """How many lines the series holds: add them one by one while each is significant."""
 
+import dataclasses
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -9,8 +10,11 @@ from cirqcool.estimator import constants
 from cirqcool.estimator.constants import MAX_LINES
 from cirqcool.estimator.data import Data
 from cirqcool.estimator.lines import Lines
+from cirqcool.estimator.matrix_model import MatrixModel
 from cirqcool.estimator.model import Model
+from cirqcool.estimator.residues import Residues
 from cirqcool.estimator.spectrum import fourier_sum
+from cirqcool.estimator.state_space import Entry
 
 
 class Fits(NamedTuple):
@@ -24,6 +28,8 @@ def find_lines(data: Data) -> Fits:
     """Add lines for as long as each lowers the cost by more than `threshold`."""
     damping = 0.0 if data.settings.damping is None else data.settings.damping / data.step
     model = Model(data, Lines.of(), damping)
+    if len(data.space) > 1:
+        model = MatrixModel(data, Lines.of(), damping, losses=np.zeros(len(data.entries)))
     most_lines = min(MAX_LINES, len(data.t) // constants.MEANS_PER_LINE)
     for _ in range(2 * MAX_LINES):  # a round may also drop lines
         if len(model.lines) >= most_lines:
@@ -65,7 +71,8 @@ def _highest_peak(model: Model) -> Lines:
     """The line that best matches the residuals r, over all energies and Trotter shifts.
 
     A line of unit weight gives the means u. Its match is u·W·r, a Fourier sum of the residuals,
-    and its best weight is (u·W·r)/(u·W·u).
+    and its best weight is (u·W·r)/(u·W·u). Each entry of a matrix of series has its own match,
+    which off the diagonal may have any phase.
     """
     data = model.data
     low, high = np.subtract(data.settings.search, data.offset)
@@ -75,21 +82,49 @@ def _highest_peak(model: Model) -> Lines:
     energies = np.arange(low, high, pitch)
     envelope = data.envelope(model.damping)
     terms = data.precision * envelope * (data.y - model.prediction) * data.part.conj()
-    sums = [
-        fourier_sum(s, t, energies) for s, t in zip(data.series, data.split(terms), strict=True)
-    ]
+    mean_square = np.where(data.t > 0, 0.5, 1)  # of a cosine
+    norms = np.bincount(data.entry, data.precision * envelope**2 * mean_square) + 1e-300
+    sums = []
+    for series, own in zip(data.series, data.split(terms), strict=True):
+        values = fourier_sum(series, own, energies)
+        if series.record.meaning.bra != series.record.meaning.ket:
+            values = values + 1j * fourier_sum(series, -1j * own, energies)
+        sums.append(values)
     errors = [data.settings.step_error(s.record.meaning.step).energy for s in data.series]
+    rows = [entry[0] for entry in data.split(data.entry)]
+    diagonal = np.equal(*data.entries.T)[:, None]
     candidates = []
     for shift in _shifts(errors, pitch) if data.extrapolating else [0.0]:
-        match = sum(
-            np.interp(energies + shift * error, energies, values, left=0, right=0)
-            for error, values in zip(errors, sums, strict=True)
-        )
-        candidates.append((np.max(match), energies[np.argmax(match)], shift))
-    height, energy, shift = max(candidates)
-    mean_square = np.where(data.t > 0, 0.5, 1)  # of a cosine
-    norm = data.precision @ (envelope**2 * mean_square) + 1e-300
-    return Lines.of(weight=[height / norm], energy=[energy], shift=[shift])
+        matches = np.zeros((len(norms), len(energies)), dtype=np.result_type(*sums))
+        for row, error, values in zip(rows, errors, sums, strict=True):
+            matches[row] += np.interp(energies + shift * error, energies, values, left=0, right=0)
+        gains = (1 / norms) @ (abs(matches) * np.where(diagonal, matches.real, abs(matches)))
+        best = np.argmax(gains)
+        candidates.append((gains[best], energies[best], shift, matches[:, best].copy()))
+    _, energy, shift, match = max(candidates, key=lambda candidate: candidate[:3])
+    line = Lines.of(weight=[match[0].real / norms[0]], energy=[energy], shift=[shift])
+    return line if len(data.space) == 1 else _directed(line, data, match, norms)
+
+
+def _directed(line: Lines, data: Data, match: np.ndarray, norms: np.ndarray) -> Lines:
+    """A line with the direction and weight that best explain its match in each entry.
+
+    The entries' best amplitudes form a residue. Each block offers its leading eigenvector there.
+    """
+    space, (bras, kets) = data.space, data.entries.T
+    residue = np.zeros((len(space), len(space)), dtype=complex)
+    copies = [len(space.classes[entry]) for entry in map(Entry._make, data.entries.tolist())]
+    residue[bras, kets] = copies * match / norms
+    residue += residue.conj().T
+    offers = []
+    for block in space.blocks:
+        direction = block @ np.linalg.eigh(block.conj().T @ residue @ block)[1][:, -1]
+        loading = len(space) * direction[bras] * direction[kets].conj()
+        height, norm = np.vdot(loading, match).real, abs(loading) ** 2 @ norms + 1e-300
+        offers.append((height / norm**0.5, height / norm, direction, block))
+    _, weight, direction, block = max(offers, key=lambda offer: offer[0])
+    residues = Residues.along(direction, block, len(data.entries))
+    return dataclasses.replace(line, weight=np.array([weight]), residues=residues)
 
 
 def _shifts(errors: list[float], pitch: float) -> np.ndarray:

@@ -1,9 +1,11 @@
 """What the estimator is told besides the counts. None of it comes from the spectrum."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from cirqcool.cooling import CoolingFunction
+from cirqcool.estimator.state_space import Exchange
 
 
 class StepError(NamedTuple):
@@ -34,6 +36,8 @@ class Settings:
         same_circuits: whether D for an observable comes from the circuits for N, or from the fit.
         energy, window: which level to take, if not the lowest.
         observables: each observable's coefficients, by the label of the Pauli string.
+        levels: on how many levels, from the target upwards, observables are wanted.
+        state_sectors, state_exchanges: the initial states, as in `StateSpace`.
     """
 
     function: CoolingFunction
@@ -52,6 +56,9 @@ class Settings:
     energy: float | None = None
     window: tuple[float, float] | None = None
     observables: dict[str, dict[str, float]] = field(default_factory=dict)
+    levels: int = 1
+    state_sectors: Sequence[int] = (0,)
+    state_exchanges: Sequence[Exchange] = ()
 
     @property
     def noisy(self) -> bool:

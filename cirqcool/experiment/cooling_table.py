@@ -9,6 +9,7 @@ from cirqcool.errors import InputError
 from cirqcool.experiment.table import ANY_CASE, Integer, Positive, Real, Table
 
 MAX_SHOTS = 10**12
+MAX_LEVELS = 16  # half of the lines that a fit holds, as each needs its neighbours too
 
 
 class CoolingTable(Table):
@@ -20,6 +21,7 @@ class CoolingTable(Table):
     shots: Annotated[Integer, Field(ge=10, le=MAX_SHOTS)] | None = None
     seed: Annotated[Integer, Field(ge=0)] = 0
     accuracy: Positive | None = None
+    levels: Annotated[Integer, Field(ge=1, le=MAX_LEVELS)] = 1
     gap: Positive | None = None
     overlap: Annotated[Real, Field(gt=0, le=1)] | None = None
     energy: Real | None = None

@@ -10,7 +10,7 @@ import cirq
 from cirqcool.errors import InputError
 from cirqcool.experiment.hamiltonian_table import ACTIVE_SPACE, HamiltonianTable
 from cirqcool.experiment.state_table import StateTable
-from cirqcool.problems.assembly import assemble
+from cirqcool.problems.assembly import State, assemble
 from cirqcool.problems.chemistry.geometry import is_file_name, parse_geometry, read_xyz
 from cirqcool.problems.chemistry.integrals import (
     ActiveSpace,
@@ -29,6 +29,7 @@ from cirqcool.problems.problem import Problem
 from cirqcool.problems.readers.circuits import parse_bits, read_circuit
 from cirqcool.problems.readers.formats import read_hamiltonian
 from cirqcool.problems.readers.objects import Source, qubit_indices, to_source
+from cirqcool.problems.several_states import together
 from cirqcool.problems.tapering import taper
 
 
@@ -39,12 +40,7 @@ def build_problem(
     directory: Path,
 ) -> Problem:
     """The problem on qubits. Files are looked for relative to `directory`."""
-    initial, width = state.circuit, None
-    if state.bits is not None:
-        initial = parse_bits(state.bits)
-    elif isinstance(state.circuit, str):
-        initial, width = read_circuit(directory / state.circuit)
-
+    given = _given_states(state, directory)
     space = ActiveSpace(hamiltonian.active_electrons, hamiltonian.active_orbitals)
     source = _load_source(hamiltonian, space, directory)
     _refuse_idle_keys(hamiltonian, source)
@@ -52,21 +48,38 @@ def build_problem(
         active = active_integrals(source, space)
         paired = hamiltonian.mapping == "paired"
         source = electronic_hamiltonian(in_pair_orbitals(active) if paired else active)
-    problem = assemble(
-        source,
-        initial,
-        observables,
-        state_width=width,
-        mapping=hamiltonian.mapping or "jordan-wigner",
-        reverse_labels=bool(hamiltonian.reverse_labels),
-    )
+    alone = [
+        assemble(
+            source,
+            initial,
+            observables,
+            state_width=width,
+            mapping=hamiltonian.mapping or "jordan-wigner",
+            reverse_labels=bool(hamiltonian.reverse_labels),
+        )
+        for initial, width in given
+    ]
+    problem = together(alone)
     return taper(problem) if hamiltonian.taper else problem
 
 
 def named_files(hamiltonian: HamiltonianTable, state: StateTable) -> list[str]:
     """The paths, as written, of the files that the tables refer to."""
     geometry = hamiltonian.molecule if is_file_name(hamiltonian.molecule or "") else None
-    return [path for path in (hamiltonian.file, geometry, state.circuit) if isinstance(path, str)]
+    named = (hamiltonian.file, geometry, *state.all_circuits)
+    return [path for path in named if isinstance(path, str)]
+
+
+def _given_states(table: StateTable, directory: Path) -> list[tuple[State | None, int | None]]:
+    """Each state, with the number of qubits that its file declares. With none given, one None."""
+    if table.all_bits:
+        return [(parse_bits(bits), None) for bits in table.all_bits]
+    if not table.all_circuits:
+        return [(None, None)]
+    return [
+        read_circuit(directory / circuit) if isinstance(circuit, str) else (circuit, None)
+        for circuit in table.all_circuits
+    ]
 
 
 def _load_source(table: HamiltonianTable, space: ActiveSpace, directory: Path) -> Source:

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
-from cirqcool.compiler import energy_test
 from cirqcool.cooling import Schedule, energy_requirement, observable_requirement, time_grid
 from cirqcool.estimator import Settings, StepError
 from cirqcool.estimator.stored_settings import settings_to_json
 from cirqcool.planning import grids, planner
+from cirqcool.planning.entries import series_tasks, state_space
 from cirqcool.planning.forecast import Forecast, Knowledge
 from cirqcool.planning.recipe import Outlook, Recipe, Task
 from cirqcool.planning.run_setup import Setup
@@ -41,9 +41,10 @@ class LevelsRecipe(Recipe):
     def tasks(self, setup: Setup) -> list[Task]:
         tasks = []
         for i, (step, _, share) in enumerate(self.energy.runs):
-            test = energy_test(setup.design, step, setup.protection())
             schedule, stride = sampled_grid(setup, time_grid, self.energy, step)
-            tasks.append(Task.of(f"energy{i}", test, schedule, stride, share * self.energy_share))
+            tasks += series_tasks(
+                setup, f"energy{i}", step, schedule, stride, share * self.energy_share
+            )
         return tasks
 
     def settings(self, setup: Setup, tasks: list[Task]) -> dict[str, Any]:
@@ -55,6 +56,7 @@ class LevelsRecipe(Recipe):
         search, aliased = grids.search_interval(setup, self.energy.tau, finest.schedule.spacing)
         family = finest.test.family
         loss = -math.log(max(setup.survival(family, family.step), 1e-3)) if setup.noisy else 0.0
+        space = state_space(setup.problem)
         return Settings(
             function=cooling.filter,
             tau=self.energy.tau,
@@ -74,6 +76,9 @@ class LevelsRecipe(Recipe):
             same_circuits=setup.mitigation.same_circuits,
             energy=cooling.energy,
             window=cooling.window,
+            levels=cooling.levels,
+            state_sectors=space.sectors,
+            state_exchanges=space.exchanges,
         )
 
     def parameters(self, setup: Setup, tasks: list[Task]) -> dict[str, Any]:

@@ -12,7 +12,9 @@ from cirqcool import machine
 from cirqcool.compiler import HadamardTest, observable_tests
 from cirqcool.cooling import pair_grid
 from cirqcool.estimator import Settings
+from cirqcool.estimator.state_space import Entry
 from cirqcool.planning import levels, planner
+from cirqcool.planning.entries import for_entry, observable_shares, state_space
 from cirqcool.planning.forecast import Forecast
 from cirqcool.planning.levels import LevelsRecipe, sampled_grid
 from cirqcool.planning.recipe import Task
@@ -62,19 +64,28 @@ class ObservablesRecipe(LevelsRecipe):
     def _observable_tasks(self, setup: Setup) -> Iterator[Task]:
         if (sampling := self.observable) is None:
             return
+        entries = observable_shares(state_space(setup.problem))
         for i, (step, fold, share) in enumerate(sampling.runs):
             schedule, stride = sampled_grid(setup, pair_grid, sampling, step)
             groups = observable_tests(
-                setup.design, step, setup.protection(fold), shared_qubits=shared_qubits(setup)
+                setup.design,
+                step,
+                setup.protection(fold),
+                shared_qubits=shared_qubits(setup),
+                entries=list(entries),
             )
-            needed = _BYTES_PER_CIRCUIT * len(schedule.shares) * len(groups) * len(sampling.runs)
+            circuits = len(schedule.shares) * len(groups) * len(sampling.runs) * len(entries)
+            needed = _BYTES_PER_CIRCUIT * circuits
             remedy = "Measure fewer terms at once, lower tau, or ask for less accuracy."
             machine.require_memory(needed, "The schedule of the observables", remedy)
             weights = _group_weights(setup, groups)
+            schedules = {entry: for_entry(schedule, entry) for entry in entries}
             for g, (tests, weight) in enumerate(zip(groups, weights, strict=True)):
                 part = self.observable_share * share * weight
                 for d, test in enumerate(tests if weight else []):
-                    yield Task.of(f"observable{i}.{g}.{d}", test, schedule, stride, part)
+                    entry = Entry(test.meaning.bra, test.meaning.ket)
+                    name = f"observable{i}.{g}.{d}"
+                    yield Task.of(name, test, schedules[entry], stride, part * entries[entry])
 
 
 def asked(setup: Setup) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 
 from cirqcool.counts import Record
 from cirqcool.errors import IncompleteRun
-from cirqcool.estimator import Result
+from cirqcool.estimator import Estimate, Level, Result
 from cirqcool.estimator.reading import Reading
 from cirqcool.planning.questions import QUESTIONS
 from cirqcool.problems import ExactLevel
@@ -99,7 +99,12 @@ def _merged(rounds: list[dict[str, Any]], store: Store) -> list[Record]:
 
 
 def _shortfalls(result: Result, accuracy: float | None) -> list[str]:
-    named = {"the level": result.target} | {repr(n): e for n, e in result.observables.items()}
+    named: dict[str, Level | Estimate | None] = {"the level": result.target}
+    named |= {repr(name): found for name, found in result.observables.items()}
+    for level in result.targets[1:]:
+        where = f"the level at {level.energy:.5g}"
+        named[where] = level
+        named |= {f"{name!r} on {where}": found for name, found in level.observables.items()}
     return [
         f"The accuracy {accuracy:g} was not reached for {name}: it is within "
         f"{2 * found.error:.2g} at 95% confidence. The largest part is {found.budget.dominant}; "

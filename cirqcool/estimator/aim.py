@@ -1,0 +1,91 @@
+"""The level that a filter is aimed at, and what of other levels gets through."""
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from cirqcool.estimator.blur import twins
+from cirqcool.estimator.filters import Filter, Modes
+from cirqcool.estimator.model import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Aim:
+    """Where to centre the filter.
+
+    Attributes:
+        lines: the level's fitted lines, one for each eigenstate that was seen. With none, the
+            filter is centred on `energy` itself.
+        mixture: the error of a Pauli string that comes from a line being several levels.
+    """
+
+    model: Model
+    lines: list[int]
+    energy: float
+    energy_error: float = 0.0
+    mixture: float = 0.0
+
+    @functools.cached_property
+    def combinations(self) -> np.ndarray:
+        """For each cooled state, the coefficients of the initial states that it starts from.
+
+        A line's own direction overlaps it most. Each is scaled to give its eigenstate the same
+        weight, so that N/D is the plain mean over the level. With no line, the states are mixed.
+        """
+        count = len(self.model.data.space)
+        if not self.lines:
+            return np.eye(count) / count**0.5
+        weights = self.model.lines.weight[self.lines]
+        scales = np.sqrt(weights[0] / weights / count)
+        return self.model.directions[self.lines] * scales[:, None]
+
+    @functools.cached_property
+    def others(self) -> np.ndarray:
+        """For each cooled state (rows), which lines are other eigenstates, to be filtered out."""
+        same = np.array([twins(self.model, line, self.energy_error) for line in self.lines])
+        return ~same & (np.arange(len(self.model.lines)) != np.array(self.lines)[:, None])
+
+    @property
+    def outside(self) -> np.ndarray:
+        """Which lines belong to other levels."""
+        return np.logical_and.reduce(self.others)
+
+    def leak(self, weights: Filter, modes: Modes) -> float:
+        """A level leaks into an observable as its amplitude, not as its weight. The leak is
+        √(Σ a_k·|r_k|²) over the other lines, relative to the same for the level itself."""
+        passed = self._amplitudes(weights, modes)
+        return float(np.linalg.norm(passed[self.others]) / np.linalg.norm(passed[self._own]))
+
+    def misdirection(self, weights: Filter, modes: Modes) -> float:
+        """The further leak where a combination of states removes a line, and time does not.
+
+        It is the error of r_k that the error of the line's direction brings. In a degenerate
+        level, the errors of the weights also make the mean over its eigenstates uneven.
+        """
+        model = self.model
+        if len(model.data.space) == 1:
+            return 0.0
+        variance = 0.0
+        for passed in weights.passed(modes):
+            for line in np.flatnonzero(self.outside).tolist():
+                gradient = model.overlap_gradient(line, passed[line])
+                if gradient.any():
+                    error = math.hypot(model.error_of(gradient.real), model.error_of(gradient.imag))
+                    variance += len(passed[line]) * abs(model.lines.weight[line]) * error**2
+        leak = variance**0.5 / np.linalg.norm(self._amplitudes(weights, modes)[self._own])
+        if len(self.lines) == 1:
+            return float(leak)
+        rows = model.response.by_mean[[model.index(line, "weight") for line in self.lines]]
+        # The fit may divide a level among its lines in any way, so only their sum has an error.
+        uneven = model.scatter(rows.sum(axis=0)) / model.lines.weight[self.lines].min()
+        return math.hypot(leak, uneven / len(self.lines))
+
+    @property
+    def _own(self) -> tuple[np.ndarray, list[int]]:
+        """Each cooled state's own line, as an index into an array (cooled states, lines)."""
+        return np.arange(len(self.lines)), self.lines
+
+    def _amplitudes(self, weights: Filter, modes: Modes) -> np.ndarray:
+        return abs(weights.response(modes)) * np.sqrt(abs(self.model.lines.weight))

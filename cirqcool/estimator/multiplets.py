@@ -1,0 +1,123 @@
+"""Degenerate levels: lines of one energy whose directions are independent.
+
+The residue of a level is R = Σ a·u·u† over its lines. Its rank is the number of independent
+eigenstates that the initial states reach there (as in QFAMES, arXiv:2510.07439). That is the
+level's multiplicity, or a lower bound on it.
+"""
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from cirqcool.estimator import constants
+from cirqcool.estimator.level_errors import energy_budget
+from cirqcool.estimator.levels import initial_signal
+from cirqcool.estimator.model import Model
+from cirqcool.estimator.results import Level
+
+
+class Multiplet(NamedTuple):
+    """A level, and its lines, the strongest first."""
+
+    level: Level
+    lines: list[int]
+
+    def shares(self, model: Model) -> np.ndarray:
+        """The part that each of the model's lines has in the level's energy."""
+        shares = np.zeros(len(model.lines))
+        shares[self.lines] = model.lines.weight[self.lines]
+        return shares / shares.sum()
+
+
+def multiplets(model: Model, levels: Mapping[int, Level]) -> list[Multiplet]:
+    """The levels in ascending order, once those of one energy have been put together.
+
+    Args:
+        model: the fit.
+        levels: each line that stands out, as a level of its own.
+    """
+    groups: list[list[int]] = []
+    for line in sorted(levels, key=lambda line: -levels[line].weight):
+        for group in groups:
+            if _adds_to(model, levels, group, line):
+                group.append(line)
+                break
+        else:
+            groups.append([line])
+    found = [Multiplet(_merged(model, levels, group), group) for group in groups]
+    return sorted(found, key=lambda multiplet: multiplet.level.energy)
+
+
+def _adds_to(model: Model, levels: Mapping[int, Level], group: list[int], line: int) -> bool:
+    """Whether a line has the energy of a group's lines, and raises the rank of their residue."""
+    if len(group) == len(model.data.space):
+        return False
+    distance = abs(levels[line].energy - levels[group[0]].energy)
+    if distance > _least_distance(model, group[0], line):
+        return False
+    own, strongest = (energy_budget(model, {k: 1.0}).total for k in (line, group[0]))
+    return own < constants.MULTIPLET_PRECISION * strongest and _full_rank(model, [*group, line])
+
+
+def _least_distance(model: Model, first: int, second: int) -> float:
+    """How far apart two lines must be to be different levels.
+
+    Shots, the Trotter step and noise can each split a level. Shots do so in one way for lines of
+    two blocks, and in three ways within a block, where they can also turn the lines.
+    """
+    budget = energy_budget(model, {first: 1.0, second: -1.0})
+    one, other = (model.data.space.block_of(model.directions[k]) for k in (first, second))
+    errors = constants.SPLIT_ERRORS_WITHIN if one == other else constants.SPLIT_ERRORS
+    systematic = constants.SPLIT_BIASES * math.hypot(budget.trotter, budget.noise)
+    return math.hypot(errors * math.hypot(budget.shots, budget.tau), systematic)
+
+
+def _full_rank(model: Model, lines: list[int]) -> bool:
+    """Whether the least eigenvalue of these lines' residue stands out from all noise.
+
+    With its eigenvector v, that eigenvalue is Σ a·|u†v|², and to first order only a and u move it.
+    """
+    weights, u = model.lines.weight[lines], model.directions[lines]
+    values, vectors = np.linalg.eigh((u.T * weights) @ u.conj())
+    least, vector = values[-len(lines)], vectors[:, -len(lines)]
+    gradient = np.zeros(len(model.response.by_mean))
+    for line, weight, overlap in zip(lines, weights, u.conj() @ vector, strict=True):
+        gradient[model.index(line, "weight")] += abs(overlap) ** 2
+        gradient += 2 * weight * (overlap.conj() * model.overlap_gradient(line, vector)).real
+    floor = constants.LEAKAGE_MARGIN * model.leakage
+    return bool(least > max(constants.RANK_SIGNIFICANCE * model.error_of(gradient), floor))
+
+
+def _merged(model: Model, levels: Mapping[int, Level], lines: list[int]) -> Level:
+    """One level from its lines. Its energy is their mean by weight, which does not depend on how
+    the fit happened to divide the level. What their spread exceeds noise by counts as an error."""
+    members = [levels[line] for line in lines]
+    if len(members) == 1:
+        return members[0]
+    weights = np.array([member.weight for member in members])
+    energies = np.array([member.energy for member in members])
+    shares = dict(zip(lines, weights / weights.sum(), strict=True))
+    energy = float(np.average(energies, weights=weights))
+    deviations = [{k: share - float(k == line) for k, share in shares.items()} for line in lines]
+    noise = np.array([energy_budget(model, deviation).shots for deviation in deviations])
+    spread = np.average((energies - energy) ** 2 - noise**2, weights=weights)
+    blur = np.average([member.budget.tau for member in members], weights=weights)
+    by_mean = model.response.by_mean[[model.index(line, "weight") for line in lines]].sum(axis=0)
+    return dataclasses.replace(
+        members[0],
+        energy=energy,
+        weight=float(weights.sum()),
+        weight_error=model.scatter(by_mean) / initial_signal(model),
+        budget=dataclasses.replace(
+            energy_budget(model, shares), tau=math.sqrt(max(spread, 0) + blur**2)
+        ),
+        resolved=all(member.resolved for member in members),
+        resolution=max(
+            *(member.resolution for member in members),
+            *(_least_distance(model, lines[0], line) for line in lines[1:]),
+        ),
+        multiplicity=len(lines),
+    )
