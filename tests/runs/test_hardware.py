@@ -7,9 +7,7 @@ import pytest
 
 import cirqcool
 from cirqcool import IncompleteRun, InputError
-from cirqcool.backends.engine import EngineBackend, backend
-from cirqcool.runs import hardware
-from tests.engine_service import BUSY, PROJECT, UNAVAILABLE, EngineService
+from tests.engine_service import BUSY, PROJECT, UNAVAILABLE
 from tests.oracles import RING4, ring
 
 ENGINE = {"kind": "engine", "processor": "willow_pink", "project": PROJECT}
@@ -30,16 +28,6 @@ project = "{PROJECT}"
 twirls = 2
 """
 GROUND = -(4.25**0.5)
-
-
-@pytest.fixture
-def service(monkeypatch):
-    monkeypatch.setattr(
-        hardware, "EngineBackend", functools.partial(EngineBackend, poll_seconds=0.01)
-    )
-    with EngineService() as running:
-        monkeypatch.setattr(backend, "default_engine", lambda *_: running.engine())
-        yield running
 
 
 def test_the_energy_comes_out_right_through_faults_and_is_paid_for_once(service, tmp_path):
@@ -106,3 +94,11 @@ def test_nothing_is_sent_without_a_folder_or_past_the_time_limit(service, tmp_pa
     with pytest.raises(InputError, match="40"):
         cirqcool.run(experiment, out=tmp_path, confirm=True)
     assert not service.runs
+
+
+def test_a_missing_calibration_is_a_warning_in_the_result(service, tmp_path):
+    service.calibration = None
+    experiment = ring(cooling={"tau": 0.4, "shots": 5000}, backend=ENGINE, **PLAIN)
+    result = cirqcool.run(experiment, out=tmp_path, confirm=True)
+    assert any("has no calibration" in warning for warning in result.warnings)
+    assert cirqcool.analyze(tmp_path).warnings == result.warnings
