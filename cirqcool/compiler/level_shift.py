@@ -35,6 +35,8 @@ _SURE_WEIGHT = 0.05
 _LEAST_WEIGHT = 1e-3
 #: Levels nearer than this part of the state's spread count as one, which V splits at first order.
 _DEGENERATE = 0.02
+#: An eigenstate has no spread, so it is taken as at least this part of 1/probe.
+_LEAST_SPREAD = 0.05
 _EXHAUSTED = 1e-7  # a Lanczos vector this short, beside the one it came from, is rounding
 _TAYLOR_TOLERANCE = 1e-16
 
@@ -92,7 +94,8 @@ def _shift_in(space: Space, order: int, probe: float) -> np.ndarray:
     hamiltonian = sum(layers[1:], layers[0])
     ritz = _lanczos(hamiltonian, space.state)
     mean = ritz.weights @ ritz.energies
-    near = _DEGENERATE * math.sqrt(ritz.weights @ (ritz.energies - mean) ** 2)
+    spread = math.sqrt(ritz.weights @ (ritz.energies - mean) ** 2)
+    near = _DEGENERATE * max(spread, _LEAST_SPREAD / probe)
     weight_below = np.cumsum(ritz.weights) - ritz.weights
     sought = np.flatnonzero((weight_below < _SURE_WEIGHT) & (ritz.weights > _LEAST_WEIGHT))
     shifts = [
