@@ -13,11 +13,13 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
 
 from cirqcool.estimator.constants import FIT_TOLERANCE, FIT_TRIALS
 
 _RIDGE = 1e-13  # keeps C finite in double precision where two parameters do the same
+_FIRST_CAUTION = 1e-6  # the ridge on a fit's first move, which mostly starts near the optimum
+_EASING = 8  # the factor by which the ridge changes
+_TRUSTED = 0.75  # a move that gains this share of its promise eases it
 
 
 class Response(NamedTuple):
@@ -41,6 +43,10 @@ def optimum(
 ) -> np.ndarray:
     """The nearest minimum of the cost, by the Levenberg-Marquardt method.
 
+    Each move solves the normal equations, with a ridge that grows when the cost falls by much less
+    than their quadratic promised. SciPy factorises J itself, which for thousands of means and
+    hundreds of parameters is many times slower.
+
     Args:
         residuals: f(x) − y.
         jacobian: J(x), with a row for each parameter.
@@ -52,15 +58,31 @@ def optimum(
         The parameters at the minimum.
     """
     root = np.sqrt(precision)
-    return optimize.least_squares(
-        lambda x: np.concatenate([root * residuals(x), priors * x]),
-        start,
-        lambda x: np.vstack([(jacobian(x) * root).T, np.diag(priors)]),
-        method="lm",
-        x_scale="jac",
-        ftol=FIT_TOLERANCE,
-        max_nfev=FIT_TRIALS,
-    ).x
+
+    def cost(x: np.ndarray) -> float:
+        return precision @ residuals(x) ** 2 + np.sum((priors * x) ** 2)
+
+    x, lowest, caution = start, cost(start), _FIRST_CAUTION
+    curvature = slope = None
+    for _ in range(FIT_TRIALS):
+        if curvature is None or slope is None:
+            scaled = jacobian(x) * root
+            curvature = scaled @ scaled.T + np.diag(priors**2)
+            slope = scaled @ (root * residuals(x)) + priors**2 * x
+        norm = np.sqrt(np.diag(curvature)) + 1e-150
+        damped = curvature / np.outer(norm, norm) + caution * np.eye(len(x))
+        move = -np.linalg.solve(damped, slope / norm) / norm
+        promised = -move @ (2 * slope + curvature @ move)
+        gain = lowest - cost(x + move)
+        if gain > 0:
+            x, lowest, curvature = x + move, lowest - gain, None
+        if promised < FIT_TOLERANCE * max(1, lowest / len(precision)):
+            break
+        if gain > _TRUSTED * promised:
+            caution = max(caution / _EASING, _RIDGE)
+        elif not gain > (1 - _TRUSTED) * promised:
+            caution *= _EASING
+    return x
 
 
 def linear_response(jacobian: np.ndarray, precision: np.ndarray, priors: np.ndarray) -> Response:

@@ -189,7 +189,7 @@ class Model:
         )
 
     def _optimum(self) -> "Model":
-        @functools.lru_cache(maxsize=1)  # residuals and Jacobian share their exponentials
+        @functools.lru_cache(maxsize=2)  # residuals and Jacobian share their exponentials
         def at(*parameters: float) -> Model:
             return self._with_parameters(np.array(parameters))
 
