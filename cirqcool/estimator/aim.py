@@ -52,6 +52,16 @@ class Aim:
         """Which lines belong to other levels."""
         return np.logical_and.reduce(self.others)
 
+    @property
+    def coherent_error(self) -> float:
+        """The error of a Pauli string from coherent gate errors. A perturbation that shifts a level
+        by s mixes in the amplitude s/Δ of a level Δ away, which changes a value by up to 2s/Δ."""
+        settings, energies = self.model.data.settings, self.model.lines.energy
+        distance = settings.scale
+        if self.lines and self.outside.any():
+            distance = abs(energies[self.outside] - energies[self.lines[0]]).min()
+        return min(2 * settings.coherent_shift / max(distance, 1e-300), 1.0)
+
     def leak(self, weights: Filter, modes: Modes) -> float:
         """A level leaks into an observable as its amplitude, not as its weight. The leak is
         √(Σ a_k·|r_k|²) over the other lines, relative to the same for the level itself."""

@@ -27,6 +27,8 @@ LEAST_READOUT_DETERMINANT = 0.1
 WEIGHT_PRIOR = 10.0
 #: The Trotter shift of a level, in units of its estimate, which can be low by a factor of two.
 SHIFT_PRIOR = 1.5
+#: That estimate is for the lowest line with at least this share of the strongest one's weight.
+LOWEST_LEVEL_WEIGHT = 0.05
 #: The next order of that shift, in units of its estimate.
 BEND_PRIOR = 1.0
 #: The relative change of a weight, in units of the state's Trotter error. A weight is a squared
@@ -45,8 +47,8 @@ LEAKAGE_UNVERIFIED = 0.15
 #: The fit is repeated until its priors change by less than this, at most this many times.
 PRIOR_TOLERANCE = 0.1
 PRIOR_ROUNDS = 3
-#: A fit ends when χ² changes by less than this fraction, or after this many trials.
-FIT_TOLERANCE = 1e-6
+#: A fit ends when χ² can fall by less than this, a move of 0.03σ, or after this many trials.
+FIT_TOLERANCE = 1e-3
 FIT_TRIALS = 50
 
 # The search for lines (search.py)

@@ -50,7 +50,7 @@ class Data:
         """Lay out one series for each Trotter step and pair of states, the finest step first."""
         sizes = [len(s.count) for s in series]
         steps = [s.record.meaning.step for s in series]
-        step_errors = np.repeat([settings.step_error(step) for step in steps], sizes, axis=0)
+        errors = [(e.energy, e.state, e.curvature) for e in map(settings.step_error, steps)]
         return Data(
             series,
             settings,
@@ -59,8 +59,8 @@ class Data:
             y=np.concatenate([s.mean for s in series]),
             kept=np.concatenate([s.square for s in series]),
             precision=np.concatenate([1 / _smooth_variance(s) for s in series]),
-            rate=np.repeat(steps[0] / np.array(steps), sizes),
-            trotter=StepErrors(*step_errors.T),
+            rate=np.repeat([settings.noise_ratio(step, steps[0]) for step in steps], sizes),
+            trotter=StepErrors(*np.repeat(errors, sizes, axis=0).T),
         )
 
     @property

@@ -34,11 +34,12 @@ def energy_budget(model: Model, factors: Mapping[int, float]) -> Budget:
     shift = np.linalg.norm(by_prior[_columns(model, TROTTER_PARAMETERS) + trotter_slack])
     if not data.several_steps:
         correlation = _shift_correlation(model, list(factors))
-        estimate = data.settings.step_error(data.step).energy * np.sqrt(c @ correlation @ c)
+        sizes = c * priors.shift_scales(data, model.lines)[list(factors)]
+        estimate = data.settings.step_error(data.step).energy * np.sqrt(sizes @ correlation @ sizes)
         shift = np.hypot(shift, estimate)
     trotter = float(np.hypot(shift, constants.ROUNDING / data.step))
     from_priors = np.linalg.norm(by_prior[_columns(model, NOISE_PARAMETERS) + noise_slack])
-    unseen = c * [_noise_shift(model, line) for line in factors]
+    unseen = c * np.hypot([_noise_shift(model, k) for k in factors], data.settings.coherent_shift)
     # Unseen shifts add up in a mean over lines, and are not trusted to cancel in a difference.
     noise = math.hypot(from_priors, unseen[c > 0].sum(), unseen[c < 0].sum())
     if data.series[0].record.counts.exact and len(data.series[0].shots) == 1:

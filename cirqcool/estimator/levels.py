@@ -101,4 +101,5 @@ def _level(model: Model, line: int, total: float) -> Level:
         budget=level_budget(model, line),
         resolution=4 * model.broadening(line).error ** 0.5,
         damping=max(float(model.damping + model.lines.decay[line]), 0.0),
+        shift=float(model.energies_at(model.data.step)[line] - model.lines.energy[line]),
     )

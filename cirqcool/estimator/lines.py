@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -76,7 +76,8 @@ class Lines:
     def unpacked(self, names: Sequence[LineParameter], vector: np.ndarray) -> "Lines":
         """With the named parameters taken from a vector that is laid out like `packed`."""
         columns = vector.reshape(len(self), len(names)).T
-        return dataclasses.replace(self, **dict(zip(names, columns, strict=True)))
+        changes: dict[str, Any] = dict(zip(names, columns, strict=True))
+        return dataclasses.replace(self, **changes)
 
 
 _NAMES = [field.name for field in dataclasses.fields(Lines) if field.name != "residues"]

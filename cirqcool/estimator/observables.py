@@ -46,4 +46,5 @@ def estimate_observable(
     size = math.hypot(*varying.values())
     value, budget = extrapolate(points, size)
     budget = dataclasses.replace(budget, tau=math.hypot(budget.tau, size * aim.mixture))
+    budget = dataclasses.replace(budget, noise=math.hypot(budget.noise, size * aim.coherent_error))
     return Estimate(terms.get("", 0.0) + value, aim.energy, budget)

@@ -40,6 +40,16 @@ def mixing(lines: Lines, damping: float) -> np.ndarray:
     return amplitudes * (1 - np.eye(len(lines)))
 
 
+def shift_scales(data: Data, lines: Lines) -> np.ndarray:
+    """Each line's expected Trotter shift, in units of the estimate for the lowest level. That is
+    taken to be the lowest line that is not faint."""
+    scales = np.full(len(lines), data.settings.step_error(data.step).others)
+    strong = lines.weight >= constants.LOWEST_LEVEL_WEIGHT * lines.weight.max(initial=0)
+    if strong.any():
+        scales[np.where(strong, lines.energy, np.inf).argmin()] = 1.0
+    return scales
+
+
 def prior_widths(data: Data, lines: Lines, damping: float) -> Lines:
     """The width of the prior on each parameter of each line.
 
@@ -51,8 +61,8 @@ def prior_widths(data: Data, lines: Lines, damping: float) -> Lines:
     return Lines(
         weight=constants.WEIGHT_PRIOR * ones,
         energy=np.inf * ones,
-        shift=constants.SHIFT_PRIOR * ones,
-        bend=constants.BEND_PRIOR * ones,
+        shift=constants.SHIFT_PRIOR * shift_scales(data, lines),
+        bend=constants.BEND_PRIOR * shift_scales(data, lines),
         drift=constants.DRIFT_PRIOR * ones,
         phase=np.sqrt(mixed_in + leakage(data, lines, damping) ** 2) + _TIGHTEST,
         decay=(constants.DECAY_PRIOR * abs(damping) + _TIGHTEST) * ones,

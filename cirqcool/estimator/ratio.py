@@ -104,7 +104,7 @@ class Ratio:
     @functools.cached_property
     def dampings(self) -> np.ndarray:
         model, meaning = self.aim.model, self.records[0].meaning
-        rate = meaning.fold * model.data.step / meaning.step
+        rate = meaning.fold * model.data.settings.noise_ratio(meaning.step, model.data.step)
         return rate * (model.damping + model.lines.decay).clip(min=0)
 
     @functools.cached_property

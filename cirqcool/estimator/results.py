@@ -67,7 +67,8 @@ class Level:
     """An eigenenergy, and the initial state's weight on it.
 
     A level that is not `resolved` may stand for several. Even one that is could be two, closer
-    together than `resolution`. `damping` is the rate at which its signal decays.
+    together than `resolution`. `damping` is the rate at which its signal decays, and `shift`
+    the Trotter shift at the finest step that extrapolation has removed from `energy`.
 
     With several initial states, `weight` is their mean, and `multiplicity` counts the independent
     eigenstates that they show here. `separation` is the distance to the nearest level that no
@@ -82,6 +83,7 @@ class Level:
     resolved: bool = True
     resolution: float = 0.0
     damping: float = 0.0
+    shift: float = 0.0
     multiplicity: int = 1
     separation: float | None = None
     observables: dict[str, Estimate] = field(default_factory=dict, hash=False)

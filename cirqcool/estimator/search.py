@@ -93,8 +93,9 @@ def _highest_peak(model: Model) -> Lines:
     errors = [data.settings.step_error(s.record.meaning.step).energy for s in data.series]
     rows = [entry[0] for entry in data.split(data.entry)]
     diagonal = np.equal(*data.entries.T)[:, None]
+    others = data.settings.step_error(data.step).others
     candidates = []
-    for shift in _shifts(errors, pitch) if data.extrapolating else [0.0]:
+    for shift in _shifts(errors, pitch, others) if data.extrapolating else [0.0]:
         matches = np.zeros((len(norms), len(energies)), dtype=np.result_type(*sums))
         for row, error, values in zip(rows, errors, sums, strict=True):
             matches[row] += np.interp(energies + shift * error, energies, values, left=0, right=0)
@@ -127,10 +128,11 @@ def _directed(line: Lines, data: Data, match: np.ndarray, norms: np.ndarray) -> 
     return dataclasses.replace(line, weight=np.array([weight]), residues=residues)
 
 
-def _shifts(errors: list[float], pitch: float) -> np.ndarray:
+def _shifts(errors: list[float], pitch: float, others: float) -> np.ndarray:
     """Trotter shifts b, so close that the steps' peaks move against each other by `pitch`."""
-    count = min(int(constants.SCAN_SHIFT * np.ptp(errors) / pitch), constants.SCAN_SHIFTS)
-    return np.arange(-count, count + 1) * constants.SCAN_SHIFT / max(count, 1)
+    largest = constants.SCAN_SHIFT * others
+    count = min(int(largest * np.ptp(errors) / pitch), constants.SCAN_SHIFTS)
+    return np.arange(-count, count + 1) * largest / max(count, 1)
 
 
 def _settled(start: Model) -> Model | None:

@@ -9,12 +9,21 @@ from cirqcool.estimator.state_space import Exchange
 
 
 class StepError(NamedTuple):
-    """The expected size of the Trotter error at one step: in a level, in a Pauli string's
-    value, and of the next order relative to those."""
+    """The expected size of the errors of one Trotter step.
+
+    Attributes:
+        energy: the shift of the lowest level.
+        state: the change of a Pauli string's value.
+        curvature: the next order, relative to those two.
+        others: how many times as far any other level may shift.
+        gates: the step's two-qubit gates, or 0 if they are not known.
+    """
 
     energy: float = 0.0
     state: float = 0.0
     curvature: float = 0.0
+    others: float = 1.0
+    gates: int = 0
 
 
 @dataclass(frozen=True)
@@ -25,7 +34,11 @@ class Settings:
         function, tau: the filter for D(E).
         search: an interval, no wider than one period of the time grid, that holds the levels.
         observable_tau: the filter's τ for observables, if it is not `tau`.
-        spread: the standard deviation of the energy in the initial state.
+        mean, spread: the mean and the standard deviation of the energy in the initial state.
+        most_levels: how many levels the state can overlap at most, if that is a small number.
+        asymmetry: the state's weight outside its main sector of a symmetry that it breaks.
+        odd_parts: the 1-norm of the part of each observable that such a symmetry flips.
+        coherent_shift: how far the coherent gate errors that remain may move a level, at one σ.
         gap: a distance within which the user vouches that the level has no neighbour.
         weight_floor: the weight under which a line may be an artefact of aliasing or noise.
         step_errors: the Trotter error of each step that was run.
@@ -59,6 +72,11 @@ class Settings:
     levels: int = 1
     state_sectors: Sequence[int] = (0,)
     state_exchanges: Sequence[Exchange] = ()
+    mean: float | None = None
+    most_levels: int | None = None
+    asymmetry: float = 0.0
+    odd_parts: dict[str, float] = field(default_factory=dict)
+    coherent_shift: float = 0.0
 
     @property
     def noisy(self) -> bool:
@@ -72,3 +90,9 @@ class Settings:
 
     def step_error(self, step: float) -> StepError:
         return self.step_errors.get(step, StepError())
+
+    def noise_ratio(self, step: float, finest: float) -> float:
+        """ρ: the noise per unit time at one step, relative to that at another. It goes as the
+        gates per unit time."""
+        gates = self.step_error(step).gates, self.step_error(finest).gates
+        return finest / step * (gates[0] / gates[1] if all(gates) else 1)
