@@ -33,6 +33,9 @@ class Exponential(NamedTuple):
     generator: Generator
     time: float
 
+    def adjoint(self) -> Exponential:
+        return Exponential(self.generator, -self.time)
+
 
 @dataclass(frozen=True, eq=False)
 class Summary:
@@ -49,7 +52,7 @@ class Summary:
 
     @functools.cached_property
     def adjoint(self) -> Summary:
-        undone = tuple(Exponential(g, -time) for g, time in reversed(self.exponentials))
+        undone = tuple(exponential.adjoint() for exponential in reversed(self.exponentials))
         return Summary(undone, self.length, before=self.after, after=self.before)
 
 

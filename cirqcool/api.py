@@ -11,15 +11,15 @@ import cirq
 import cirq_google
 
 from cirqcool import files
-from cirqcool.backends import QsimBackend, SamplerBackend
+from cirqcool.backends import SamplerBackend
 from cirqcool.backends.base import Backend, Progress, Remote, silent
-from cirqcool.backends.simulator.qsim import require_room
 from cirqcool.errors import InputError
 from cirqcool.estimator import Result
 from cirqcool.experiment.definition import Experiment
 from cirqcool.experiment.options import Options
 from cirqcool.planning.preview import Plan
 from cirqcool.planning.run_setup import Setup, local_processor
+from cirqcool.planning.simulation import simulator
 from cirqcool.problems import exact_levels
 from cirqcool.problems.storage import problem_from_json
 from cirqcool.report.exports import write_counts
@@ -136,7 +136,9 @@ def _check(experiment: Experiment, out: object, sampler: cirq.Sampler | None) ->
         raise InputError(
             f'kind = "{backend.kind}" needs a run folder, so that no shot is lost. Give --out DIR.'
         )
-    if sampler is not None and (keys := backend.changed("kind", "method", "shot_noise")):
+    if sampler is not None and (
+        keys := backend.changed("kind", "method", "shot_noise", "threads", "gpu")
+    ):
         raise InputError(
             f"backend.{keys[0]} does not apply when a sampler takes the shots. Drop it."
         )
@@ -157,8 +159,5 @@ def _prepare(
     setup = Setup(options, problem, local_processor(table), sampled=sampler is not None)
     if sampler is not None:
         return setup, SamplerBackend(sampler)
-    require_room(problem.n_qubits, "state_vector")  # before compiling, which takes a while
     stages = store.manifest.stages
-    method = stages[0].parameters["method"] if stages else setup.method
-    require_room(len(setup.design.layout.qubits), method)
-    return setup, QsimBackend(setup.noise, method, table.trajectories, table.shot_noise)
+    return setup, simulator(setup, stages[0].parameters["method"] if stages else None)

@@ -19,9 +19,14 @@ def memory_bytes() -> int:
     return total
 
 
+def usable_bytes() -> int:
+    """The most that one computation may take, which leaves a fifth for everything else."""
+    return memory_bytes() * 4 // 5
+
+
 def require_memory(needed: int, what: str, remedy: str) -> None:
     """Refuse work that would not fit, before anything is allocated."""
-    if needed > 0.8 * memory_bytes():
+    if needed > usable_bytes():
         size = f"{needed / 2**30:.3g} GB" if needed < 2**80 else f"2^{needed.bit_length()} bytes"
         raise InputError(
             f"{what} is too large for memory: it needs about {size}, and this machine has "

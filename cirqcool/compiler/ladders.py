@@ -1,15 +1,18 @@
 """The routed gates around the evolution: preparations, controlled Paulis and parities."""
 
 import itertools
+import math
 from collections.abc import Sequence
 
 import cirq
 import numpy as np
 
 from cirqcool import gates
+from cirqcool.actions import Exponential, summarised
 from cirqcool.compiler.coupling import Coupling
 from cirqcool.compiler.native import decompose
 from cirqcool.gates import Gate
+from cirqcool.problems.masks import generators_of
 from cirqcool.problems.preparations import ZERO_AMPLITUDE
 from cirqcool.problems.problem import PauliString
 
@@ -90,12 +93,17 @@ def gather(string: PauliString, root: int, coupling: Coupling, *, spare: int) ->
 
 
 def controlled_pauli(control: int, string: PauliString, coupling: Coupling) -> list[Gate]:
-    """Apply a string if the control is 1."""
+    """Apply a string P if the control is 1, which is exp(−i·π/4·(Z + P − Z·P)) up to a phase."""
     qubits = [q for q, _ in string]
     tree = coupling.tree(control, qubits)
     before = to_z(string) + _parities([edge for edge in tree if edge[0] != control], qubits)
     phases = [Gate(edge, gates.CZ) for edge in tree if edge[0] == control]
-    return before + phases + gates.inverse(before)
+    z = ((control, "Z"),)
+    generators = generators_of({z: 1.0, string: 1.0, tuple(sorted(z + string)): -1.0})
+    exponentials = [Exponential(generator, math.pi / 4) for generator in generators]
+    return summarised(
+        before + phases + gates.inverse(before), exponentials, before=None, after=None
+    )
 
 
 def _parities(tree: list[tuple[int, int]], counted: Sequence[int]) -> list[Gate]:

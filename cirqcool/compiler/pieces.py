@@ -169,7 +169,7 @@ class Builder:
         singles, pulsed = piece.singles.copy(), piece.pulsed.copy()
         train = slice(len(pulsed) // 2 * 2)
         singles[train, self.control], pulsed[train, self.control] = gates.X, True
-        return Piece(singles, piece.pairs, pulsed)
+        return Piece(singles, piece.pairs, pulsed, piece.action)
 
     def family(
         self,

@@ -2,7 +2,6 @@
 
 import functools
 import math
-from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
@@ -18,7 +17,7 @@ from cirqcool.compiler.network import Rotation, pauli_network
 from cirqcool.compiler.tableau import Move
 from cirqcool.compiler.undoing import undo
 from cirqcool.gates import Gate
-from cirqcool.problems.masks import to_masks
+from cirqcool.problems.masks import generators_of
 from cirqcool.problems.problem import Paulis
 
 Part = list[Gate | Rotation]
@@ -149,15 +148,7 @@ def network_sweep(layers: Sequence[Paulis], coupling: Coupling) -> Sweep:
     effort = sum(map(len, layers)) * coupling.size
     tries = int(np.clip(_EFFORT // (effort + 1), 1, min(_MOST_TRIES, effort + 1)))
     best = min((_network_sweep(layers, coupling, seed) for seed in range(tries)), key=Sweep.cost)
-    return replace(best, generators=[_generators(layer) for layer in layers])
-
-
-def _generators(layer: Paulis) -> list[Generator]:
-    """A layer's commuting terms, gathered by the qubits that they flip."""
-    gathered: dict[int, list[tuple[int, complex]]] = defaultdict(list)
-    for (x, z), coefficient in to_masks(layer).items():
-        gathered[x].append((z, coefficient))
-    return [Generator(x, tuple(terms)) for x, terms in gathered.items()]
+    return replace(best, generators=[generators_of(layer) for layer in layers])
 
 
 def _network_sweep(layers: Sequence[Paulis], coupling: Coupling, seed: int) -> Sweep:

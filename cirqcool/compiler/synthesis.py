@@ -10,7 +10,7 @@
 
 import functools
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import cirq
@@ -41,7 +41,8 @@ class Synthesis:
             return native.lower(sequence, size, self.gate, rigid=rigid)
         if self.method == "composite":
             return self._doubled(native.lower(sequence, size, cirq.CZ, rigid=rigid))
-        return native.schedule(sequence, size, self._decompose, rigid=rigid)
+        piece = native.schedule(sequence, size, self._decompose, rigid=rigid)
+        return replace(piece, action=None)  # on ideal gates, it does something else
 
     @property
     def twirl_span(self) -> int:

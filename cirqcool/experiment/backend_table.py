@@ -5,6 +5,8 @@ from typing import Annotated, Any, Literal, Self
 import cirq_google
 from pydantic import Field, model_validator
 
+from cirqcool.backends.simulator.kernel import Gpu
+from cirqcool.backends.simulator.methods import Method
 from cirqcool.errors import InputError
 from cirqcool.experiment.table import ANY_CASE, Integer, Table
 from cirqcool.processor import Processor
@@ -15,9 +17,11 @@ class BackendTable(Table):
 
     kind: Annotated[Literal["qsim", "engine", "files"], ANY_CASE] = "qsim"
     processor: Annotated[Any, ANY_CASE] = None
-    method: Annotated[Literal["auto", "density_matrix", "trajectories"], ANY_CASE] = "auto"
+    method: Annotated[Method, ANY_CASE] = "auto"
     trajectories: Annotated[Integer, Field(ge=8, le=10**6)] = 256
     shot_noise: bool = True
+    threads: Annotated[Integer, Field(ge=1, le=1024)] | None = None
+    gpu: Annotated[Gpu, ANY_CASE] | None = None
     project: str | None = None
     device_config: str | None = None
     run_name: str | None = None
@@ -38,7 +42,7 @@ class BackendTable(Table):
         if self.kind == "engine" and not isinstance(self.processor, str):
             raise InputError('kind = "engine" needs the name of a processor. Add it.')
         only = {
-            "qsim": ("method", "trajectories", "shot_noise"),
+            "qsim": ("method", "trajectories", "shot_noise", "threads", "gpu"),
             "engine": ("project", "device_config", "run_name", "snapshot", "rehearsal"),
         }
         for kind, keys in only.items():

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from cirqcool.planning.simulation import expected_method
 from cirqcool.planning.stage import Order, Stage
 from cirqcool.processor import MAX_DURATION_US, duration_us
 
@@ -67,7 +68,7 @@ def parameters(stage: Stage) -> dict[str, Any]:
         "processor": setup.processor.name if setup.processor else None,
         "qubits": [str(qubit) for qubit in design.layout.qubits],
         "backend": backend,
-        "method": setup.method if backend == "qsim" else None,
+        "method": expected_method(setup, stage.tasks[0].test.family) if backend == "qsim" else None,
         "mitigation": [part for part, on in active._asdict().items() if on],
         "energy_unit": setup.problem.energy_unit,
     }

@@ -11,7 +11,6 @@ from cirqcool import backends, compiler
 from cirqcool.backends.noise.cirq_noise import NotLocal
 from cirqcool.backends.noise.sources import Source
 from cirqcool.backends.simulator.fusion import survival
-from cirqcool.backends.simulator.qsim import Method, choose_method
 from cirqcool.errors import InputError
 from cirqcool.experiment.backend_table import BackendTable
 from cirqcool.experiment.options import Options
@@ -129,12 +128,6 @@ class Setup:
         return compiler.Protection(
             self.mitigation.verification, twirls, self.mitigation.decoupling, fold
         )
-
-    @property
-    def method(self) -> Method:
-        """How qsim is to simulate the widest circuits."""
-        width, asked = len(self.design.layout.qubits), self.options.backend.method
-        return choose_method(width, noisy=self.noise is not None, method=asked)
 
     def survival(self, family: Family, piece: Piece | None) -> float:
         """The chance that a piece runs with no error, under the noise that is asked for or else

@@ -6,6 +6,7 @@ coefficient of a pair carries one factor of i for each Y.
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from cirqcool.actions import Generator
 from cirqcool.problems.problem import PauliString
 
 Masks = dict[tuple[int, int], complex]
@@ -28,6 +29,14 @@ def from_masks(masks: Masks) -> dict[PauliString, complex]:
         string = tuple((q, "IXZY"[(x >> q & 1) + 2 * (z >> q & 1)]) for q in set_bits(x | z))
         paulis[string] = value * _POWERS_OF_I[-(x & z).bit_count() % 4]
     return paulis
+
+
+def generators_of(paulis: Mapping[PauliString, float]) -> list[Generator]:
+    """The terms of a Pauli sum, gathered by the qubits that they flip."""
+    gathered: dict[int, list[tuple[int, complex]]] = {}
+    for (x, z), coefficient in to_masks(paulis).items():
+        gathered.setdefault(x, []).append((z, coefficient))
+    return [Generator(x, tuple(terms)) for x, terms in gathered.items()]
 
 
 def multiply(left: Masks, right: Masks) -> Masks:

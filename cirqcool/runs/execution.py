@@ -2,6 +2,7 @@
 
 import dataclasses
 
+from cirqcool.backends import QsimBackend
 from cirqcool.backends.base import Backend, Progress, Remote
 from cirqcool.errors import InputError
 from cirqcool.estimator import Result
@@ -80,6 +81,16 @@ def _run_round(
     missing = [order.request for name, order in orders.items() if not store.get(name)]
     for request, counts in backend.sample(missing, progress):
         store.add(request.name, orders[request.name].record(counts))
+    if isinstance(backend, QsimBackend):
+        _record_method(store, backend.used.get(next(iter(orders))))
+
+
+def _record_method(store: Store, method: str | None) -> None:
+    """The plan only expects a method. The result names the one that the first family got."""
+    parameters = store.manifest.stages[-1].parameters
+    if method is not None and method != parameters["method"]:
+        parameters["method"] = method
+        store.save()
 
 
 def _require_same_circuits(entry: StageEntry, orders: dict[str, Order]) -> None:

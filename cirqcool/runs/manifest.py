@@ -80,10 +80,10 @@ class Manifest:
         return Options.model_validate(self.options | {"cooling": cooling | {"function": function}})
 
     def difference(self, other: "Manifest") -> str | None:
-        """The first thing, other than its shots, in which another experiment differs."""
+        """The first thing, other than its shots and its device, in which an experiment differs."""
         for table, keys in self.options.items():
             theirs = other.options[table]
-            for key in sorted((keys.keys() | theirs.keys()) - {"shots"}):
+            for key in sorted((keys.keys() | theirs.keys()) - {"shots", "threads", "gpu"}):
                 unstated = _FORMER_DEFAULTS.get(f"{table}.{key}")
                 if not _close(keys.get(key, unstated), theirs.get(key, unstated)):
                     return f"{table}.{key}"

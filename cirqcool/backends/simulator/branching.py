@@ -1,75 +1,105 @@
-"""Outcomes from state vectors, for measurements that cannot be walked backward."""
+"""Outcomes from qsim's state vectors, for measurements that cannot be walked backward."""
 
 import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 
-from cirqcool import gates
 from cirqcool.backends.noise import channels
-from cirqcool.backends.simulator.fusion import Ending
+from cirqcool.backends.simulator import constants
+from cirqcool.backends.simulator.ending import Ending
 from cirqcool.backends.simulator.kernel import Program
+from cirqcool.backends.simulator.pairing import Evolution, stride
 from cirqcool.family import Family
 from cirqcool.gates import Gate
 
-_STACK_QUBITS = 15  # small states are stacked up to this size, where a call's overhead fades
 
-Action = Callable[[np.ndarray], np.ndarray]
+class Reader:
+    """Lays final states out by outcome, and weights them by their chance to pass verification.
+
+    A verified qubit passes with the effect E = Σ_b p_b·|e_b⟩⟨e_b|. Each amplitude in the basis of
+    the e_b is so multiplied by the root of a product of p_b, and nearly all of those are tiny.
+    """
+
+    def __init__(self, family: Family, ending: Ending) -> None:
+        self._size, self._measured = len(family.qubits), family.measured
+        chances, turns = {}, []
+        for q, effect in zip(family.verified, channels.to_matrix(ending.verified), strict=True):
+            if abs(effect[0, 1]) < constants.NEGLIGIBLE:
+                chances[q] = effect.diagonal().real
+            else:
+                chances[q], vectors = np.linalg.eigh(effect)
+                turns.append(Gate((q,), vectors.conj().T))
+        self._turn = Program(turns, self._size)
+        self._passing = self._likely_to_pass(chances) if chances else None
+
+    def __call__(self, stack: np.ndarray) -> np.ndarray:
+        """From an array (states, amplitudes) to one (states, outcomes, rest)."""
+        if self._passing:
+            indices, roots = self._passing
+            return self._turn(stack)[:, indices] * roots
+        width = len(self._measured)
+        split = stack.reshape(len(stack), *[2] * self._size)
+        ordered = np.moveaxis(split, np.add(self._measured, 1), range(1, width + 1))
+        return ordered.reshape(len(stack), 2**width, -1)
+
+    def _likely_to_pass(self, chances: dict[int, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+        """The indices (outcomes, rest) of the amplitudes that matter, and their weights."""
+        outcomes, rest, passing = np.zeros(1, dtype=int), np.zeros(1, dtype=int), np.ones(1)
+        for q in self._measured:
+            outcomes = np.add.outer(outcomes, self._values(q)).ravel()
+        for q in sorted(set(range(self._size)) - set(self._measured)):
+            rest = np.add.outer(rest, self._values(q)).ravel()
+            passing = np.outer(passing, chances.get(q, np.ones(2))).ravel()
+            likely = passing >= min(constants.LEAST_PASS_CHANCE, passing.max())
+            rest, passing = rest[likely], passing[likely]
+        return np.add.outer(outcomes, rest), np.sqrt(passing.clip(min=0), dtype=np.float32)
+
+    def _values(self, qubit: int) -> list[int]:
+        """What a qubit adds to an index when it is 0 and when it is 1."""
+        return [0, 1 << self._size - 1 - qubit]
 
 
 def branch_out(
     family: Family,
     rows: np.ndarray,
     states: Iterable[np.ndarray],
-    seconds: Action,
-    tail: Action,
+    seconds: Evolution,
+    read: Evolution,
     ending: Ending,
-    *,
-    stacked: bool = False,
 ) -> np.ndarray:
     """The probabilities of the outcomes that pass verification, by walking on from each state.
 
-    `states` has one vector for each distinct j, and `seconds` advances by the stride of k.
+    This takes time quadratic in depth, but serves any family.
+
+    Args:
+        family: the circuits.
+        rows: the repeats and the tail of each.
+        states: the vector past the middle, for each distinct first index in ascending order.
+        seconds: advances a stack of vectors by the stride of the second index.
+        read: takes a stack through the first tail, to an array (stack, outcomes, rest).
+        ending: the measurement.
     """
-    size, width, repeats = len(family.qubits), len(family.measured), stride(rows[:, 1])
-    roots = [np.linalg.cholesky(e + 1e-12 * gates.I2) for e in channels.to_matrix(ending.verified)]
-    kept = [Gate((q,), root.conj().T) for q, root in zip(family.verified, roots, strict=True)]
-    verify = Program(kept, size)
-    distinct, branch = np.unique(rows[:, 0], return_inverse=True)
-    room = min(max(_STACK_QUBITS - size, 0), (len(distinct) - 1).bit_length())
-    height, remaining = 2**room if stacked else 1, iter(states)
-    table = np.zeros((len(rows), 2**width))
-    for first in range(0, len(distinct), height):
+    branch, repeats = np.unique(rows[:, 0], return_inverse=True)[1], stride(rows[:, 1])
+    height = 2 ** max(constants.STACK_QUBITS - len(family.qubits), 0)
+    table, remaining = np.zeros((len(rows), 2 ** len(family.measured))), iter(states)
+    for first in range(0, branch.max() + 1, height):
         group = list(itertools.islice(remaining, height))
-        stack = group[0][None] if height == 1 else np.resize(group, (height, 2**size))
+        stack = group[0][None] if height == 1 else np.array(group)
         here = np.flatnonzero(branch // height == first // height)
         for k in range(0, rows[here, 1].max() + 1, repeats):
             stack = normalised(seconds(stack)) if k else stack
             if len(now := here[rows[here, 1] == k]):
-                final = verify(tail(stack)).reshape(height, *[2] * size)
-                split = np.moveaxis(final, np.add(family.measured, 1), range(1, width + 1))
-                outcomes = ending.probabilities(split.reshape(height, 2**width, -1))
+                outcomes = ending.probabilities(read(stack))
                 table[now] = outcomes[branch[now] - first, rows[now, 2]]
     next(remaining, None)  # lets the walk report its end
     return table
 
 
-def with_rejections(family: Family, table: np.ndarray) -> np.ndarray:
-    """Complete the probabilities with those of failed verification, and clear away rounding."""
-    table = table.astype(float)
-    if family.verified:
-        table = np.column_stack([table, 1 - table.sum(axis=1)])
-    table = table.clip(min=0)
-    return table / table.sum(axis=1, keepdims=True)
-
-
-def stride(counts: np.ndarray) -> int:
-    return int(np.gcd.reduce(counts)) or 1
-
-
 def normalised(states: np.ndarray) -> np.ndarray:
     """Undo the drift of the norm that single precision allows, for a state or a stack."""
     parts = states.view(np.float32).reshape(-1)
+    # Short sums keep single precision from losing the digits that are to be restored.
     squares = sum(float(p @ p) for p in np.array_split(parts, len(parts) // 2**16 + 1))
     parts *= np.float32(np.sqrt(states.size / states.shape[-1] / squares))
     return states

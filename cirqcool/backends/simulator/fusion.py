@@ -1,20 +1,17 @@
 """A family's pieces as a few fused matrices each, with their noise and their average twirl."""
 
 import functools
-from dataclasses import dataclass
 
 import cirq
 import numpy as np
 
 from cirqcool import gates
 from cirqcool.backends.noise import channels
-from cirqcool.backends.noise.sources import PULSE, READ, Layer, Noise
+from cirqcool.backends.noise.sources import PULSE, Layer, Noise
 from cirqcool.family import Family, Piece
 from cirqcool.gates import Gate
 
 _PAULI_TWIRLS = channels.of_unitary(np.array(list(gates.PAULI.values())))
-_BITS = np.array([[1, 0, 0, 1], [1, 0, 0, -1]]) / 2  # the effects of reading 0 and 1
-_WIDE = 64  # rest ÷ d above which a state is first cut to d columns of the same density matrix
 
 
 def unitaries(family: Family, piece: Piece) -> list[Gate]:
@@ -82,52 +79,3 @@ def survival(family: Family, piece: Piece, noise: Noise) -> float:
         return 1.0
     errors = [e for cycle in cycle_noise(family, piece, noise) for n in cycle for e in n.values()]
     return float(np.prod([channels.fidelity(error) for error in errors]))
-
-
-@dataclass(frozen=True, eq=False)
-class Ending:
-    """The measurement, with its noise, as effects on the state that the first tail leaves.
-
-    `measured` has the shape (tails, measured qubits, 2 bits, 4), and `verified` holds the effect
-    of reading 0 for each verified qubit.
-    """
-
-    measured: np.ndarray
-    verified: np.ndarray
-
-    @staticmethod
-    def of(family: Family, noise: Noise) -> "Ending":
-        everywhere = tuple((q,) for q in range(len(family.qubits)))
-        read = tuple((q,) for q in family.measured + family.verified)
-        pulse = noise.after(Layer(family.qubits, PULSE, everywhere), family.ancilla)
-        error = noise.after(Layer(family.qubits, READ, read), family.ancilla)
-        effects = np.array([_BITS @ error[site] @ pulse[site] for site in read])
-        last = np.array([tail.singles[-1, list(family.measured)] for tail in family.tails])
-        turns = channels.of_unitary(last @ last[0].conj().swapaxes(1, 2))
-        width = len(family.measured)
-        return Ending(effects[:width] @ turns, effects[width:, 0])
-
-    def probabilities(self, amplitudes: np.ndarray) -> np.ndarray:
-        """From states (…, d, rest), with the measured qubits along d, to an array (…, tails, d)."""
-        if amplitudes.shape[-1] > _WIDE * amplitudes.shape[-2]:
-            weights, states = np.linalg.eigh(amplitudes @ amplitudes.conj().swapaxes(-1, -2))
-            amplitudes = states * np.sqrt(weights.clip(min=0))[..., None, :]
-        tables = []
-        for basis, confusion in self._readings:
-            parts = (basis @ amplitudes).view(np.float32)
-            tables.append(np.einsum("...r,...r->...", parts, parts, dtype=float) @ confusion.T)
-        return np.stack(tables, axis=-2)
-
-    @functools.cached_property
-    def _readings(self) -> list[tuple[np.ndarray, np.ndarray]]:
-        """Each tail as a change of basis, and the chance of each outcome in each basis state.
-
-        A qubit's two effects sum to the identity, so one basis makes both diagonal.
-        """
-        chances, vectors = np.linalg.eigh(channels.to_matrix(self.measured[:, :, 0]))
-        bases = vectors.conj().swapaxes(-1, -2).astype(np.complex64)
-        confusions = np.stack([chances, 1 - chances], axis=-2)
-        return [
-            (functools.reduce(gates.kron, basis), functools.reduce(gates.kron, confusion))
-            for basis, confusion in zip(bases, confusions, strict=True)
-        ]

@@ -5,20 +5,67 @@ Cirq's public route costs about 30 times more per gate on small systems. A test 
 
 import functools
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from types import ModuleType
+from typing import Literal, NamedTuple
 
 import numpy as np
 import qsimcirq
 from qsimcirq import qsim
 
 from cirqcool import machine
+from cirqcool.backends.simulator import constants
+from cirqcool.errors import InputError
 from cirqcool.gates import Gate
 
-_LARGEST_GATE = 6  # qsim's limit
-_PARALLEL_FROM = 18  # on fewer qubits, threads cost more than they save
-_LONGEST_CIRCUIT = 2_000
-_LARGEST_TABLE = 11  # qubits, at which a whole matrix takes 32 MB
-_COLUMNS_PER_GATE = 16  # a product with this many more columns costs as much as one more gate
+Gpu = Literal["cuda", "custatevec"]
+
+#: Where qsimcirq keeps each GPU module. It holds None there unless qsim was built with it.
+_GPU_MODULES = {"cuda": "qsim_gpu", "custatevec": "qsim_custatevec"}
+
+
+@dataclass(frozen=True)
+class Device:
+    """What qsim runs on. Small states always run on one thread of the CPU, which is quicker.
+
+    Attributes:
+        threads: the most threads or worker processes, or None for one on each core.
+        gpu: the GPU module, or None for the CPU.
+    """
+
+    threads: int | None = None
+    gpu: Gpu | None = None
+
+    def __post_init__(self) -> None:
+        if self.gpu and getattr(qsimcirq, _GPU_MODULES[self.gpu], None) is None:
+            raise InputError(
+                f'backend.gpu = "{self.gpu}" needs qsimcirq.{_GPU_MODULES[self.gpu]}, and the '
+                "installed qsim has none. Build qsim from source for your GPU, or drop the key."
+            )
+
+    @property
+    def cores(self) -> int:
+        return machine.cores() if self.threads is None else self.threads
+
+    def module(self, size: int) -> ModuleType:
+        """The module that simulates a state of this many qubits."""
+        if self.gpu and size >= constants.PARALLEL_FROM_QUBITS:
+            return getattr(qsimcirq, _GPU_MODULES[self.gpu])
+        return qsim
+
+    def options(self, circuit: object, size: int) -> dict:
+        """The dictionary that qsim's low-level functions take."""
+        wide = size >= constants.WIDE_FUSION_FROM_QUBITS
+        options = qsimcirq.QSimOptions(
+            max_fused_gate_size=constants.WIDE_FUSION_QUBITS if wide else 2,
+            cpu_threads=self.cores if size >= constants.PARALLEL_FROM_QUBITS else 1,
+            use_gpu=self.module(size) is not qsim,
+            gpu_mode=1 if self.gpu == "custatevec" else 0,
+        )
+        return options.as_dict() | {"c": circuit, "s": 0}
+
+
+DEFAULT_DEVICE = Device()
 
 
 class Channel(NamedTuple):
@@ -31,67 +78,99 @@ class Channel(NamedTuple):
 class Program:
     """Matrices, unitary or not, applied by qsim to a vector on `size` qubits.
 
-    It also takes a stack of 2^b vectors, which qsim sees as one vector on b more qubits.
+    It also takes a stack of vectors, which qsim sees as one vector on more qubits.
     """
 
-    def __init__(self, sequence: Sequence[Gate], size: int, *, repeats: int = 1) -> None:
-        if size <= _LARGEST_GATE and repeats > 1:
+    def __init__(
+        self,
+        sequence: Sequence[Gate],
+        size: int,
+        *,
+        repeats: int = 1,
+        device: Device = DEFAULT_DEVICE,
+    ) -> None:
+        if size <= constants.LARGEST_GATE and repeats > 1:
             # The power is taken in double precision, which also keeps rounding from piling up.
             power = np.linalg.matrix_power(_dense(sequence, size), repeats)
             sequence, repeats = [Gate(tuple(range(size)), power)], 1
-        self._gates = [(_indices(qubits, size), _flat(matrix)) for qubits, matrix in sequence]
+        self._sequence = sequence
         self._repeats = repeats if sequence else 0
-        self._size = size
+        self._size, self._device = size, device
         self._runs: dict[int, list[dict]] = {}
 
     def __call__(self, vectors: np.ndarray) -> np.ndarray:
-        size = vectors.size.bit_length() - 1
+        if not self._repeats:
+            return vectors
+        size = (vectors.size - 1).bit_length()
+        state = vectors.ravel()
+        if state.size < 2**size:
+            state = np.pad(state, (0, 2**size - state.size))
         if size not in self._runs:
-            batch = max(1, min(self._repeats, _LONGEST_CIRCUIT // max(len(self._gates), 1)))
-            full, rest = divmod(self._repeats, batch)
-            whole, last = (_options(_circuit(self._gates * n, size), size) for n in (batch, rest))
-            self._runs[size] = [whole] * full + [last] * bool(rest)
+            self._runs[size] = self._calls(size)
+        simulate = self._device.module(size).qsim_simulate_fullstate
         for options in self._runs[size]:
-            result = qsim.qsim_simulate_fullstate(options, vectors.view(np.float32).ravel())
-            vectors = result.view(np.complex64).reshape(vectors.shape)
-        return vectors
+            state = simulate(options, state.view(np.float32)).view(np.complex64)
+        return state[: vectors.size].reshape(vectors.shape)
 
     def for_many(self, vectors: int) -> Callable[[np.ndarray], np.ndarray]:
         """The quicker way to act on this many vectors: a long program on few qubits runs once on
         every basis state, and is a matrix product from then on."""
-        dimension, length = 2**self._size, len(self._gates) * self._repeats
-        if self._size > _LARGEST_TABLE or dimension > min(vectors / 4, length * _COLUMNS_PER_GATE):
+        dimension, length = 2**self._size, len(self._sequence) * self._repeats
+        widest = min(vectors / constants.USES_PER_COLUMN, length * constants.COLUMNS_PER_GATE)
+        if self._size > constants.LARGEST_TABLE_QUBITS or dimension > widest:
             return self
         images = self(np.eye(dimension, dtype=np.complex64))
         return lambda stack: stack @ images
 
+    def _calls(self, size: int) -> list[dict]:
+        """The options of each call to qsim that the repeats take."""
+        flat = [(_indices(qubits, self._size), _flat(matrix)) for qubits, matrix in self._sequence]
+        batch = max(1, min(self._repeats, constants.LONGEST_CIRCUIT // len(flat)))
+        full, rest = divmod(self._repeats, batch)
+        calls = [self._device.options(_circuit(flat * batch, size), size)] * full
+        if rest:
+            calls.append(self._device.options(_circuit(flat * rest, size), size))
+        return calls
+
 
 class Trajectory:
-    """Channels, of which qsim draws one Kraus operator each at every call."""
+    """Channels, of which qsim draws one Kraus operator each, for each state and repeat."""
 
-    def __init__(self, channels: Sequence[Channel], size: int) -> None:
-        circuit = qsim.NoisyCircuit()
-        circuit.num_qubits = size
-        for time, (qubits, operators) in enumerate(channels):
-            qsim.add_channel(time, _indices(qubits, size), list(map(_kraus, operators)), circuit)
-        self._options = _options(circuit, size) | {"t": 1}  # trajectories share out the cores
-        self._empty = not channels
+    def __init__(self, channels: Sequence[Channel], size: int, device: Device) -> None:
+        self._channels = [(_indices(q, size), list(map(_kraus, kraus))) for q, kraus in channels]
+        self._size, self._device = size, device
+        self._options: dict[int, dict] = {}
 
-    def __call__(
-        self, vector: np.ndarray, rng: np.random.Generator, *, repeats: int = 1
-    ) -> np.ndarray:
-        for _ in range(0 if self._empty else repeats):
-            options = self._options | {"s": int(rng.integers(2**31 - 1))}
-            result = qsim.qtrajectory_simulate_fullstate(options, vector.view(np.float32).ravel())
-            vector = result.view(np.complex64).reshape(vector.shape)
-        return vector
+    def __call__(self, stack: np.ndarray, rng: np.random.Generator, repeats: int = 1) -> np.ndarray:
+        """An array (states, amplitudes) after the channels have acted `repeats` times."""
+        if not self._channels or not repeats:
+            return stack
+        batch = max(1, constants.LONGEST_CIRCUIT // len(self._channels))
+        simulate = self._device.module(self._size).qtrajectory_simulate_fullstate
+        results = []
+        for state in stack:
+            for done in range(0, repeats, batch):
+                seed = {"s": int(rng.integers(2**31 - 1))}
+                options = self._repeated(min(batch, repeats - done)) | seed
+                state = simulate(options, state.view(np.float32)).view(np.complex64)
+            results.append(state)
+        return results[0][None] if len(results) == 1 else np.array(results)
+
+    def _repeated(self, repeats: int) -> dict:
+        if repeats not in self._options:
+            circuit = qsim.NoisyCircuit()
+            circuit.num_qubits = self._size
+            for time, (indices, operators) in enumerate(self._channels * repeats):
+                qsim.add_channel(time, indices, operators, circuit)
+            self._options[repeats] = self._device.options(circuit, self._size)
+        return self._options[repeats]
 
 
 def _kraus(operator: np.ndarray) -> tuple[float, list[float], bool]:
     """The least probability of an operator, its entries, and whether it is a multiple of a
     unitary, which qsim can draw without looking at the state."""
     singular = np.linalg.svd(operator, compute_uv=False)
-    unitary = bool(singular[0] - singular[-1] < 1e-7 * singular[0])
+    unitary = bool(singular[0] - singular[-1] < constants.UNITARY_TOLERANCE * singular[0])
     return singular[-1] ** 2, _flat(operator / singular[0] if unitary else operator), unitary
 
 
@@ -109,11 +188,6 @@ def _circuit(flat: list[tuple[list[int], list[float]]], size: int) -> object:
     for time, (indices, matrix) in enumerate(flat):
         qsim.add_matrix_gate(time, indices, matrix, circuit)
     return circuit
-
-
-def _options(circuit: object, size: int) -> dict:
-    threads = machine.cores() if size >= _PARALLEL_FROM else 1
-    return qsimcirq.QSimOptions(cpu_threads=threads).as_dict() | {"c": circuit, "s": 0}
 
 
 def _dense(sequence: Sequence[Gate], size: int) -> np.ndarray:

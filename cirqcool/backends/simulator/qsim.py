@@ -1,95 +1,118 @@
-"""The qsim back end: the outcome distribution of the written-out circuits, by a shorter way."""
+"""The simulating back end: the outcomes of the written-out circuits, found by a shorter way."""
 
+import contextlib
 import functools
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
-from cirqcool import machine
 from cirqcool.backends.base import Progress, Request, draw, silent
 from cirqcool.backends.noise.cirq_noise import NotLocal
 from cirqcool.backends.noise.sources import Noise
 from cirqcool.backends.sampler import SamplerBackend
+from cirqcool.backends.simulator import methods
 from cirqcool.backends.simulator.circuit_sampler import CircuitSimulator
+from cirqcool.backends.simulator.kernel import DEFAULT_DEVICE, Device
+from cirqcool.backends.simulator.methods import Method
+from cirqcool.backends.simulator.sector.basis import Basis
+from cirqcool.backends.simulator.sector.operations import Unfit
+from cirqcool.backends.simulator.sector.walk import SectorWalker
 from cirqcool.backends.simulator.trajectories import sample_trajectories
-from cirqcool.backends.simulator.walk import Report, Walker
+from cirqcool.backends.simulator.walk import Walker
 from cirqcool.counts import Counts
 from cirqcool.errors import InputError
-
-Method = Literal["auto", "state_vector", "density_matrix", "trajectories"]
-
-_VECTORS = 6  # the most that a walk holds at once, qsim's own copies included
-
-
-def choose_method(qubits: int, *, noisy: bool, method: Method = "auto") -> Method:
-    """The exact method if it fits in half the memory, and trajectories if not."""
-    if not noisy:
-        return "state_vector"
-    if method == "state_vector":
-        raise InputError(
-            'backend.method = "state_vector" cannot hold noise. Use "density_matrix" or '
-            '"trajectories", or leave the key out.'
-        )
-    if method == "auto":
-        fits = _bytes(qubits, "density_matrix") <= machine.memory_bytes() // 2
-        return "density_matrix" if fits else "trajectories"
-    return method
-
-
-def require_room(qubits: int, method: Method) -> None:
-    """Refuse a simulation that would not fit, before anything is allocated."""
-    remedy = "Choose a smaller problem; `cirqcool plan` works at any size."
-    if method == "density_matrix":
-        remedy = 'Use backend.method = "trajectories", or a smaller problem.'
-    machine.require_memory(_bytes(qubits, method), f"A simulation of {qubits} qubits", remedy)
-
-
-def _bytes(qubits: int, method: Method) -> int:
-    return _VECTORS * 8 << (2 * qubits if method == "density_matrix" else qubits)
 
 
 @dataclass(frozen=True)
 class QsimBackend:
-    """Simulate families on qsim. Without `shot_noise`, it returns expected counts.
+    """Simulate families on qsim or, where that is quicker, in their sector.
 
     Twirling is averaged exactly, as if every shot ran an instance of its own.
+
+    Attributes:
+        noise: the noise to simulate, if any.
+        method: how to simulate. See `methods.choose_method` for "auto".
+        trajectories: how many that method draws.
+        shot_noise: whether to draw shots, or to return expected counts.
+        device: the threads and the GPU that qsim may use.
+        used: the method that gave each request's counts so far, by the request's name.
     """
 
     noise: Noise | None = None
     method: Method = "auto"
     trajectories: int = 256
     shot_noise: bool = True
+    device: Device = DEFAULT_DEVICE
+    used: dict[str, Method] = field(default_factory=dict, init=False, compare=False, repr=False)
+    _sectors: dict[int, list[Basis]] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
 
     def sample(
         self, requests: Sequence[Request], progress: Progress = silent
     ) -> Iterator[tuple[Request, Counts]]:
-        walker = Walker(self.noise)
+        """Yield each request with its counts, in order."""
+        walkers = Walker(self.noise, self.device), SectorWalker(self._sectors)
         effort = [int(r.family.two_qubit_gates(r.rows).max()) + 1 for r in requests]
         for i, request in enumerate(requests):
-            size = len(request.family.qubits)
-            method = choose_method(size, noisy=self.noise is not None, method=self.method)
-            require_room(size, method)
-            task = f"Simulating ({method.replace('_', ' ')})"
 
-            def report(part: float, i: int = i, task: str = task) -> None:
+            def report(method: Method, part: float, i: int = i) -> None:
+                task = f"Simulating ({method.replace('_', ' ')})"
                 progress(task, sum(effort[:i]) + part * effort[i], sum(effort))
 
-            report(0)
             try:
-                counts = self._counts(request, method, walker, report)
+                with self._thread_limit():
+                    self.used[request.name], counts = self._counts(request, *walkers, report)
             except NotLocal as reason:
                 counts = self._one_by_one(request, reason, progress)
             yield request, counts
 
-    def _counts(self, request: Request, method: Method, walker: Walker, report: Report) -> Counts:
+    def _counts(
+        self,
+        request: Request,
+        walker: Walker,
+        sector_walker: SectorWalker,
+        report: Callable[[Method, float], None],
+    ) -> tuple[Method, Counts]:
+        family, size = request.family, len(request.family.qubits)
+        method = methods.choose_method(size, noisy=self.noise is not None, method=self.method)
+        remedy = methods.SMALLER_PROBLEM
+        if method in ("auto", "sector"):
+            most = methods.most_states(family, forced=method == "sector")
+            try:
+                tell = functools.partial(report, "sector")
+                table = sector_walker.probabilities(family, request.rows, most, tell)
+                return "sector", self._drawn(request, table)
+            except Unfit as reason:
+                cause = f"The sector method cannot serve these circuits, as they {reason}."
+                if method == "sector":
+                    raise InputError(f"{cause} Leave backend.method out.") from None
+                method, remedy = "state_vector", f"{cause} {remedy}"
+        methods.require_room(size, method, remedy)
+        tell = functools.partial(report, method)
+        tell(0)
         if self.noise and method == "trajectories":
-            sample = functools.partial(sample_trajectories, request, self.noise, report=report)
-            return sample(trajectories=self.trajectories, shot_noise=self.shot_noise)
-        table = walker.probabilities(request.family, request.rows, report)
+            return method, sample_trajectories(
+                request,
+                self.noise,
+                trajectories=self.trajectories,
+                shot_noise=self.shot_noise,
+                device=self.device,
+                report=tell,
+            )
+        return method, self._drawn(request, walker.probabilities(family, request.rows, tell))
+
+    def _drawn(self, request: Request, table: np.ndarray) -> Counts:
         rng = np.random.default_rng(request.seed) if self.shot_noise else None
         return Counts(draw(table, request.shots, rng)[None])
+
+    def _thread_limit(self) -> contextlib.AbstractContextManager:
+        """The device's limit on threads, for NumPy's linear algebra too."""
+        if self.device.threads is None:
+            return contextlib.nullcontext()
+        return threadpool_limits(self.device.threads)
 
     def _one_by_one(self, request: Request, reason: NotLocal, progress: Progress) -> Counts:
         assert self.noise is not None
@@ -98,7 +121,7 @@ class QsimBackend:
                 f"The noise model {reason}, so each circuit must be sampled from its own density "
                 "matrix. Leave backend.shot_noise and backend.method at their defaults."
             )
-        require_room(len(request.family.qubits), "density_matrix")
+        methods.require_room(len(request.family.qubits), "density_matrix")
         ancilla = request.family.ancilla
         named = None if ancilla is None else request.family.qubits[ancilla]
         sampler = CircuitSimulator(self.noise, request.seed, ancilla=named)

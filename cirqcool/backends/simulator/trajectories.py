@@ -2,12 +2,16 @@
 
 A trajectory draws one Kraus operator for each fused block and serves every depth on its way, so
 shots share trajectories. The counts come in independent batches, for the error bars to use.
+
+With two indices, a trajectory branches at only a few values of the first, which keeps its cost
+linear in depth. Those values are dealt round, each to the same number of trajectories.
 """
 
 import dataclasses
 import functools
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import joblib
 import numpy as np
@@ -16,97 +20,223 @@ from cirqcool import machine
 from cirqcool.backends.base import Request, batch_shots, draw
 from cirqcool.backends.noise import channels
 from cirqcool.backends.noise.sources import Noise
-from cirqcool.backends.simulator import fusion
-from cirqcool.backends.simulator.branching import branch_out, normalised, stride, with_rejections
-from cirqcool.backends.simulator.kernel import Channel, Trajectory
-from cirqcool.backends.simulator.walk import Report
+from cirqcool.backends.simulator import constants, fusion
+from cirqcool.backends.simulator.branching import Reader, normalised
+from cirqcool.backends.simulator.ending import Ending, with_rejections
+from cirqcool.backends.simulator.ensemble import Ensemble
+from cirqcool.backends.simulator.kernel import Channel, Device, Trajectory
+from cirqcool.backends.simulator.pairing import Report
 from cirqcool.counts import Counts
 from cirqcool.family import Piece
 
-BATCHES = 32
-_WORKERS_FROM = 2**32  # amplitude updates below which starting processes is not worth it
-_BYTES_PER_AMPLITUDE = 128  # what one worker may take
-
 
 def sample_trajectories(
-    request: Request, noise: Noise, *, trajectories: int, shot_noise: bool, report: Report
+    request: Request,
+    noise: Noise,
+    *,
+    trajectories: int,
+    shot_noise: bool,
+    device: Device,
+    report: Report,
 ) -> Counts:
-    family, size = request.family, len(request.family.qubits)
+    """The counts of a request, shared among trajectories.
 
-    @functools.cache
-    def kraus(piece: Piece | None) -> list[Channel]:
-        transfers = fusion.transfer_matrices(family, piece, noise) if piece else []
-        return [Channel(qubits, channels.to_kraus(transfer)) for qubits, transfer in transfers]
+    Args:
+        request: the circuits, their shots and the seed.
+        noise: the noise to draw from.
+        trajectories: how many to draw.
+        shot_noise: whether to draw shots too, or to give each trajectory's expected counts.
+        device: what qsim runs on. Large states get a process for each of its cores.
+        report: is told the fraction done.
 
-    work = _Work(
-        dataclasses.replace(request, family=dataclasses.replace(family, middle_at=None)),
-        [kraus(piece) for piece in (family.head, family.step, family.second, family.tails[0])],
-        {j: kraus(family.middle_after(j)) for j in set(request.rows[:, 0].tolist())},
-        fusion.Ending.of(family, noise),
-        trajectories,
-        shot_noise,
-    )
-    updates = trajectories * int(family.two_qubit_gates(request.rows).max()) << size
-    room = machine.memory_bytes() // (_BYTES_PER_AMPLITUDE << size)
-    workers = max(1, min(machine.cores(), room)) if updates > _WORKERS_FROM else 1
-    batches = min(BATCHES, trajectories)
-    tasks = (joblib.delayed(work.batch)(range(b, trajectories, batches)) for b in range(batches))
-    histograms = []
-    for histogram in joblib.Parallel(n_jobs=workers, return_as="generator")(tasks):
-        histograms.append(histogram)
-        report(len(histograms) / batches)
-    return Counts(np.array(histograms))
+    Returns:
+        Counts in batches that share no trajectory. They do not depend on the number of cores.
+    """
+    size = len(request.family.qubits)
+    updates = trajectories * int(request.family.two_qubit_gates(request.rows).max()) << size
+    workers = 1
+    if updates > constants.WORKERS_FROM_UPDATES and not device.gpu:
+        room = machine.memory_bytes() // (constants.WORKER_BYTES_PER_AMPLITUDE << size)
+        workers = max(1, min(device.cores, room))
+    if workers > 1:
+        device = Device(threads=1)
+    work = _Work.of(request, noise, trajectories, shot_noise, device)
+
+    together = max(trajectories // constants.BATCHES, 1)
+    if size <= constants.ENSEMBLE_UP_TO_QUBITS:
+        together = constants.ENSEMBLE_AMPLITUDES >> size
+    groups = np.split(np.arange(trajectories), range(together, trajectories, together))
+    parallel = joblib.Parallel(n_jobs=workers, return_as="generator")
+    histogram = work.empty_histogram()
+    for done, part in enumerate(parallel(joblib.delayed(work.run)(g) for g in groups), start=1):
+        for batches, rows, counts in part:
+            np.add.at(histogram, (batches, rows), counts)
+        report(done / len(groups))
+    return Counts(histogram)
+
+
+class _Branches(NamedTuple):
+    """States past the middle, and the shots that they are to serve.
+
+    Each entry of the last four arrays is one circuit on one state.
+    """
+
+    states: np.ndarray
+    places: np.ndarray  # among the states
+    rows: np.ndarray  # among the request's
+    shots: np.ndarray
+    batches: np.ndarray
+
+
+class _Pieces(NamedTuple):
+    """The channels of a family's pieces, and of its middle after each number of steps."""
+
+    head: list[Channel]
+    step: list[Channel]
+    second: list[Channel]
+    tail: list[Channel]
+    middles: dict[int, list[Channel]]
 
 
 @dataclass(frozen=True, eq=False)
 class _Work:
-    """What a worker process needs: the channels of head, step, second and tail, and of the
-    middle after each number of steps."""
+    """All that a worker process needs."""
 
     request: Request
-    pieces: list[list[Channel]]
-    middles: dict[int, list[Channel]]
-    ending: fusion.Ending
+    pieces: _Pieces
+    ending: Ending
     trajectories: int
     shot_noise: bool
+    device: Device
+    _movers: dict[int, Ensemble | Trajectory] = dataclasses.field(default_factory=dict)
 
-    def batch(self, numbers: range) -> np.ndarray:
-        """The histogram of the trajectories with these numbers. Each has its own seed."""
-        family, size = self.request.family, len(self.request.family.qubits)
-        distinct = {id(c): c for c in [*self.pieces, *self.middles.values()]}
-        built = {key: Trajectory(own, size) for key, own in distinct.items()}
-        head, step, second, tail = (built[id(own)] for own in self.pieces)
+    @staticmethod
+    def of(
+        request: Request, noise: Noise, trajectories: int, shot_noise: bool, device: Device
+    ) -> "_Work":
+        family = request.family
 
-        def states(counts: np.ndarray, rng: np.random.Generator) -> Iterator[np.ndarray]:
-            state, done = head(np.eye(1, 2**size, dtype=np.complex64)[0], rng), 0
-            for j in np.unique(counts).tolist():
-                state, done = normalised(step(state, rng, repeats=j - done)), j
-                yield built[id(self.middles[j])](state, rng)
+        @functools.cache
+        def kraus(piece: Piece | None) -> list[Channel]:
+            transfers = fusion.transfer_matrices(family, piece, noise) if piece else []
+            return [Channel(qubits, channels.to_kraus(transfer)) for qubits, transfer in transfers]
 
-        shape = len(self.request.rows), family.outcomes
-        histogram = np.zeros(shape, dtype=int if self.shot_noise else float)
-        for number in numbers:
-            shots = _share(self.request, number, self.trajectories)
-            if not len(rows := self.request.rows[shots > 0]):
-                continue
-            rng = np.random.default_rng([self.request.seed, number])
-            onward = functools.partial(second, rng=rng, repeats=stride(rows[:, 1]))
-            closing = functools.partial(tail, rng=rng)
-            table = branch_out(family, rows, states(rows[:, 0], rng), onward, closing, self.ending)
-            table = with_rejections(family, table)
-            histogram[shots > 0] += draw(table, shots[shots > 0], rng if self.shot_noise else None)
-        return histogram
+        middles = {j: kraus(family.middle_after(j)) for j in np.unique(request.rows[:, 0]).tolist()}
+        head, step, second = kraus(family.head), kraus(family.step), kraus(family.second)
+        pieces = _Pieces(head, step, second, kraus(family.tails[0]), middles)
+        portable = dataclasses.replace(request, family=dataclasses.replace(family, middle_at=None))
+        return _Work(portable, pieces, Ending.of(family, noise), trajectories, shot_noise, device)
+
+    def empty_histogram(self) -> np.ndarray:
+        shape = self._batches, len(self.request.rows), self.request.family.outcomes
+        return np.zeros(shape, dtype=int if self.shot_noise else float)
+
+    def run(self, numbers: np.ndarray) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        """The counts of the trajectories with these numbers, each with its batch and its row."""
+        rng = np.random.default_rng([self.request.seed, int(numbers[0])])
+        stacks = [numbers] if self._is_small else numbers[:, None]
+        return [
+            self._finished(branches, rng)
+            for stack in stacks
+            for branches in _gathered(self._branches(stack, rng))
+        ]
+
+    def _branches(self, numbers: np.ndarray, rng: np.random.Generator) -> Iterator[_Branches]:
+        """Walk some trajectories through the first index, and give those that branch at each."""
+        stack = np.zeros((len(numbers), 2 ** len(self.request.family.qubits)), dtype=np.complex64)
+        stack[:, 0] = 1
+        stack, done, dealt = self._mover(self.pieces.head)(stack, rng), 0, 0
+        for branch, (j, rows) in enumerate(self._rows_by_depth.items()):
+            turns = (numbers - branch * self._sharers) % self.trajectories
+            chosen = np.flatnonzero(turns < self._sharers)
+            wanted = self.request.shots[rows]
+            shots = batch_shots(wanted, self._sharers, turns[chosen, None] - dealt)
+            dealt += int(wanted.sum())
+            if shots.any():
+                stack, done = normalised(self._mover(self.pieces.step)(stack, rng, j - done)), j
+                leaving = stack if len(chosen) == len(stack) else stack[chosen]
+                states = self._mover(self.pieces.middles[j])(leaving, rng)
+                places, served = np.nonzero(shots)
+                batches = numbers[chosen[places]] % self._batches
+                yield _Branches(states, places, rows[served], shots[places, served], batches)
+
+    def _finished(
+        self, branches: _Branches, rng: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Walk on through the second index and the tail, and take the shots."""
+        family, rows = self.request.family, self.request.rows[branches.rows]
+        table = np.zeros((len(rows), 2 ** len(family.measured)))
+        stack, done = branches.states, 0
+        for k, now in _positions_by_value(rows[:, 1]).items():
+            if k:
+                stack, done = normalised(self._mover(self.pieces.second)(stack, rng, k - done)), k
+            amplitudes = self._reader(self._mover(self.pieces.tail)(stack, rng))
+            table[now] = self.ending.probabilities(amplitudes)[branches.places[now], rows[now, 2]]
+        table = with_rejections(family, table)
+        counts = draw(table, branches.shots, rng if self.shot_noise else None)
+        return branches.batches, branches.rows, counts
+
+    def _mover(self, own: list[Channel]) -> Ensemble | Trajectory:
+        if id(own) not in self._movers:
+            size = len(self.request.family.qubits)
+            self._movers[id(own)] = (
+                Ensemble(own, size) if self._is_small else Trajectory(own, size, self.device)
+            )
+        return self._movers[id(own)]
+
+    @property
+    def _is_small(self) -> bool:
+        return len(self.request.family.qubits) <= constants.ENSEMBLE_UP_TO_QUBITS
+
+    @property
+    def _batches(self) -> int:
+        return min(constants.BATCHES, self.trajectories)
+
+    @functools.cached_property
+    def _reader(self) -> Reader:
+        return Reader(self.request.family, self.ending)
+
+    @functools.cached_property
+    def _rows_by_depth(self) -> dict[int, np.ndarray]:
+        return _positions_by_value(self.request.rows[:, 0])
+
+    @functools.cached_property
+    def _sharers(self) -> int:
+        """The trajectories that share each circuit's shots. Two are the fewest that can scatter."""
+        if not self.request.rows[:, 1].any():
+            return self.trajectories
+        branchings = constants.BRANCHES_PER_TRAJECTORY * self.trajectories
+        return int(np.clip(branchings // len(self._rows_by_depth), 2, self.trajectories))
 
 
-def _share(request: Request, number: int, trajectories: int) -> np.ndarray:
-    """The shots of each circuit that fall to one trajectory.
+def _positions_by_value(values: np.ndarray) -> dict[int, np.ndarray]:
+    """Where each distinct value stands, in ascending order of the values."""
+    order = np.argsort(values, kind="stable")
+    distinct, starts = np.unique(values[order], return_index=True)
+    return dict(zip(distinct.tolist(), np.split(order, starts[1:]), strict=True))
 
-    With two indices, a trajectory branches at only a few values of the first, which keeps its
-    cost linear in depth. Those values are dealt round, each to the same number of trajectories.
-    """
-    if not request.rows[:, 1].any():
-        return batch_shots(request.shots, trajectories, number)
-    branch = np.unique(request.rows[:, 0], return_inverse=True)[1]
-    each = int(np.clip(3 * trajectories // (branch.max() + 1), 2, trajectories))
-    turn = (number - branch * each) % trajectories
-    return np.where(turn < each, batch_shots(request.shots, each, turn), 0)
+
+def _gathered(branches: Iterator[_Branches]) -> Iterator[_Branches]:
+    """Join branches of small states, until they fill an ensemble."""
+    waiting: list[_Branches] = []
+    amplitudes = 0
+    for branch in branches:
+        waiting.append(branch)
+        amplitudes += branch.states.size
+        if amplitudes >= constants.ENSEMBLE_AMPLITUDES or _is_large(branch):
+            yield _joined(waiting)
+            waiting, amplitudes = [], 0
+    if waiting:
+        yield _joined(waiting)
+
+
+def _is_large(branch: _Branches) -> bool:
+    return branch.states.shape[1] > 2**constants.ENSEMBLE_UP_TO_QUBITS
+
+
+def _joined(branches: list[_Branches]) -> _Branches:
+    if len(branches) == 1:
+        return branches[0]
+    starts = np.cumsum([0] + [len(branch.states) for branch in branches[:-1]])
+    moved = [b._replace(places=b.places + start) for b, start in zip(branches, starts, strict=True)]
+    return _Branches(*map(np.concatenate, zip(*moved, strict=True)))

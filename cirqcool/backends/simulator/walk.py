@@ -1,7 +1,8 @@
-"""Exact outcome probabilities of a whole family, at about the cost of its longest circuit.
+"""Exact outcome probabilities of a whole family on qsim, at about the cost of its longest circuit.
 
 States walk forward through `head · step^j · middle`, the measurement walks backward through
-`second^k · tail`, and one matrix product pairs every j with every k.
+`second^k · tail`, and one matrix product pairs every j with every k. Without noise, a measurement
+that leaves qubits unread is no single vector, and the states walk forward to the end instead.
 """
 
 import functools
@@ -10,157 +11,186 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
+from cirqcool import gates
 from cirqcool.backends.noise import channels
 from cirqcool.backends.noise.sources import Noise
 from cirqcool.backends.simulator import fusion
-from cirqcool.backends.simulator.branching import branch_out, normalised, stride, with_rejections
-from cirqcool.backends.simulator.fusion import Ending
-from cirqcool.backends.simulator.kernel import Program
+from cirqcool.backends.simulator.aligned import Course, aligned_table
+from cirqcool.backends.simulator.branching import Reader, branch_out, normalised
+from cirqcool.backends.simulator.ending import Ending, with_rejections
+from cirqcool.backends.simulator.kernel import DEFAULT_DEVICE, Device, Program
+from cirqcool.backends.simulator.pairing import (
+    Evolution,
+    Report,
+    WalkCache,
+    overlaps,
+    stride,
+    walk,
+)
 from cirqcool.family import Family, Piece
 from cirqcool.gates import Gate
 
-_CHUNK_BYTES = 2**26
-_CACHE_BYTES = 2**29
-NO_NOISE = Noise(())
-
-Report = Callable[[float], None]
+#: |0⟩, and |0⟩⟨0| as the means of I, X, Y and Z.
+_ZERO = np.array([1, 0])
+_ZERO_DENSITY = np.array([1, 0, 0, 1])
 
 
 class Walker:
     """Walks state vectors, or with noise, density matrices. Families that share pieces share
     their walks, as far as memory allows."""
 
-    def __init__(self, noise: Noise | None = None) -> None:
-        self.noise = noise
+    def __init__(self, noise: Noise | None = None, device: Device = DEFAULT_DEVICE) -> None:
+        self.noise, self._device = noise, device
         self._fused: dict[tuple, list[Gate]] = {}
-        self._walks: dict[tuple, list[np.ndarray]] = {}
+        self._cache = WalkCache()
 
     def probabilities(
         self, family: Family, rows: np.ndarray, report: Report = lambda done: None
     ) -> np.ndarray:
         """An array (circuits, outcomes). `report` is told the fraction done."""
-        ending = Ending.of(family, self.noise or NO_NOISE)
-        zeros = functools.partial(self._zeros, family)
-        walk = self._walk(family, family.head, zeros, family.step, rows[:, 0], backward=False)
-        branches = np.unique(rows[:, 0])
-        states = self._past_middle(family, walk, branches, report)
-        if self.noise or len(family.measured + family.verified) == len(family.qubits):
-            table = self._paired(family, rows, states, ending)
+        states = functools.partial(self._states, family, report)
+        if self.noise:
+            table = self._paired_densities(family, rows, states(rows[:, 0]), self.noise)
+        elif len(family.measured + family.verified) == len(family.qubits):
+            table = self._paired_vectors(family, rows, states(rows[:, 0]))
         else:
-            repeats = stride(rows[:, 1])
-            uses = len(branches) * int(rows[:, 1].max() // repeats)
-            seconds = self._program(family, family.second, repeats=repeats).for_many(uses)
-            tail = self._program(family, family.tails[0]).for_many(uses)
-            table = branch_out(family, rows, states, seconds, tail, ending, stacked=True)
+            table = self._marginal(family, rows, states)
         return with_rejections(family, table)
 
-    def _past_middle(
-        self, family: Family, walk: Iterable[list[np.ndarray]], counts: np.ndarray, report: Report
-    ) -> Iterator[np.ndarray]:
-        middle = self._program(family, family.middle)
-        for count, (state,) in zip(counts.tolist(), walk, strict=True):
+    def _states(self, family: Family, report: Report, counts: np.ndarray) -> Iterator[np.ndarray]:
+        """The state past the middle after each distinct count of steps."""
+
+        def zeros() -> list[np.ndarray]:
+            return [_product([_ZERO_DENSITY if self.noise else _ZERO] * len(family.qubits))]
+
+        walked = self._walk(family, zeros, counts, backward=False)
+        middle, distinct = self._program(family, family.middle), np.unique(counts).tolist()
+        for count, (state,) in zip(distinct, walked, strict=True):
             if family.middle_at:
                 middle = self._program(family, family.middle_at(count))
             yield middle(state)
-            report((count + 1) / (counts[-1] + 1))
+            report((count + 1) / (distinct[-1] + 1))
 
-    def _paired(
-        self, family: Family, rows: np.ndarray, states: Iterable[np.ndarray], ending: Ending
+    def _paired_vectors(
+        self, family: Family, rows: np.ndarray, states: Iterator[np.ndarray]
     ) -> np.ndarray:
-        j, k = (np.unique(rows[:, i], return_inverse=True)[1] for i in (0, 1))
-        effects = functools.partial(self._effects, family, ending)
-        width = 2 ** len(family.measured)
+        """Each outcome that passes is one basis state, whose overlap gives its amplitude."""
+
+        def outcomes() -> Iterator[np.ndarray]:
+            for bits in itertools.product((0, 1), repeat=len(family.measured)):
+                chosen = dict(zip(family.measured, bits, strict=True))
+                yield _product([np.eye(2)[chosen.get(q, 0)] for q in range(len(family.qubits))])
 
         def backward() -> Iterator[np.ndarray]:
-            """Effects are walked as rows, so they are conjugate already."""
-            tail, second = family.tails[0], family.second
-            for vectors in self._walk(family, tail, effects, second, rows[:, 1], backward=True):
-                for vector in vectors:  # under noise, a complex vector carries two real effects
-                    yield from (vector.real, vector.imag) if self.noise else (vector,)
+            return itertools.chain.from_iterable(
+                self._walk(family, outcomes, rows[:, 1], backward=True)
+            )
 
-        states = (state.real if self.noise else state for state in states)
-        if rows[:, 1].any():
-            blocks = [np.hstack([a @ b.T for b in _chunks(backward())]) for a in _chunks(states)]
-        else:
-            ends = list(_chunks(backward()))
-            blocks = [np.hstack([b @ a for b in ends]) for a in map(np.ascontiguousarray, states)]
-        table = np.vstack(blocks).reshape(j.max() + 1, k.max() + 1, -1)[j, k]
-        if self.noise:
-            table = table.reshape(len(rows), -1, width)
-        else:
-            table = ending.probabilities(table[:, :, None])
+        amplitudes = overlaps(states, backward, rows)[:, :, None]
+        table = Ending.noiseless(family).probabilities(amplitudes)
         return table[np.arange(len(rows)), rows[:, 2]]
 
-    def _zeros(self, family: Family) -> Iterator[np.ndarray]:
-        yield _product([np.array([1, 0, 0, 1] if self.noise else [1, 0])] * len(family.qubits))
+    def _paired_densities(
+        self, family: Family, rows: np.ndarray, states: Iterator[np.ndarray], noise: Noise
+    ) -> np.ndarray:
+        """Each probability is tr(E·ρ). Both are real vectors of Pauli coefficients, so one complex
+        vector carries the effects E of two outcomes."""
+        ending, width = Ending.of(family, noise), len(family.measured)
 
-    def _effects(self, family: Family, ending: Ending) -> Iterator[np.ndarray]:
-        """The vectors whose overlaps with a final state give its outcomes."""
-        size = len(family.qubits)
-        outcomes = list(itertools.product((0, 1), repeat=len(family.measured)))
-        if not self.noise:
-            for bits in outcomes:
-                chosen = dict(zip(family.measured, bits, strict=True))
-                yield _product([np.eye(2)[chosen.get(q, 0)] for q in range(size)])
-            return
-        factors = np.array([channels.IDENTITY[0]] * size, dtype=complex)
-        factors[list(family.verified)] = ending.verified
-        for tail, bits in itertools.product(ending.measured, outcomes[::2]):
-            factors[list(family.measured)] = tail[np.arange(len(bits)), bits]
-            factors[family.measured[-1]] += 1j * tail[-1, 1]
-            yield _product(list(factors))
+        def effects() -> Iterator[np.ndarray]:
+            factors = np.array([channels.IDENTITY[0]] * len(family.qubits), dtype=complex)
+            factors[list(family.verified)] = ending.verified
+            for tail in ending.measured:
+                for bits in itertools.product((0, 1), repeat=width - 1):
+                    factors[list(family.measured)] = tail[np.arange(width), (*bits, 0)]
+                    factors[family.measured[-1]] += 1j * tail[-1, 1]
+                    yield _product(list(factors))
+
+        def backward() -> Iterator[np.ndarray]:
+            for vectors in self._walk(family, effects, rows[:, 1], backward=True):
+                for vector in vectors:
+                    yield from (vector.real, vector.imag)
+
+        table = overlaps((state.real for state in states), backward, rows)
+        return table.reshape(len(rows), -1, 2**width)[np.arange(len(rows)), rows[:, 2]]
+
+    def _marginal(
+        self, family: Family, rows: np.ndarray, states: Callable[[np.ndarray], Iterator[np.ndarray]]
+    ) -> np.ndarray:
+        size, ending = len(family.qubits), Ending.noiseless(family)
+        reader, tail = Reader(family, ending), self._program(family, family.tails[0])
+        if rows[:, 1].any():
+            control = np.zeros(2**size, dtype=bool)
+            control.reshape(2 ** family.measured[0], 2, -1)[:, 1] = True
+            course = Course(
+                states=states,
+                seconds=lambda repeats, _: self._seconds(family, repeats),
+                read=lambda stack: reader(tail(stack)),
+                control=control,
+                reading_size=2**size,
+                rounding=float(np.finfo(np.float32).eps),
+            )
+            if (table := aligned_table(family, rows, course, ending)) is not None:
+                return table
+        repeats = stride(rows[:, 1])
+        uses = len(np.unique(rows[:, 0])) * int(rows[:, 1].max() // repeats)
+        seconds = self._program(family, family.second, repeats=repeats).for_many(uses)
+        closing = tail.for_many(uses)
+        return branch_out(
+            family, rows, states(rows[:, 0]), seconds, lambda stack: reader(closing(stack)), ending
+        )
+
+    def _seconds(self, family: Family, repeats: int) -> Evolution:
+        """Repeats of the second step on a state vector, or if negative, of its inverse."""
+        sequence = self._sequence(family, family.second)
+        if repeats < 0:
+            sequence = gates.inverse(sequence)
+        program = Program(sequence, len(family.qubits), repeats=abs(repeats), device=self._device)
+        return lambda vector: normalised(program(vector))
 
     def _walk(
         self,
         family: Family,
-        opening: Piece,
-        starts: Callable[[], Iterator[np.ndarray]],
-        step: Piece | None,
+        starts: Callable[[], Iterable[np.ndarray]],
         counts: np.ndarray,
         *,
         backward: bool,
     ) -> Iterator[list[np.ndarray]]:
-        """The vectors after the opening and each distinct count of steps, in ascending order.
+        """Vectors through the head and the step, or backward through the tail and the second."""
+        once, step = (family.tails[0], family.second) if backward else (family.head, family.step)
+        program = self._program(family, step, repeats=stride(counts), backward=backward)
 
-        The stride depends on these counts alone, so rounding does not depend on what is cached.
-        """
-        repeats, wanted = stride(counts), set(counts.tolist())
-        advance = self._program(family, step, repeats=repeats, backward=backward)
-        shared = (opening, step, repeats, backward and (family.tails, family.measured))
-        vectors: list[np.ndarray] = []
-        for count in range(0, max(wanted) + 1, repeats):
-            key = (shared, family.twirls, family.verified, count)
-            if key in self._walks:
-                vectors = self._walks[key]
-            elif count:
-                vectors = [self._steadied(advance(vector)) for vector in vectors]
-            else:
-                vectors = list(map(self._program(family, opening, backward=backward), starts()))
-            size = len(vectors) * vectors[0].nbytes
-            if family.second and (len(self._walks) + 1) * size <= _CACHE_BYTES:
-                self._walks[key] = vectors
-            if count in wanted:
-                yield vectors
+        def start() -> list[np.ndarray]:
+            return list(map(self._program(family, once, backward=backward), starts()))
 
-    def _steadied(self, vector: np.ndarray) -> np.ndarray:
-        """Single precision lets the norm of a state drift. A trace is kept exactly."""
-        return vector if self.noise else normalised(vector)
+        def advance(vectors: list[np.ndarray]) -> list[np.ndarray]:
+            if self.noise:  # a trace is kept exactly
+                return list(map(program, vectors))
+            return [normalised(program(vector)) for vector in vectors]
+
+        reading = (family.tails, family.measured, family.verified) if backward else None
+        cache = self._cache if family.second else None  # only such families come in numbers
+        return walk(start, advance, counts, cache, key=(once, step, family.twirls, reading))
 
     def _program(
         self, family: Family, piece: Piece | None, *, repeats: int = 1, backward: bool = False
     ) -> Program:
-        key = (piece, family.twirls)
-        if piece is None:
-            self._fused[key] = []
-        elif key not in self._fused and self.noise:
-            fused = fusion.transfer_matrices(family, piece, self.noise)
-            self._fused[key] = doubled(fused)
-        elif key not in self._fused:
-            self._fused[key] = fusion.unitaries(family, piece)
-        sequence = self._fused[key]
+        """A piece on qsim. Effects are rows, so going `backward` takes the transpose."""
+        sequence = self._sequence(family, piece)
         if backward:
             sequence = [Gate(qubits, matrix.T) for qubits, matrix in reversed(sequence)]
-        return Program(sequence, len(family.qubits) * (2 if self.noise else 1), repeats=repeats)
+        size = len(family.qubits) * (2 if self.noise else 1)
+        return Program(sequence, size, repeats=repeats, device=self._device)
+
+    def _sequence(self, family: Family, piece: Piece | None) -> list[Gate]:
+        if piece is None:
+            return []
+        key = (piece, family.twirls)
+        if key not in self._fused and self.noise:
+            self._fused[key] = doubled(fusion.transfer_matrices(family, piece, self.noise))
+        elif key not in self._fused:
+            self._fused[key] = fusion.unitaries(family, piece)
+        return self._fused[key]
 
 
 def doubled(transfers: list[Gate]) -> list[Gate]:
@@ -169,12 +199,8 @@ def doubled(transfers: list[Gate]) -> list[Gate]:
 
 
 def _product(factors: list[np.ndarray]) -> np.ndarray:
-    return functools.reduce(np.kron, [factor.astype(np.complex64) for factor in factors])
-
-
-def _chunks(vectors: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
-    """Stack vectors into matrices of bounded size. Large ones go singly, without a copy."""
-    remaining = iter(vectors)
-    for first in remaining:
-        more = list(itertools.islice(remaining, _CHUNK_BYTES // first.nbytes))
-        yield np.array([first, *more]) if more else np.ascontiguousarray(first[None])
+    """The Kronecker product of vectors, by halves, so that only the last product is large."""
+    if len(factors) == 1:
+        return factors[0].astype(np.complex64)
+    half = len(factors) // 2
+    return np.outer(_product(factors[:half]), _product(factors[half:])).ravel()

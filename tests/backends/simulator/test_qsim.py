@@ -8,9 +8,9 @@ from scipy import stats
 
 from cirqcool import InputError
 from cirqcool.backends import QsimBackend, Request, SamplerBackend
-from cirqcool.backends.simulator import walk
+from cirqcool.backends.simulator import constants
 from cirqcool.backends.simulator.kernel import Program
-from cirqcool.backends.simulator.qsim import choose_method, require_room
+from cirqcool.backends.simulator.methods import choose_method, require_room
 from cirqcool.compiler import design, energy_test, observable_tests
 from cirqcool.gates import Gate
 from tests import oracles
@@ -80,8 +80,8 @@ def test_counts_do_not_depend_on_the_other_requests_or_on_chunks(monkeypatch):
     alone = next(QsimBackend().sample(requests[1:]))[1].histogram
     np.testing.assert_array_equal(together, alone)
     whole = oracles.walked(requests[1].family, rows)
-    monkeypatch.setattr(walk, "_CHUNK_BYTES", 600)
-    monkeypatch.setattr(walk, "_CACHE_BYTES", 0)
+    monkeypatch.setattr(constants, "CHUNK_BYTES", 600)
+    monkeypatch.setattr(constants, "CACHE_BYTES", 0)
     np.testing.assert_allclose(oracles.walked(requests[1].family, rows), whole, atol=1e-6)
 
 

@@ -1,0 +1,1 @@
+"""The sector method: noiseless circuits, simulated on the basis states that they reach."""
