@@ -1,6 +1,7 @@
 """Exact levels, for tests and comparisons. No estimate depends on them."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
@@ -25,32 +26,77 @@ MAX_STATES = 300_000
 #: Tolerances, as fractions of the largest energy apart from the constant.
 _DEGENERACY = 1e-10
 _RESIDUAL = 1e-8
+#: A direction of less than this amplitude, beside the largest, is the error of an eigenvector.
+_INDEPENDENCE = 1e-4
 
 
 @dataclass(frozen=True)
 class ExactLevel:
-    """An eigenvalue, the initial state's weight in its eigenspace, and observables there."""
+    """An eigenvalue, the initial state's weight in its eigenspace, and observables there.
+
+    With several states, `weight` is their mean, and `multiplicity` is the dimension of the part of
+    the eigenspace that they reach.
+    """
 
     energy: float
     weight: float
     observables: dict[str, float]
+    multiplicity: int = 1
+
+
+class _Projection(NamedTuple):
+    """The part of one initial state in one eigenspace.
+
+    Its amplitudes on the basis states `basis` are `classes @ coordinates`.
+    """
+
+    energy: float
+    weight: float
+    basis: np.ndarray
+    classes: scipy.sparse.csr_array
+    coordinates: np.ndarray
 
 
 def exact_levels(problem: Problem, *, min_weight: float = 1e-9) -> list[ExactLevel]:
     """The levels with at least `min_weight` of the initial state, in ascending order.
 
     Equal eigenvalues make one level, whose observables are those of the initial state's projection
-    onto the eigenspace. If more than 2500 inequivalent basis states are in reach, the list has
-    only the outer levels, which Lanczos iteration converges, and its weights sum to less than 1.
+    onto the eigenspace. For several states, they are the mean over the span of the projections.
+    If more than 2500 inequivalent basis states are in reach, the list has only the outer levels,
+    which Lanczos iteration converges, and its weights sum to less than 1.
     """
     n = problem.n_qubits
-    constant, paulis = split_constant(problem.hamiltonian)
     if n > MAX_QUBITS:
         raise _too_large(f"{MAX_QUBITS} qubits, and this problem has {n}")
+    constant, _ = split_constant(problem.hamiltonian)
+    by_state = [_projections(problem.from_state(state)) for state in problem.states]
+    parts = sorted((part for own in by_state for part in own), key=lambda part: part.energy)
+    if not parts:
+        return []
+    basis = np.unique(np.concatenate([own[0].basis for own in by_state if own]))
+    observables = {name: matrix_on(basis, terms, n) for name, terms in problem.observables.items()}
+    levels = []
+    for members in _equal_energies(np.array([part.energy for part in parts])):
+        together = [parts[member] for member in members]
+        weight = sum(part.weight for part in together) / len(by_state)
+        if weight > 0 and weight >= min_weight:
+            span = _span(together, basis)
+            values = {
+                name: float(np.vdot(span, observable @ span).real) / span.shape[1]
+                for name, observable in observables.items()
+            }
+            energy = constant + float(np.mean([part.energy for part in together]))
+            levels.append(ExactLevel(energy, weight, values, span.shape[1]))
+    return levels
+
+
+def _projections(problem: Problem) -> list[_Projection]:
+    """The parts of a single initial state. Their energies leave out the constant."""
+    _, paulis = split_constant(problem.hamiltonian)
     if (reached := reach(problem, MAX_STATES)) is None:
         raise _too_large(f"{MAX_STATES:,} basis states, and the initial state reaches more")
     basis, state = reached
-    matrix = matrix_on(basis, paulis, n)
+    matrix = matrix_on(basis, paulis, problem.n_qubits)
     classes = equivalent_states(matrix, state)
     matrix, state = classes.T @ matrix @ classes, classes.T @ state
     if len(state) <= MAX_DENSE_STATES:
@@ -58,19 +104,31 @@ def exact_levels(problem: Problem, *, min_weight: float = 1e-9) -> list[ExactLev
     else:
         energies, vectors = _lanczos(matrix.tocsr(), state)
     overlaps = vectors.conj().T @ state
-    observables = {name: matrix_on(basis, terms, n) for name, terms in problem.observables.items()}
+    return [
+        _Projection(
+            energy=float(energies[members].mean()),
+            weight=float(np.sum(np.abs(overlaps[members]) ** 2)),
+            basis=basis,
+            classes=classes,
+            coordinates=vectors[:, members] @ overlaps[members],
+        )
+        for members in _equal_energies(energies)
+    ]
+
+
+def _equal_energies(energies: np.ndarray) -> list[np.ndarray]:
+    """The places of ascending energies, in a group for each level."""
     gaps = np.diff(energies) > _DEGENERACY * np.abs(energies).max(initial=0)
-    levels = []
-    for members in np.split(np.arange(len(energies)), np.flatnonzero(gaps) + 1):
-        weight = float(np.sum(np.abs(overlaps[members]) ** 2))
-        if weight > 0 and weight >= min_weight:
-            projection = classes @ (vectors[:, members] @ overlaps[members])
-            values = {
-                name: float(np.vdot(projection, observable @ projection).real) / weight
-                for name, observable in observables.items()
-            }
-            levels.append(ExactLevel(constant + float(energies[members].mean()), weight, values))
-    return levels
+    groups = np.split(np.arange(len(energies)), np.flatnonzero(gaps) + 1)
+    return [group for group in groups if len(group)]
+
+
+def _span(parts: list[_Projection], basis: np.ndarray) -> np.ndarray:
+    """Orthonormal columns that span some projections, on a basis that holds them all."""
+    columns = np.zeros((len(basis), len(parts)), dtype=complex)
+    for column, part in zip(columns.T, parts, strict=True):
+        column[np.searchsorted(basis, part.basis)] = part.classes @ part.coordinates
+    return scipy.linalg.orth(columns, rcond=_INDEPENDENCE)
 
 
 def _lanczos(matrix: scipy.sparse.csr_array, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -42,38 +42,75 @@ def printable(text: str) -> str:
 
 def result_tables(result: Result) -> RenderableType:
     parts: list[RenderableType] = [_levels(result) if result.levels else Text("No levels found.")]
-    if result.observables:
+    if result.levels_wanted > 1 and result.gaps:
+        parts.append(_gaps(result))
+    if result.observables or any(level.observables for level in result.targets):
         parts.append(_observables(result))
     return _spaced([*parts, _facts(_summary(result))])
 
 
 def _levels(result: Result) -> Table:
-    unit, exact = result.parameters["energy_unit"], result.exact
-    columns = [f"Energy ({unit})" if unit else "Energy", "Weight", "Largest error"]
+    degenerate = any(level.multiplicity > 1 for level in result.levels)
+    columns = [_in_unit("Energy", result), "Weight", "Largest error"]
+    if degenerate:
+        columns.append("Multiplicity")
+    if _exact_level(result, 0):
+        columns += ["Exact energy", "Exact weight"]
     rows = []
-    for i, level in enumerate(result.levels):
+    for place, level in enumerate(result.levels):
         row = [
             with_error(level.energy, level.error),
             with_error(level.weight, level.weight_error),
             level.budget.dominant + ("" if level.resolved else " (not resolved)"),
         ]
-        if exact and exact["nearest"]:
-            true = exact["levels"][exact["nearest"][i]]
+        if degenerate:
+            row.append(str(level.multiplicity))
+        if true := _exact_level(result, place):
             row += [f"{true['energy']:.6f}", f"{true['weight']:.4f}"]
         rows.append(row)
-    return table(columns + ["Exact energy", "Exact weight"] * (len(rows[0]) > 3), rows)
+    return table(columns, rows)
+
+
+def _gaps(result: Result) -> Table:
+    """The gaps up to the highest level that was asked for."""
+    count = result.levels.index(result.targets[-1]) if result.targets else len(result.gaps)
+    lowest = _exact_level(result, 0)
+    columns = [_in_unit("Gap", result), "Up to energy", "Largest error"]
+    rows = []
+    for place, gap in enumerate(result.gaps[: max(count, 1)], start=1):
+        row = [with_error(gap.value, gap.error), f"{gap.energy:.6g}", gap.budget.dominant]
+        if lowest:
+            row.append(f"{_exact_level(result, place)['energy'] - lowest['energy']:.6f}")
+        rows.append(row)
+    return table([*columns, "Exact"] if lowest else columns, rows)
 
 
 def _observables(result: Result) -> Table:
-    exact = result.exact["observables"] if result.exact else {}
-    rows = [
-        [name, with_error(found.value, found.error), f"{found.energy:.6g}", found.budget.dominant]
-        + ([f"{exact[name]:.6f}"] if exact else [])
-        for name, found in result.observables.items()
-    ]
-    return table(
-        ["Observable", "Value", "At energy", "Largest error"] + ["Exact"] * bool(exact), rows
-    )
+    on_levels = [(result.observables, result.exact["observables"] if result.exact else {})]
+    for level in result.targets[1:]:
+        true = _exact_level(result, result.levels.index(level))
+        on_levels.append((level.observables, true.get("observables", {})))
+    compared = any(exact for _, exact in on_levels)
+    columns = ["Observable", "Value", "At energy", "Largest error"]
+    rows = []
+    for estimates, exact in on_levels:
+        for name, found in estimates.items():
+            value = with_error(found.value, found.error)
+            row = [name, value, f"{found.energy:.6g}", found.budget.dominant]
+            rows.append([*row, f"{exact[name]:.6f}"] if compared else row)
+    return table([*columns, "Exact"] if compared else columns, rows)
+
+
+def _in_unit(name: str, result: Result) -> str:
+    unit = result.parameters["energy_unit"]
+    return f"{name} ({unit})" if unit else name
+
+
+def _exact_level(result: Result, place: int) -> dict[str, Any]:
+    """The exact level that is nearest to one of the result's. Empty if there is no comparison."""
+    if not (result.exact and result.exact["nearest"]):
+        return {}
+    return result.exact["levels"][result.exact["nearest"][place]]
 
 
 def _summary(result: Result) -> Iterator[tuple[str, str]]:

@@ -68,7 +68,7 @@ def with_exact(result: Result, levels: list[ExactLevel]) -> Result:
     ]
     target = nearest[result.levels.index(result.target)] if result.target and levels else None
     exact: dict[str, Any] = {
-        "levels": [{"energy": level.energy, "weight": level.weight} for level in levels],
+        "levels": [dataclasses.asdict(level) for level in levels],
         "nearest": [levels.index(level) for level in nearest],
         "observables": target.observables if target else {},
     }

@@ -25,9 +25,23 @@ _REMARKS = ("energy_unit", "warnings", "message", "folder")
 def quantities(study: Study) -> list[Quantity]:
     """All that a row has numbers for."""
     estimates = [ENERGY, WEIGHT, *map(Quantity.named, study.observables)]
+    counts = []
+    if (levels := study.levels) > 1:
+        names = ("energy", "gap", *study.observables)
+        estimates += [_above(place, name) for place in range(1, levels) for name in names]
+        counts = [_multiplicity(place) for place in range(levels)]
     if not study.sweep.exact:
         estimates = [Quantity(quantity.value, quantity.error) for quantity in estimates]
-    return [*estimates, *map(Quantity, (*_PARAMETERS, *_RESOURCES))]
+    return [*estimates, *map(Quantity, (*counts, *_PARAMETERS, *_RESOURCES))]
+
+
+def _above(place: int, name: str) -> Quantity:
+    """A quantity of the level that is so many above the target."""
+    return Quantity.named(f"level{place}_{name}")
+
+
+def _multiplicity(place: int) -> str:
+    return f"level{place}_multiplicity"
 
 
 def columns(study: Study) -> list[str]:
@@ -53,6 +67,17 @@ def measured(result: Result) -> Row:
         row |= WEIGHT.cells(level.weight, level.weight_error)
     for name, found in result.observables.items():
         row |= Quantity.named(name).cells(found.value, found.error)
+    return row | _several_levels(result) if result.levels_wanted > 1 else row
+
+
+def _several_levels(result: Result) -> Row:
+    """The multiplicity of each target, and the estimates on those above the first."""
+    row: Row = {_multiplicity(i): level.multiplicity for i, level in enumerate(result.targets)}
+    for place, level in enumerate(result.targets[1:], start=1):
+        row |= _above(place, "energy").cells(level.energy, level.error)
+        gap = result.gaps[result.levels.index(level) - 1]
+        for name, found in (("gap", gap), *level.observables.items()):
+            row |= _above(place, name).cells(found.value, found.error)
     return row
 
 
@@ -61,8 +86,9 @@ def compared(row: Row, levels: list[ExactLevel], cooling: CoolingTable) -> Row:
     estimate, so a run that lands on another level shows a large deviation."""
     if cooling.window:
         low, high = cooling.window
-        inside = [level for level in levels if low <= level.energy <= high]
-        level = max(inside, key=lambda level: level.weight, default=None)
+        levels = [level for level in levels if low <= level.energy <= high]
+    if cooling.window and cooling.levels == 1:
+        level = max(levels, key=lambda level: level.weight, default=None)
     elif (known := cooling.energy) is not None:
         level = min(levels, key=lambda level: abs(level.energy - known), default=None)
     else:
@@ -71,6 +97,12 @@ def compared(row: Row, levels: list[ExactLevel], cooling: CoolingTable) -> Row:
         return row
     exact = {ENERGY: level.energy, WEIGHT: level.weight}
     exact |= {Quantity.named(name): value for name, value in level.observables.items()}
+    first = levels.index(level)
+    for place, upper in enumerate(levels[first + 1 : first + cooling.levels], start=1):
+        values = {"energy": upper.energy, "gap": upper.energy - levels[0].energy}
+        exact |= {
+            _above(place, name): value for name, value in (values | upper.observables).items()
+        }
     added = {quantity.exact: value for quantity, value in exact.items()}
     added |= {q.deviation: row[q.value] - value for q, value in exact.items() if q.value in row}
     return row | added

@@ -48,6 +48,12 @@ class Study:
         swept = [name for table, _, name in keys if table == "observables"]
         return list(dict.fromkeys([*self.base.get("observables", {}), *swept]))
 
+    @property
+    def levels(self) -> int:
+        """The most levels that any point asks for."""
+        runnable = (self.tables(point) for point in self.points if not point.refusal)
+        return max(int(float(tables["cooling"].get("levels", 1))) for tables in runnable)
+
     def tables(self, point: Point) -> dict[str, Any]:
         """The experiment that a point runs."""
         return with_changes(self.base, point.setting.changes | {"cooling.seed": point.seed})
