@@ -22,6 +22,7 @@ import cirq
 from cirqcool import compiler
 from cirqcool.compiler import Design
 from cirqcool.compiler.alternatives import Freedom, alternatives
+from cirqcool.compiler.control import find_reference
 from cirqcool.planning import coherence, constants
 
 if TYPE_CHECKING:
@@ -45,10 +46,14 @@ def chosen_design(setup: Setup) -> Design:
         or options.noise.on != "all"
         or not setup.mitigation.verification
     )
+    control = circuit.control
+    # Only a reference state allows verification, which is worth more than a few gates.
+    if setup.noisy and control == "auto" and find_reference(setup.problem):
+        control = "reference"
     design = compiler.design(
         setup.problem,
         gateset=circuit.gateset,
-        control=circuit.control,
+        control=control,
         order=_USUAL_ORDER if circuit.order is None else circuit.order,
         processor=setup.processor,
         qubits=[cirq.GridQubit(*qubit) for qubit in circuit.qubits] if circuit.qubits else None,
