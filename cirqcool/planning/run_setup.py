@@ -14,6 +14,7 @@ from cirqcool.backends.simulator.fusion import survival
 from cirqcool.errors import InputError
 from cirqcool.experiment.backend_table import BackendTable
 from cirqcool.experiment.options import Options
+from cirqcool.experiment.own_processor import OwnProcessor
 from cirqcool.family import Family, Piece
 from cirqcool.planning import coherence, design_choice
 from cirqcool.problems.moments import energy_moments
@@ -89,7 +90,7 @@ class Setup:
             if (known := self.processor.calibration) is None:
                 raise InputError(
                     "noise.calibration needs a processor that has one, and a bare GridDevice has "
-                    "not. Name a virtual processor, or pass the device's noise as noise.model."
+                    "not. Name a virtual processor, or give a calibration as backend.processor."
                 )
             name, seed = self.processor.name, self.options.cooling.seed
             sources.append(
@@ -166,4 +167,6 @@ def local_processor(backend: BackendTable) -> Processor | None:
         return Processor.named(backend.processor)
     if isinstance(backend.processor, cirq_google.GridDevice):
         return Processor("the device", backend.processor)
+    if isinstance(backend.processor, OwnProcessor):
+        return backend.processor.processor
     return backend.processor
