@@ -15,17 +15,19 @@ from cirqcool.backends import SamplerBackend
 from cirqcool.backends.base import Backend, Progress, Remote, silent
 from cirqcool.errors import InputError
 from cirqcool.estimator import Result
-from cirqcool.experiment.definition import Experiment
+from cirqcool.experiment.definition import Experiment, posed_problem
 from cirqcool.experiment.options import Options
 from cirqcool.planning.preview import Plan
 from cirqcool.planning.run_setup import Setup, local_processor
 from cirqcool.planning.simulation import simulator
+from cirqcool.planning.state_choice import with_chosen_states
 from cirqcool.problems import exact_levels
 from cirqcool.problems.storage import problem_from_json
 from cirqcool.report.exports import write_counts
 from cirqcool.report.plots import save_spectrum
 from cirqcool.runs import hardware
 from cirqcool.runs.execution import run_stages
+from cirqcool.runs.initial_states import settle_states
 from cirqcool.runs.manifest import Manifest
 from cirqcool.runs.store import Folder, Store, open_folder
 from cirqcool.runs.stored_result import result_of, stored_records, with_exact
@@ -33,10 +35,10 @@ from cirqcool.runs.stored_result import result_of, stored_records, with_exact
 
 def plan(experiment: Experiment, *, engine: cirq_google.Engine | None = None) -> Plan:
     """What running an experiment would do and cost. No shot is taken and nothing is simulated."""
-    problem, backend = experiment.problem(), experiment.backend
+    problem, backend = posed_problem(experiment), experiment.backend
     remote = backend.kind == "engine"
     processor = hardware.processor(backend, engine) if remote else local_processor(backend)
-    return Plan(Setup(experiment, problem, processor))
+    return Plan(with_chosen_states(Setup(experiment, problem, processor)))
 
 
 def run(
@@ -104,7 +106,7 @@ def execute(
     manifest = None
     if experiment is not None:
         _check(experiment, out, sampler)
-        manifest = Manifest.new(experiment, experiment.problem(), sampler)
+        manifest = Manifest.new(experiment, posed_problem(experiment), sampler)
     with contextlib.ExitStack() as stack:
         if out is not None:
             store: Store = stack.enter_context(open_folder(Path(out), manifest))
@@ -155,8 +157,9 @@ def _prepare(
     if table.remote:
         assert isinstance(store, Folder)
         remote, processor = hardware.resume(table, store, submission, progress)
-        return Setup(options, problem, processor), remote
+        return settle_states(Setup(options, problem, processor), store.manifest, progress), remote
     setup = Setup(options, problem, local_processor(table), sampled=sampler is not None)
+    setup = settle_states(setup, store.manifest, progress)
     if sampler is not None:
         return setup, SamplerBackend(sampler)
     stages = store.manifest.stages

@@ -233,6 +233,11 @@ def _check(problem: Problem, control: str, order: int) -> None:
         raise InputError(f"There is no control {control!r}. {suggestion(control, controls)}")
     if order not in (1, 2, 4):
         raise InputError(f"The Trotter order must be 1, 2 or 4, but it is {order}.")
+    require_compilable(problem)
+
+
+def require_compilable(problem: Problem) -> None:
+    """Refuse a problem that is too large, before any work is spent on it."""
     if len(problem.hamiltonian) > MAX_TERMS or problem.n_qubits > MAX_QUBITS:
         raise InputError(
             f"The compiler takes at most {MAX_TERMS:,} terms on {MAX_QUBITS:,} qubits, and this "

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import cirq
+import numpy as np
 import pydantic
 from pydantic import field_validator
 
@@ -15,6 +16,7 @@ from cirqcool.errors import InputError, suggestion
 from cirqcool.experiment.hamiltonian_table import HamiltonianTable, OperatorInput
 from cirqcool.experiment.options import Options
 from cirqcool.experiment.problem_building import build_problem
+from cirqcool.experiment.state_methods import prepared
 from cirqcool.experiment.state_table import StateTable
 from cirqcool.experiment.table import Table
 from cirqcool.problems.problem import Problem
@@ -25,8 +27,8 @@ class Experiment(Options):
     """A problem and how to cool it. Each argument is a table of the file, as a dictionary.
 
     `hamiltonian` may also be an OpenFermion operator, a `cirq.PauliSum` or terms as text; `state`
-    bits, a circuit or a list of either; and `noise` a `cirq.NoiseModel`. Files are looked for in
-    `directory`.
+    bits, a circuit, a list of either, or a NumPy vector; and `noise` a `cirq.NoiseModel`. Files
+    are looked for in `directory`.
     """
 
     hamiltonian: HamiltonianTable
@@ -51,6 +53,8 @@ class Experiment(Options):
         given = value if isinstance(value, list | tuple) else [value]
         if any(isinstance(state, cirq.AbstractCircuit) for state in given):
             return {"circuit": value}
+        if isinstance(value, np.ndarray):
+            return {"amplitudes": value}
         return {"bits": value} if isinstance(value, str | list | tuple) else value
 
     @field_validator("noise", mode="before")
@@ -59,8 +63,11 @@ class Experiment(Options):
         return {"model": value} if isinstance(value, cirq.NoiseModel) else value
 
     def problem(self) -> Problem:
-        """The Hamiltonian, the state and the observables on qubits."""
-        return build_problem(self.hamiltonian, self.state, self.observables, self.directory)
+        """The Hamiltonian, the state and the observables on qubits.
+
+        A state that is chosen automatically is here the one for a run without noise.
+        """
+        return prepared(posed_problem(self), self.cooling.levels)
 
     def updated(self, changes: Mapping[str, Any]) -> "Experiment":
         """A copy with some keys changed, named as in {"noise.readout": 0.02}. None drops a key."""
@@ -69,6 +76,12 @@ class Experiment(Options):
             if isinstance(table, Table):
                 tables[name] = {key: getattr(table, key) for key in table.model_fields_set}
         return Experiment(**with_changes(tables, changes), directory=self.directory)
+
+
+def posed_problem(experiment: Experiment) -> Problem:
+    """An experiment's problem, before any search for its initial state."""
+    tables = experiment.hamiltonian, experiment.state, experiment.observables
+    return build_problem(*tables, experiment.directory)
 
 
 def with_changes(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

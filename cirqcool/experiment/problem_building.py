@@ -9,6 +9,7 @@ import cirq
 
 from cirqcool.errors import InputError
 from cirqcool.experiment.hamiltonian_table import ACTIVE_SPACE, HamiltonianTable
+from cirqcool.experiment.state_building import StateBuilder
 from cirqcool.experiment.state_table import StateTable
 from cirqcool.problems.assembly import State, assemble
 from cirqcool.problems.chemistry.geometry import is_file_name, parse_geometry, read_xyz
@@ -26,11 +27,8 @@ from cirqcool.problems.models.graphs import graph_lattice
 from cirqcool.problems.models.lattices import Lattice, count_sites, regular_lattice
 from cirqcool.problems.operator import Operator, require_size, reverse_qubits
 from cirqcool.problems.problem import Problem
-from cirqcool.problems.readers.circuits import parse_bits, read_circuit
 from cirqcool.problems.readers.formats import read_hamiltonian
 from cirqcool.problems.readers.objects import Source, qubit_indices, to_source
-from cirqcool.problems.several_states import together
-from cirqcool.problems.tapering import taper
 
 
 def build_problem(
@@ -39,8 +37,10 @@ def build_problem(
     observables: Mapping[str, Any],
     directory: Path,
 ) -> Problem:
-    """The problem on qubits. Files are looked for relative to `directory`."""
-    given = _given_states(state, directory)
+    """The problem on qubits. Files are looked for relative to `directory`.
+
+    A state that needs a search is not yet there, but requested.
+    """
     space = ActiveSpace(hamiltonian.active_electrons, hamiltonian.active_orbitals)
     source = _load_source(hamiltonian, space, directory)
     _refuse_idle_keys(hamiltonian, source)
@@ -48,19 +48,21 @@ def build_problem(
         active = active_integrals(source, space)
         paired = hamiltonian.mapping == "paired"
         source = electronic_hamiltonian(in_pair_orbitals(active) if paired else active)
-    alone = [
-        assemble(
+    mapping = hamiltonian.mapping or "jordan-wigner"
+
+    def assembled(initial: State | None, width: int | None) -> Problem:
+        return assemble(
             source,
             initial,
             observables,
             state_width=width,
-            mapping=hamiltonian.mapping or "jordan-wigner",
+            mapping=mapping,
             reverse_labels=bool(hamiltonian.reverse_labels),
         )
-        for initial, width in given
-    ]
-    problem = together(alone)
-    return taper(problem) if hamiltonian.taper else problem
+
+    return StateBuilder(source, assembled, mapping, bool(hamiltonian.taper)).problem(
+        state, directory
+    )
 
 
 def named_files(hamiltonian: HamiltonianTable, state: StateTable) -> list[str]:
@@ -68,18 +70,6 @@ def named_files(hamiltonian: HamiltonianTable, state: StateTable) -> list[str]:
     geometry = hamiltonian.molecule if is_file_name(hamiltonian.molecule or "") else None
     named = (hamiltonian.file, geometry, *state.all_circuits)
     return [path for path in named if isinstance(path, str)]
-
-
-def _given_states(table: StateTable, directory: Path) -> list[tuple[State | None, int | None]]:
-    """Each state, with the number of qubits that its file declares. With none given, one None."""
-    if table.all_bits:
-        return [(parse_bits(bits), None) for bits in table.all_bits]
-    if not table.all_circuits:
-        return [(None, None)]
-    return [
-        read_circuit(directory / circuit) if isinstance(circuit, str) else (circuit, None)
-        for circuit in table.all_circuits
-    ]
 
 
 def _load_source(table: HamiltonianTable, space: ActiveSpace, directory: Path) -> Source:

@@ -13,6 +13,7 @@ from cirqcool.planning import resources
 from cirqcool.planning.questions import question_of
 from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.stage import Order, Stage
+from cirqcool.planning.state_choice import best_state
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,7 @@ class Plan:
         return {
             "parameters": resources.parameters(self._stage),
             "resources": cost,
+            "state": best_state(self._setup.problem, self._setup),
             "expected_error": outlook.expected_error,
             "theorems": outlook.theorems,
             "notes": [*self._setup.problem.notes, *outlook.notes],

@@ -49,7 +49,13 @@ def assemble(
         notes.append(f"The state has {width} qubits, and H acts on the first {operator.width}.")
     unique_notes = tuple(dict.fromkeys(notes))
     return Problem(
-        encoding.n_qubits, paulis, prepared, measured, operator.energy_unit, unique_notes
+        encoding.n_qubits,
+        paulis,
+        prepared,
+        measured,
+        operator.energy_unit,
+        unique_notes,
+        occupation_masks=encoding.occupation_masks(),
     )
 
 
@@ -77,10 +83,11 @@ def _number_qubits(
 
 def _hartree_fock(operator: Operator) -> tuple[int, ...]:
     if operator.occupations is None:
-        example = ("1001" if operator.fermionic else "0101") * 16
+        example = "1001" * 16
         raise InputError(
-            "Only a molecule has a default initial state, and none is given. Add a [state] table "
-            f'with a circuit or with bits, such as bits = "{example[: max(operator.width, 1)]}".'
+            "Of fermions, only a molecule has a default initial state, and none is given. Add a "
+            f'[state] table with bits, such as bits = "{example[: max(operator.width, 1)]}". With '
+            'method = "auto" beside them, they only fix the number of particles.'
         )
     return operator.occupations
 

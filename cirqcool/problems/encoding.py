@@ -10,8 +10,9 @@ from cirqcool.errors import InputError
 from cirqcool.problems.chemistry.integrals import Integrals
 from cirqcool.problems.chemistry.paired import pair_occupations, pair_terms, require_whole_pairs
 from cirqcool.problems.mappings import MappingName, map_occupations, map_terms
+from cirqcool.problems.masks import to_masks
 from cirqcool.problems.observables import is_name, named_observables
-from cirqcool.problems.operator import Operator, hermitian, reverse_qubits
+from cirqcool.problems.operator import Operator, Terms, hermitian, reverse_qubits
 from cirqcool.problems.problem import Paulis, PauliString
 from cirqcool.problems.readers.objects import Source, from_pauli_sum, to_source
 
@@ -45,6 +46,14 @@ class Encoding:
         if self.hamiltonian.fermionic:
             return map_occupations(occupations, self.mapping)
         return occupations
+
+    def occupation_masks(self) -> tuple[int, ...]:
+        """The string of Z that tells each mode's occupation, unless it is the mode's own qubit."""
+        if not self.hamiltonian.fermionic or self.mapping in ("jordan-wigner", "paired"):
+            return ()
+        numbers: list[Terms] = [{((mode, 1), (mode, 0)): complex(1)} for mode in range(self.width)]
+        images = [to_masks(map_terms(terms, self.width, self.mapping)) for terms in numbers]
+        return tuple(max(z for _, z in image) for image in images)
 
     def hamiltonian_paulis(self) -> Paulis:
         return hermitian(self._on_qubits(self.hamiltonian, "The Hamiltonian"), "The Hamiltonian")

@@ -6,7 +6,7 @@ value of each qubit. The size of the matrices is the bond dimension. A matrix-pr
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pytenet
@@ -102,6 +102,24 @@ def from_gates(sequence: Iterable[Gate], n_qubits: int) -> MPS | None:
             if chain.apply(site, step) > MAX_STATE_BOND:
                 return None
     return as_state(chain.tensors)
+
+
+def from_amplitudes(amplitudes: Mapping[tuple[int, ...], complex]) -> MPS:
+    """A normalised superposition of a few basis states, with one index of each bond for each."""
+    values = np.array(list(amplitudes.values()))
+    paths = np.arange(len(values))
+    tensors = []
+    for bits in zip(*amplitudes, strict=True):
+        tensors.append(np.zeros((len(values), 2, len(values))))
+        tensors[-1][paths, bits, paths] = 1
+    tensors[0] = np.tensordot([values / np.linalg.norm(values)], tensors[0], 1)
+    tensors[-1] = tensors[-1].sum(axis=2, keepdims=True)
+    return as_state(tensors)
+
+
+def can_apply(operator: MPO, state: MPS) -> bool:
+    """Whether the product of the two stays within `MAX_IMAGE_BOND`."""
+    return max(np.multiply(operator.bond_dims, state.bond_dims)) <= MAX_IMAGE_BOND
 
 
 def moments(operator: MPO, state: MPS) -> tuple[float, float]:

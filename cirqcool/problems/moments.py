@@ -37,9 +37,7 @@ def energy_moments(problem: Problem) -> tuple[float, float] | None:
 def _in_wide_circuit(paulis: Paulis, problem: Problem) -> tuple[float, float] | None:
     state = matrix_products.from_gates(gates_of(problem.state), problem.n_qubits)
     operator = matrix_products.from_paulis(paulis, problem.n_qubits)
-    if state is None or operator is None:
-        return None
-    if max(state.bond_dims) * max(operator.bond_dims) > matrix_products.MAX_IMAGE_BOND:
+    if state is None or operator is None or not matrix_products.can_apply(operator, state):
         return None
     return matrix_products.moments(operator, state)
 

@@ -33,6 +33,35 @@ class StateMap:
 
 
 @dataclass(frozen=True)
+class StateRequest:
+    """How an initial state is to be computed: the [state] table, with its bits on the qubits.
+
+    `bits` fix the sector. A request is `pending` until its method has run. Until then the
+    problem's `state` only holds its place.
+    """
+
+    method: str
+    bits: tuple[int, ...] | None = None
+    layers: int | None = None
+    bond_dimension: int | None = None
+    determinants: int | None = None
+    ramp_steps: int | None = None
+    ramp_time: float | None = None
+    pending: bool = True
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A state found classically, whose `energy` bounds the lowest level from above.
+
+    `weight` is that of the initial state on it.
+    """
+
+    energy: float
+    weight: float
+
+
+@dataclass(frozen=True)
 class Problem:
     """A Hamiltonian, an initial state and observables on qubits 0 to `n_qubits` − 1.
 
@@ -42,6 +71,10 @@ class Problem:
     `further_states` are used together with `state`, and `states` lists them all. What is known of
     their symmetry saves circuits: H never connects two states whose `state_sectors` differ, and
     each of the `state_maps` makes some amplitudes equal. Both may be left empty.
+
+    A state that is computed comes with its `request`. Where a mapping or tapering has mixed the
+    qubits, `occupation_masks` has the string of Z that tells each original mode or spin, so that
+    charges such as the particle number can still be found.
     """
 
     n_qubits: int
@@ -53,6 +86,9 @@ class Problem:
     further_states: tuple[State, ...] = ()
     state_sectors: tuple[int, ...] = ()
     state_maps: tuple[StateMap, ...] = ()
+    request: StateRequest | None = None
+    trial: Trial | None = None
+    occupation_masks: tuple[int, ...] = ()
 
     @property
     def states(self) -> tuple[State, ...]:

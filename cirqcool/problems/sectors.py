@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse
 
-from cirqcool.problems.masks import orthogonal_basis, pack, reduced_basis, set_bits, to_masks
+from cirqcool.problems.masks import orthogonal_basis, pack, reduced_basis, to_masks
 from cirqcool.problems.problem import Paulis
 
 #: A commutator whose squared norm is this small, beside the largest possible, is rounding.
@@ -41,22 +41,37 @@ class Conserved:
 
 
 def conserved_quantities(paulis: Paulis, n_qubits: int) -> Conserved:
-    """The parities and charges of a Pauli sum.
+    """The parities and charges of a Pauli sum."""
+    single_qubits = [1 << qubit for qubit in range(n_qubits)]
+    return Conserved(conserved_parities(paulis, n_qubits), conserved_sums(paulis, single_qubits))
 
-    A term X^x·Z^z has [X^x·Z^z, Z_q] = 2·X^x·Z^z·Z_q if it flips qubit q, and 0 otherwise. So
-    [H, Σ c_q·Z_q] = 0 is a linear system for c, with one equation for each string that arises.
+
+def conserved_parities(paulis: Paulis, n_qubits: int) -> tuple[int, ...]:
+    """Generators of the strings of Z that overlap evenly the flips of every term."""
+    flips = {x for x, _ in to_masks(paulis)}
+    return tuple(orthogonal_basis(reduced_basis(flips), n_qubits))
+
+
+def conserved_sums(paulis: Paulis, strings: Sequence[int]) -> np.ndarray:
+    """Orthonormal rows c such that Σ c_k·Z^(strings[k]) commutes with a Pauli sum H.
+
+    A term X^x·Z^z has [X^x·Z^z, Z^s] = 2·X^x·Z^(z + s) if x overlaps s oddly, and 0 otherwise. So
+    the commutator with H vanishes where c solves a linear system, with one equation for each
+    string that arises.
     """
     masks = to_masks(paulis)
-    parities = orthogonal_basis(reduced_basis({x for x, _ in masks}), n_qubits)
+    clashing = {
+        x: [column for column, string in enumerate(strings) if (x & string).bit_count() % 2]
+        for x in {x for x, _ in masks}
+    }
     equations: dict[tuple[int, int], int] = {}
     rows, columns, values = [], [], []
     for (x, z), value in masks.items():
-        for qubit in set_bits(x):
-            rows.append(equations.setdefault((x, z ^ 1 << qubit), len(equations)))
-            columns.append(qubit)
+        for column in clashing[x]:
+            rows.append(equations.setdefault((x, z ^ strings[column]), len(equations)))
+            columns.append(column)
             values.append(value)
-    shape = len(equations), n_qubits
+    shape = len(equations), len(strings)
     system = scipy.sparse.csr_array((values, (rows, columns)), shape=shape, dtype=complex)
     squares, vectors = np.linalg.eigh((system.conj().T @ system).real.toarray())
-    charges = vectors[:, squares <= COMMUTATOR_TOLERANCE * squares.max()].T
-    return Conserved(tuple(parities), charges)
+    return vectors[:, squares <= COMMUTATOR_TOLERANCE * squares.max(initial=0)].T

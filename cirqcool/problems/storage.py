@@ -1,11 +1,14 @@
 """A problem as JSON data, and back, with nothing lost."""
 
+import dataclasses
 import json
 from typing import Any
 
 import cirq
+import pydantic
 
-from cirqcool.problems.problem import Paulis, Problem, State, StateMap, label
+from cirqcool.problems.masks import set_bits
+from cirqcool.problems.problem import Paulis, Problem, State, StateMap, StateRequest, Trial, label
 from cirqcool.problems.readers.cirq_json import parse_cirq_json
 
 
@@ -23,6 +26,11 @@ def problem_to_json(problem: Problem) -> dict[str, Any]:
         data["further_states"] = [_state_to_json(state) for state in problem.further_states]
         data["state_sectors"] = list(problem.state_sectors)
         data["state_maps"] = [_map_to_json(state_map) for state_map in problem.state_maps]
+    for name, part in (("request", problem.request), ("trial", problem.trial)):
+        if part is not None:
+            data[name] = dataclasses.asdict(part)
+    if problem.occupation_masks:
+        data["occupation_masks"] = [list(set_bits(mask)) for mask in problem.occupation_masks]
     return data
 
 
@@ -38,6 +46,11 @@ def problem_from_json(data: dict[str, Any]) -> Problem:
         further_states=tuple(map(_state_from_json, data.get("further_states", ()))),
         state_sectors=tuple(data.get("state_sectors", ())),
         state_maps=tuple(map(_map_from_json, data.get("state_maps", ()))),
+        request=pydantic.TypeAdapter(StateRequest | None).validate_python(data.get("request")),
+        trial=Trial(**data["trial"]) if "trial" in data else None,
+        occupation_masks=tuple(
+            sum(1 << qubit for qubit in qubits) for qubits in data.get("occupation_masks", ())
+        ),
     )
 
 

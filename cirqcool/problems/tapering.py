@@ -31,12 +31,15 @@ def taper(problem: Problem) -> Problem:
     origin = remainder(pack(states[0]), basis)
     first, *further = (tuple(bits[qubit] for qubit in basis) for bits in states)
 
+    def restrict_string(z: int) -> int:
+        return pack([(z & vector).bit_count() & 1 for vector in basis.values()])
+
     def restrict(paulis: Paulis) -> Paulis:
         terms = collect(
             (
                 (
                     pack([x >> qubit & 1 for qubit in basis]),
-                    pack([(z & vector).bit_count() & 1 for vector in basis.values()]),
+                    restrict_string(z),
                 ),
                 sign(z & origin) * value,
             )
@@ -45,6 +48,7 @@ def taper(problem: Problem) -> Problem:
         )
         return hermitian(from_masks(terms), "A tapered operator")
 
+    occupations = problem.occupation_masks or [1 << qubit for qubit in range(problem.n_qubits)]
     note = (
         f"Tapered from {problem.n_qubits} qubits to {len(basis)}: only levels with the initial "
         f"state's parities remain. The qubits kept are {', '.join(map(str, basis))}."
@@ -57,4 +61,5 @@ def taper(problem: Problem) -> Problem:
         further_states=tuple(further),
         observables={name: restrict(paulis) for name, paulis in problem.observables.items()},
         notes=(*problem.notes, note),
+        occupation_masks=tuple(map(restrict_string, occupations)),
     )

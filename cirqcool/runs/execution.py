@@ -10,6 +10,7 @@ from cirqcool.planning import resources
 from cirqcool.planning.questions import QUESTIONS, question_of
 from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.stage import Order, Stage
+from cirqcool.planning.state_choice import best_state
 from cirqcool.runs.manifest import StageEntry
 from cirqcool.runs.pending import store_orders
 from cirqcool.runs.store import Folder, Store
@@ -22,6 +23,8 @@ def run_stages(setup: Setup, store: Store, backend: Backend, progress: Progress)
     recipes = [QUESTIONS[entry.question].restored(entry.plan) for entry in entries]
     if not recipes:
         recipes.append(question.first_stage(setup))
+    if not entries:
+        store.manifest.state = best_state(setup.problem, setup)
     while True:
         stage = Stage(setup, recipes[-1], f"stage{len(recipes)}")
         if len(entries) < len(recipes):

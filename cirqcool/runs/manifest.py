@@ -58,6 +58,8 @@ class Manifest:
     sampler: str | None
     versions: dict[str, str]
     stages: list[StageEntry] = field(default_factory=list)
+    #: The energy and the gates of the best initial state, once the first stage is compiled.
+    state: dict[str, Any] | None = None
 
     @staticmethod
     def new(options: Options, problem: Problem, sampler: cirq.Sampler | None) -> "Manifest":
@@ -87,10 +89,21 @@ class Manifest:
                 unstated = _FORMER_DEFAULTS.get(f"{table}.{key}")
                 if not _close(keys.get(key, unstated), theirs.get(key, unstated)):
                     return f"{table}.{key}"
+        ours, theirs = _identity(self.problem), _identity(other.problem)
         for part in ("n_qubits", "hamiltonian", "state", "observables"):
-            if not _close(self.problem[part], other.problem[part]):
+            if not _close(ours[part], theirs[part]):
                 return f"the {part}" if part != "n_qubits" else "the number of qubits"
         return None if self.sampler == other.sampler else "the sampler"
+
+
+def _identity(problem: dict[str, Any]) -> dict[str, Any]:
+    """A stored problem with its states as the user defined them.
+
+    A computed state is known by its request, as a search may end elsewhere on another machine.
+    """
+    if "request" in problem:
+        return problem | {"state": problem["request"] | {"pending": None}}
+    return problem | {"state": [problem["state"], *problem.get("further_states", ())]}
 
 
 def _close(a: Any, b: Any) -> bool:

@@ -10,6 +10,8 @@ from cirqcool.estimator import Estimate, Level, Result
 from cirqcool.estimator.reading import Reading
 from cirqcool.planning.questions import QUESTIONS
 from cirqcool.problems import ExactLevel
+from cirqcool.problems.problem import Trial
+from cirqcool.runs.lower_levels import lower_level_warnings
 from cirqcool.runs.manifest import StageEntry, function_from_json
 from cirqcool.runs.reanalysis import reread
 from cirqcool.runs.store import Store
@@ -35,6 +37,8 @@ def result_of(store: Store, changes: dict[str, Any] | None = None) -> Result:
     result = QUESTIONS[entry.question].answer(readings)
 
     warnings = entry.warnings + result.warnings + _shortfalls(result, entry.parameters["accuracy"])
+    if "trial" in manifest.problem:
+        warnings += lower_level_warnings(result, Trial(**manifest.problem["trial"]))
     if rounds[-1] is not manifest.stages[-1].rounds[-1] or entry.plan["pilot"]:
         warnings.append("The run is not finished: this result is from part of its shots.")
     totals = {key: sum(r[-1]["resources"][key] for _, r in done) for key in ("shots", "circuits")}

@@ -1,0 +1,165 @@
+"""Preparations of states that are given by their amplitudes.
+
+Both constructions work backwards: they find gates that take the state to a single basis state,
+and the preparation is the inverse of those.
+"""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import scipy.linalg
+
+from cirqcool import gates
+from cirqcool.errors import InputError
+from cirqcool.gates import Gate
+from cirqcool.problems.masks import pack, set_bits
+from cirqcool.problems.preparations import ZERO_AMPLITUDE, Preparation, applied
+from cirqcool.states import constants
+from cirqcool.states.basis_states import Bits
+
+
+def from_amplitudes(amplitudes: Mapping[Bits, complex]) -> Preparation:
+    """A preparation of Σ amplitudes[b]·|b⟩, normalised, up to a global phase.
+
+    Raises:
+        InputError: if there are too many amplitudes on too many qubits.
+    """
+    n = len(next(iter(amplitudes)))
+    norm = math.hypot(*map(abs, amplitudes.values()))
+    state = {
+        pack(bits): complex(value / norm)
+        for bits, value in amplitudes.items()
+        if abs(value) > ZERO_AMPLITUDE * norm
+    }
+    if len(state) <= constants.MOST_MERGED and (0 not in state or len(state) < 2**n / 4):
+        return _by_merging(state, n)
+    if n > constants.MOST_DENSE_QUBITS:
+        raise InputError(
+            f"A state on more than {constants.MOST_DENSE_QUBITS} qubits may have at most "
+            f"{constants.MOST_MERGED} amplitudes that are not zero, and this one has "
+            f"{len(state):,}. Keep the largest: the state need only overlap the level."
+        )
+    return _qubit_by_qubit(state, n)
+
+
+def _by_merging(state: dict[int, complex], n: int) -> Preparation:
+    """Merge two basis states at a time, after Gleinig and Hoefler (DAC 2021).
+
+    CNOTs make the two differ in a single qubit. A rotation of that qubit then joins them, under
+    controls that spare all the others. It also spares the vacuum, if the state has none of it,
+    so that the whole circuit keeps the vacuum and needs no control in a Hadamard test.
+    """
+    vacuum = set() if 0 in state else {0}
+    undoing: list[Gate] = []
+
+    def apply(sequence: Sequence[Gate]) -> None:
+        nonlocal state
+        for gate in sequence:
+            state = applied(gate, state)
+        undoing.extend(sequence)
+
+    while len(state) > 1:
+        first, second = min(itertools.combinations(state, 2), key=_distance)
+        differing = list(set_bits(first ^ second))
+        target = differing[len(differing) // 2]
+        for control, flipped in _towards_middle(differing):
+            apply([Gate((control, flipped), gates.CNOT)])
+            first ^= (first >> control & 1) << flipped
+        low, high = first & ~(1 << target), first | 1 << target
+        apply([Gate((target,), np.diag([1, _phase(state[low] / state[high])]))])
+        controls = _separating(low, (set(state) | vacuum) - {low, high}, target)
+        angle = np.arctan2(abs(state[low]), abs(state[high]))
+        apply(_controlled_turn(target, {q: low >> q & 1 for q in controls}, angle))
+    (last,) = state
+    bits = tuple(last >> qubit & 1 for qubit in range(n))
+    return Preparation(bits, tuple(gates.fuse(gates.inverse(undoing), cancel=True)))
+
+
+def _distance(pair: tuple[int, int]) -> int:
+    return (pair[0] ^ pair[1]).bit_count()
+
+
+def _phase(value: complex) -> complex:
+    return value / abs(value)
+
+
+def _towards_middle(qubits: list[int]) -> list[tuple[int, int]]:
+    """CNOTs between neighbours in the list that clear a difference on all but its middle qubit."""
+    middle = len(qubits) // 2
+    left = [(qubits[i + 1], qubits[i]) for i in range(middle)]
+    return left + [(qubits[i - 1], qubits[i]) for i in range(len(qubits) - 1, middle, -1)]
+
+
+def _separating(chosen: int, others: set[int], target: int) -> list[int]:
+    """A few qubits, near the target, in one of which each other basis state differs."""
+    differences = [(other ^ chosen) & ~(1 << target) for other in others]
+    controls = []
+    while differences:
+        counts = np.bincount([qubit for mask in differences for qubit in set_bits(mask)])
+        best = min(np.flatnonzero(counts == counts.max()).tolist(), key=lambda q: abs(q - target))
+        controls.append(best)
+        differences = [mask for mask in differences if not mask >> best & 1]
+    return controls
+
+
+def _controlled_turn(target: int, controls: dict[int, int], angle: float) -> list[Gate]:
+    """Take sin(angle)·|0⟩ + cos(angle)·|1⟩ to |1⟩, where the controls have the given bits."""
+    if len(controls) == 1:  # a controlled reflection takes one CZ, where a rotation takes two
+        ((control, bit),) = controls.items()
+        reflection = np.sin(angle) * gates.X - np.cos(angle) * gates.Z
+        blocks = (gates.I2, reflection) if bit else (reflection, gates.I2)
+        return [Gate((control, target), scipy.linalg.block_diag(*blocks))]
+    angles = np.zeros(2 ** len(controls))
+    angles[pack(list(controls.values()))] = angle
+    return _multiplexed(gates.Y, target, list(controls), angles)
+
+
+def _qubit_by_qubit(state: dict[int, complex], n: int) -> Preparation:
+    """Turn the last qubit to 0 for each value of those before it, and so on to the first.
+
+    This is the construction of Möttönen and others (quant-ph/0407010).
+    """
+    vector = np.zeros(2**n, complex)
+    vector[list(state)] = list(state.values())
+    undoing = []
+    for target in reversed(range(n)):
+        low, high = vector.reshape(2, -1)
+        # An angle of π between the two counts as none, and goes into the sign of the turn.
+        twist = (np.angle(high * low.conj()) + np.pi / 2) % np.pi - np.pi / 2
+        low, high = low * np.exp(0.5j * twist), high * np.exp(-0.5j * twist)
+        leading = np.where(abs(low) > ZERO_AMPLITUDE, low, high)
+        phases = np.exp(1j * np.angle(leading))
+        turn = np.arctan2((high / phases).real, (low / phases).real)
+        undoing += _multiplexed(gates.Z, target, list(range(target)), -twist / 2)
+        undoing += _multiplexed(gates.Y, target, list(range(target)), -turn)
+        vector = np.hypot(abs(low), abs(high)) * phases
+    return Preparation((0,) * n, tuple(gates.fuse(gates.inverse(undoing), cancel=True)))
+
+
+def _multiplexed(
+    pauli: np.ndarray, target: int, controls: list[int], angles: np.ndarray
+) -> list[Gate]:
+    """exp(−i·angles[k]·P) on the target, for P = Y or Z, where the controls spell the number k.
+
+    The first control is the lowest bit of k. A CNOT from a control reverses later rotations where
+    that control is 1. So the rotations are the Walsh transform of the angles, one for each subset
+    of the controls, and in the order of a Gray code one CNOT leads from each subset to the next.
+    """
+    walsh = angles.reshape([2] * len(controls))
+    for axis in range(len(controls)):
+        zero, one = np.moveaxis(walsh, axis, 0)
+        walsh = np.stack([zero + one, zero - one], axis) / 2
+    turns = walsh.ravel()
+    sequence, subset = [], 0
+    for following in (index ^ index >> 1 for index in range(len(turns))):
+        if abs(turn := turns[following]) > ZERO_AMPLITUDE / len(turns):
+            sequence += _cnots(subset ^ following, controls, target)
+            sequence.append(Gate((target,), np.cos(turn) * gates.I2 - 1j * np.sin(turn) * pauli))
+            subset = following
+    return sequence + _cnots(subset, controls, target)
+
+
+def _cnots(subset: int, controls: list[int], target: int) -> list[Gate]:
+    return [Gate((controls[place], target), gates.CNOT) for place in set_bits(subset)]

@@ -1,0 +1,69 @@
+"""Circuits of ever more layers that approach a matrix-product state.
+
+With all other gates fixed, the overlap with the target is tr(G·E), linear in one gate G. If
+E = U·S·V†, the best unitary is G = V·U†, and the overlap is then the sum of the singular values.
+Sweeps of such updates can only raise it. Where sectors forbid some elements of G, the same holds
+for each of its blocks.
+"""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+from pytenet import MPS
+
+from cirqcool.gates import Gate
+from cirqcool.problems.preparations import Preparation
+from cirqcool.problems.problem import Paulis
+from cirqcool.states import constants
+from cirqcool.states.basis_states import Bits
+from cirqcool.states.layers import Contraction, Place, layers, shortened
+from cirqcool.states.sector import Sectors
+
+#: Where the overlap does not depend on a part of a gate, this slight pull keeps that part as it is.
+_INERTIA = 1e-6
+
+
+def fitted_circuits(
+    target: MPS, bits: Bits, paulis: Paulis, sectors: Sectors, deepest: int
+) -> Iterator[tuple[int, Preparation]]:
+    """Fits to a target, each with its number of two-qubit layers, from 0 on.
+
+    Args:
+        target: the state to approach.
+        bits: a basis state that overlaps it, on which the gates act.
+        paulis: H, on whose bonds the gates stand.
+        sectors: what the gates conserve.
+        deepest: the most layers.
+
+    The fits end early when the next would be too wide to contract.
+    """
+    places: list[Place] = []
+    matrices: list[np.ndarray] = []
+    masks: list[np.ndarray] = []
+    for depth, layer in enumerate(itertools.islice(layers(paulis, sectors), deepest + 1)):
+        places += layer
+        matrices += [np.eye(2 ** len(place), dtype=complex) for place in layer]
+        masks += map(sectors.allowed, layer)
+        contraction = Contraction(bits, places)
+        if contraction.width > constants.WINDOW_QUBITS:
+            return
+        if layer:
+            _fit(contraction, target, matrices, masks)
+            yield depth, shortened(bits, list(map(Gate, places, matrices)))
+
+
+def _fit(
+    contraction: Contraction, target: MPS, matrices: list[np.ndarray], masks: list[np.ndarray]
+) -> None:
+    before = overlap = 0.0
+    for _ in range(constants.MAX_FIT_SWEEPS):
+        for index, environment in contraction.environments(target, matrices):
+            allowed = masks[index] * environment.conj().T
+            pull = _INERTIA * max(abs(allowed).max(), np.finfo(float).tiny ** 0.5)
+            left, _, right = np.linalg.svd(allowed + pull * matrices[index])
+            matrices[index] = masks[index] * (left @ right)  # the mask clears rounding errors
+            overlap = abs(np.trace(matrices[index] @ environment))
+        if overlap <= before * (1 + constants.FIT_TOLERANCE):
+            return
+        before = overlap
