@@ -23,8 +23,8 @@ from cirqcool.planning import grids
 from cirqcool.planning.observables import ObservablesRecipe
 from cirqcool.planning.recipe import Task
 from cirqcool.planning.run_setup import Setup
+from cirqcool.planning.sampling import Sampling
 from cirqcool.planning.stage import Stage
-from cirqcool.planning.tuning import Sampling
 
 REPEATS = 10
 #: A Trotter step that moves the levels by about 0.002, so that the exact energy still fits them.
@@ -43,8 +43,9 @@ def wrong_parity(function: CoolingFunction, tau: float, cutoff: float) -> dict[b
     settings = {"cooling.function": function.name, "cooling.tau": tau, "cooling.cutoff": cutoff}
     experiment = ring.experiment().updated(settings | {"observables.parity": ring.WRONG_PARITY})
     setup = Setup(experiment, experiment.problem(), None)
-    runs = ((grids.fitted_step(setup, tau, cutoff, LONGEST_STEP), 1, 1.0),)
-    times = Sampling(tau, cutoff, runs)
+    widest = grids.widest_spacing(setup, tau, cutoff)
+    step, spacing = grids.fitted_grid(tau * cutoff, widest, LONGEST_STEP)
+    times = Sampling(tau, cutoff, ((step, 1, 1.0),), spacing)
     recipe = ObservablesRecipe(
         shots=2 * ring.SHOTS, energy=times, observable=times, observable_share=0.5
     )

@@ -69,21 +69,28 @@ def observable_tests(
     time. Without a reference, terms that commute qubit by qubit form a group, on at most
     `shared_qubits` qubits.
     """
-    strings = sorted({s for terms in design.problem.observables.values() for s in terms} - {()})
-    if not strings:
+    groups = term_groups(design, shared_qubits)
+    if not groups:
         return []
-    ancilla = design.dedicated_ancilla or any(map(flips, strings))
+    ancilla = design.dedicated_ancilla or any(flips(s) for group in groups for s in group)
     builder = Builder(design, step, protection, ancilla=ancilla)
     builders = [builder.between(*entry) for entry in entries]
     if design.reference:
         return [
             [test for each in builders for test in _reference_tests(each, string)]
-            for string in [(), *strings]
+            for (string,) in groups
         ]
     return [
-        [test for each in builders for test in _controlled_tests(each, group)]
-        for group in _groups(strings, shared_qubits)
+        [test for each in builders for test in _controlled_tests(each, group)] for group in groups
     ]
+
+
+def term_groups(design: Design, shared_qubits: int) -> list[list[PauliString]]:
+    """The observables' terms as `observable_tests` reads them together, and in its order."""
+    strings = sorted({s for terms in design.problem.observables.values() for s in terms} - {()})
+    if design.reference and strings:
+        return [[string] for string in [(), *strings]]
+    return _groups(strings, shared_qubits)
 
 
 def readout_test(test: HadamardTest) -> HadamardTest:

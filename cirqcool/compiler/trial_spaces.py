@@ -15,9 +15,10 @@ import numpy as np
 import scipy.sparse
 
 from cirqcool.compiler.formula import flips, support
+from cirqcool.problems import matrix_products
 from cirqcool.problems.masks import pack
 from cirqcool.problems.matrices import locate, matrix_on, state_vector, transitions
-from cirqcool.problems.moments import MAX_CIRCUIT_QUBITS
+from cirqcool.problems.preparations import gates_of
 from cirqcool.problems.problem import Paulis, PauliString, Problem
 
 #: The qubits of a patch. Its edges then cost a chain about a tenth of its couplings.
@@ -29,6 +30,8 @@ _LOCAL_DEGREE = 12
 _EFFORT = 1_500_000
 #: but no fewer than the double excitations of a small molecule, and no more than a patch has.
 _SIZES = (400, 2**_PATCH_QUBITS)
+#: The amplitudes kept of a wide state. The Lanczos steps restore the rest.
+_WIDE_AMPLITUDES = 64
 _INDEX_BITS = 62
 _NO_AMPLITUDE = 1e-6
 
@@ -55,25 +58,33 @@ def covers(layers: Sequence[Paulis], problem: Problem) -> Iterator[Cover]:
     A lattice is cut in two ways, as all that happens in a state may lie on a cut.
     """
     n = problem.n_qubits
-    if isinstance(problem.state, tuple):
-        bits, amplitudes = problem.state, None
-    elif n <= MAX_CIRCUIT_QUBITS:
-        amplitudes = state_vector(problem)
-        bits = tuple(map(int, f"{abs(amplitudes).argmax():0{n}b}"))
-    else:
+    amplitudes = _leading_amplitudes(problem)
+    if amplitudes is None:
         return
     graph = _couplings(layers, n)
     if n > _PATCH_QUBITS and 2 * graph.number_of_edges() <= _LOCAL_DEGREE * n:
+        bits = max(amplitudes, key=lambda bits: abs(amplitudes[bits]))
         for first_size in (_PATCH_QUBITS, _PATCH_QUBITS // 2):
             patches = _patches(graph, first_size)
             inside = sum(graph.subgraph(patch).size("weight") for patch in patches)
             kept = inside / graph.size("weight") if inside else 1.0
             yield Cover([_patch_space(layers, patch, bits) for patch in patches], kept)
-    elif amplitudes is not None:
-        occupied = np.flatnonzero(abs(amplitudes) > _NO_AMPLITUDE)
-        yield Cover([_space(layers, n, occupied, amplitudes[occupied])])
     elif n <= _INDEX_BITS:
-        yield Cover([_patch_space(layers, list(range(n)), bits)])
+        occupied = np.array([pack(bits[::-1]) for bits in amplitudes])
+        yield Cover([_space(layers, n, occupied, np.array(list(amplitudes.values())))])
+
+
+def _leading_amplitudes(problem: Problem) -> dict[tuple[int, ...], complex] | None:
+    """All the state's amplitudes if it is no wider than a patch, and else the largest. None for a
+    wide circuit that entangles too much to be followed as a matrix-product state."""
+    n, state = problem.n_qubits, problem.state
+    if isinstance(state, tuple):
+        return {state: 1.0}
+    if n <= _PATCH_QUBITS:
+        every = zip(itertools.product((0, 1), repeat=n), state_vector(problem), strict=True)
+        return {bits: amplitude for bits, amplitude in every if abs(amplitude) > _NO_AMPLITUDE}
+    chain = matrix_products.from_gates(gates_of(state), n)
+    return None if chain is None else matrix_products.leading_amplitudes(chain, _WIDE_AMPLITUDES)
 
 
 def _couplings(layers: Sequence[Paulis], n_qubits: int) -> nx.Graph:

@@ -95,6 +95,14 @@ class TrotterError:
         """The error where the level sought need not be the lowest."""
         return dataclasses.replace(self, sought=Shift(*map(max, self.sought, self.typical)))
 
+    def for_observables(self) -> "TrotterError":
+        """The error where `curvature` must serve eigenstates too, whose next order is typical."""
+        if self.frequency == 0:
+            return self
+        typical = self.sought.leading * self.typical.following / self.typical.leading
+        sought = self.sought._replace(following=max(self.sought.following, typical))
+        return dataclasses.replace(self, sought=sought)
+
     def shortened(self, share: float) -> "TrotterError":
         """The error where a step is made of 1/share shorter ones: the same as weaker terms."""
 

@@ -27,6 +27,7 @@ class CoolingTable(Table):
     energy: Real | None = None
     window: tuple[Real, Real] | None = None
     schedule: Annotated[Literal["grid", "random"], ANY_CASE] = "grid"
+    shares: Annotated[Literal["optimal", "paper"], ANY_CASE] = "optimal"
     estimator: Annotated[Literal["fit", "peaks"], ANY_CASE] = "fit"
 
     @field_validator("function")

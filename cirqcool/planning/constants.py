@@ -11,6 +11,44 @@ AIM = 1 / 2.2
 #: The part of that error which is left to the Trotter bias where steps are free to be short. In
 #: quadrature it takes only 8% from the part for the shots.
 BIAS_SHARE = 0.4
+#: An accuracy is reached if it is this many errors: 95% confidence.
+CONFIDENCE = 1.96
+
+# Stages
+
+#: The shots of a run that gives neither shots nor an accuracy: those of the paper's example.
+DEFAULT_SHOTS = 100_000
+#: A pilot's part of the shots, which costs the result 2.5% of its precision.
+PILOT_SHARE = 0.05
+#: A pilot of this many shots finds weights down to 0.03. It gets them up to the next share.
+USEFUL_PILOT_SHOTS = 20_000
+LARGEST_PILOT_SHARE = 0.2
+#: A real part and an imaginary one.
+FEWEST_PILOT_SHOTS = 2
+#: A pilot's Trotter shift, as a part of the gap. It moves gaps and weights by as little.
+PILOT_BIAS = 0.03
+#: Where a check follows, a pilot takes at most this part of its time.
+PILOT_TIME = 1 / 3
+#: The pilot, the run, a try for what the run found, and one for what that try found.
+MOST_STAGES = 4
+#: A further try is worth taking if it has this much more time or shots, or as much shorter a step.
+MARKEDLY_MORE = 1.2
+#: It aims at most this far below the last, which takes sixteen times the shots.
+MOST_STRICTNESS = 4
+
+# The check for a hidden neighbour
+
+#: The resolution needed, in accuracies. A pair that stays hidden then moves a line by under one.
+RESOLUTION = 2.0
+#: The same where the state breaks a symmetry, so that a pair is likely and needs a margin,
+RESOLUTION_IF_PAIRED = 1.5
+#: which is where more than this weight lies outside the state's main sector.
+LIKELY_PAIR = 0.1
+#: A resolution this much poorer than planned is accepted. Neighbouring lines cost about as much.
+RESOLUTION_TOLERANCE = 1.3
+#: The check raises the shots to this over the weight before it lengthens the circuits. More
+#: shots show so many faint lines that the fit takes longer than the simulation saves.
+CHECK_SHOTS = 5e6
 
 # What is assumed before anything is measured
 
@@ -20,6 +58,10 @@ ASSUMED_OVERLAP = 0.5
 UNSEEN_WEIGHT = 3.0
 #: No plan is made for a weight under this, which would take more shots than any limit allows.
 LEAST_OVERLAP = 1e-4
+#: A level that is asked for and was not seen is planned for as this much weaker than the others.
+MISSING_LEVEL_WEAKER = 4
+#: The weight outside a strong level is taken as at least this, which at most doubles its scale.
+LEAST_REST = 0.125
 #: The spectrum's width over the state's spread, where the spread is not known. The Néel states of
 #: the examples have about this ratio.
 WIDTH_PER_SPREAD = 10
@@ -47,6 +89,12 @@ MOST_PAIRS = 2_000_000
 
 #: The fewest times in a series: enough for the three or four lines of the smallest problems.
 FEWEST_TIMES = 12
+#: The weight that the planner lets alias without noise, where few runs see a line so weak,
+UNSEEN_ALIASED = 1e-3
+#: and under noise, which makes false lines of this weight anyway.
+NOISY_ALIASED = 1e-2
+#: A user's step is warned of if more than this may alias.
+NEGLIGIBLE_ALIASED = 1e-6
 #: A step is refused if more than this weight may alias, as hardly any level could be reported.
 MOST_ALIASED = 0.3
 #: A grid may be this much finer than aliasing demands, so as to end at τ·cutoff.
@@ -69,19 +117,42 @@ TYPICAL_STEP = 0.5
 #: The ratios of two steps that are tried under noise. Nearer steps amplify the shot noise, and
 #: more distant ones cost signal or bias.
 NOISY_RATIOS = (1.7, 1.4, 2.0)
+#: The same without noise. They are whole, so that both steps share a grid.
+NOISELESS_RATIOS = (2, 3, 4, 6)
+#: A line may drift between two noiseless series by this phase, about its own width. Beyond that,
+#: the fit may match a weak line with a peak of the noise.
+MOST_DRIFT = 3.0
+#: For the same reason each step gets at least this part of the shots.
+LEAST_STEP_SHARE = 0.15
 #: The ratio to a shorter partner, for a step that has no tame longer one.
 SHORTER_RATIO = 1.5
-#: A step is tame while the next order of its error is under this part of the leading one,
+#: A step is tame while it times the error's frequency is under this, well short of a resonance,
+TAME_PHASE = 2.75
+#: the next order of its error is under this part of the leading one,
 TAME_CURVATURE = 0.15
-#: its shift is under this part of the state's spread, so that no level passes another,
+#: its shift is under this part of the distance between levels, so that none passes another,
 TAME_SHIFT = 0.12
+#: what the weaker levels may have is under this part,
+TAME_OTHER_SHIFT = 0.4
 #: and less than this weight may alias.
 TAME_ALIASED = 0.1
 #: The search for an accurate step shrinks it by this factor, and so wastes at most 3% of the gates.
 STEP_SHRINKAGE = 0.97
 
+# Shares
+
+#: The part of a noiseless series' shots at late times. The rest keeps D(E) within 1.6 times the
+#: paper's noise, and checks the model at all times.
+LATE_SHARE = 0.6
+#: Those shots lie as xᵏ(1 − x) with this k: mostly in the last third, and so on many circuits.
+LATE_POWER = 5
+
 # The filter
 
+#: The default cutoff leaves this tail of p̃. For the Gaussian that is the paper's 4.4.
+CUTOFF_TAIL = 0.028
+#: Functions with long tails are cut here, as the fit does not need the tail.
+LONGEST_CUTOFF = 20.0
 #: The amplitude that the filter may leave of a neighbour. The fit parts lines well before that.
 RESOLVED_LEAK = 0.05
 #: The same for an observable under noise, where time is dear and notches remove the neighbours.
@@ -123,6 +194,16 @@ AMPLE_PRECISION = 0.3
 
 # Observables
 
+#: Their part of a given budget. Their errors fall only with shots, and an energy's with time too.
+OBSERVABLE_SHARE = 0.75
+#: The series gets at least this part of their shots, as the notches need the weak levels too.
+SERIES_BESIDE_OBSERVABLES = 0.1
+#: No group of terms gets less than this part of the mean share, so that each has some shots.
+LEAST_GROUP_SHARE = 0.05
+#: The size of an observable's value over the 2-norm of its coefficients, for sharing shots with D.
+TYPICAL_VALUE = 0.8
+#: A second step doubles an observable's many circuits, so it must halve the gates to be taken.
+OBSERVABLE_PAIR_COST = 2.0
 #: How often zero-noise extrapolation repeats each gate: the least odd number that adds noise.
 FOLD = 3
 #: The shots of a folded run relative to a plain one. It only has to show the slope.

@@ -2,15 +2,16 @@
 
 import functools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from cirqcool.compiler import energy_test
-from cirqcool.estimator import Result
+from cirqcool.compiler import TrotterError, energy_test
 from cirqcool.family import Family, Piece
-from cirqcool.planning import constants
+from cirqcool.planning import constants, shares
+from cirqcool.planning.knowledge import Knowledge
 from cirqcool.planning.run_setup import Setup
 from cirqcool.processor import MAX_DURATION_US, duration_us
 
@@ -19,51 +20,31 @@ _LEAST_SURVIVAL = 1e-30  # keeps a logarithm finite
 _LEAST_TIME = 1e-150  # keeps a quotient finite, even when it is squared
 
 
-@dataclass(frozen=True)
-class Knowledge:
-    """What is known of the level sought: from hints, from an earlier stage, or assumed.
+class Extrapolation(NamedTuple):
+    """The size of each step's weight in an estimate, and the Trotter bias that is left."""
 
-    Attributes:
-        overlap: the initial state's weight on the level.
-        gap: the distance to the nearest other level.
-        loss: the measured damping in one step.
+    weights: list[float]
+    bias: float
+
+
+def richardson(
+    trotter: TrotterError, error: Callable[[float], float], steps: tuple[float, ...]
+) -> Extrapolation:
+    """Richardson's extrapolation from two steps, or one step as it is.
+
+    Steps with the leading errors ε₁ and ε₂ give the estimate (ε₂x₁ − ε₁x₂)/(ε₂ − ε₁). That leaves
+    the bias ε₁κ₂, where κ₂ is the longer step's next order relative to its leading one.
+
+    Args:
+        trotter: gives κ.
+        error: ε for a step.
+        steps: one step, or two with the shorter first.
     """
-
-    overlap: float = constants.ASSUMED_OVERLAP
-    gap: float | None = None
-    loss: float | None = None
-
-    def after(self, result: Result, setup: Setup, step: float, shots: int) -> "Knowledge":
-        """What a stage has shown. Hints that the user gave stand.
-
-        Args:
-            result: the stage's result.
-            setup: the run.
-            step: the stage's shortest step, to which the result's damping refers.
-            shots: the stage's shots.
-        """
-        hints, target = setup.options.cooling, result.target
-        if target is None:
-            seen = Knowledge(min(self.overlap, constants.UNSEEN_WEIGHT / shots**0.5), self.gap)
-        else:
-            seen = Knowledge(
-                overlap=float(np.clip(target.weight, constants.LEAST_OVERLAP, 1)),
-                gap=_nearest_distance(result) if hints.gap is None else hints.gap,
-                loss=target.damping * step if setup.noisy else None,
-            )
-        overlap = seen.overlap if hints.overlap is None else hints.overlap
-        return Knowledge(overlap, seen.gap, seen.loss)
-
-
-def _nearest_distance(result: Result) -> float | None:
-    """From the target to the nearest level seen, or to those that it may hide."""
-    target = result.target
-    assert target is not None
-    distances = [abs(level.energy - target.energy) for level in result.levels if level != target]
-    if not target.resolved:
-        distances.append(target.budget.tau)
-    nearest = min(distances, default=0.0)
-    return nearest if nearest > 0 else None
+    curvature = trotter.curvature(steps[-1])
+    if len(steps) == 1:
+        return Extrapolation([1.0], error(steps[0]) * (1 + curvature))
+    short, long = map(error, steps)
+    return Extrapolation([long / (long - short), short / (long - short)], short * curvature)
 
 
 class Expected(NamedTuple):
@@ -85,11 +66,32 @@ class Expected(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    """A model of the fit: one damped line w·exp(−iEt − γt), with a neighbour at the gap."""
+    """A model of the fit: one damped line w·exp(−iEt − γt), with a neighbour at the gap.
+
+    Attributes:
+        setup: the run.
+        known: what is known of the level.
+        pilot: whether the stage only has to find the levels for a later one.
+    """
 
     setup: Setup
     known: Knowledge
-    cutoff: float
+    pilot: bool = False
+
+    @functools.cached_property
+    def cutoff(self) -> float:
+        """The user's, or one that leaves a small tail of p̃, to two digits."""
+        cooling = self.setup.options.cooling
+        if cooling.cutoff is not None:
+            return cooling.cutoff
+        length = cooling.filter.length_tilde(constants.CUTOFF_TAIL)
+        return min(float(f"{length:.2g}"), constants.LONGEST_CUTOFF)
+
+    @property
+    def late_share(self) -> float:
+        """The part of the shots that goes to late times. Under noise a design does better."""
+        chosen = shares.may_leave_paper(self.setup) and not self.pilot and self.loss == 0
+        return constants.LATE_SHARE if chosen else 0.0
 
     @functools.cached_property
     def loss(self) -> float:
@@ -107,6 +109,14 @@ class Forecast:
         if not self.setup.noisy:
             return 0.0
         return self._loss_in(self._family.head) + self._loss_in(self._family.tails[0])
+
+    @functools.cached_property
+    def phase_error(self) -> float:
+        """The phase that coherent errors may add in one step, which moves a level by phase/step."""
+        if not self.setup.noisy or self._family.step is None:
+            return 0.0
+        twirled = self.setup.mitigation.twirling
+        return self.setup.design.synthesis.phase_error(self._family.step, twirled=twirled)
 
     @property
     def verified(self) -> bool:
@@ -140,51 +150,53 @@ class Forecast:
     def lever(self, tau: float, step: float) -> float:
         """The root-mean-square time of a shot, weighted by the signal that is left.
 
-        With y drawn from |p̃| and γ = loss/step, it is τ·√⟨y²·exp(−2γτy)⟩.
+        With y drawn from the shares and γ = loss/step, it is τ·√⟨y²·exp(−2γτy)⟩.
         """
         y, density = self._density
         left = np.exp(-2 * self.loss * tau * y / step)
         return tau * math.sqrt(density @ (y**2 * left)) + _LEAST_TIME
 
-    def shot_error(self, tau: float, step: float) -> float:
+    def shot_error(self, tau: float, step: float = math.inf) -> float:
         """The error of the level for a single shot at one step: the Cramér-Rao bound.
 
         A shot at time t has the slope a·t·exp(−γt)·sin(Et + φ) in E, where a is the line's
         amplitude. The square of the sine averages to a half, so the error is √(2v)/(a·lever) for
-        a shot of variance v. Lines that damping makes overlap share their information.
+        a shot of variance v. Lines that damping makes overlap share their information. The step
+        matters only under noise.
         """
         amplitude = self.known.overlap * math.exp(-min(self.overhead, constants.MOST_LOSS))
         error = math.sqrt(2 * self.variance) / (amplitude * self.lever(tau, step))
-        if self.setup.noisy and self.known.gap:
+        if self.loss > 0 and self.known.gap:
             width = max(self.loss / step, 1 / (tau * self.cutoff))
             error *= 1 + constants.OVERLAP_PENALTY * (width / self.known.gap) ** 2
         return error
 
     def energy(self, tau: float, steps: tuple[float, ...]) -> Expected:
-        """The forecast for one step, or for Richardson's extrapolation from two.
+        """The forecast for one step, or for two with the shorter first.
 
-        Steps that shift the level by ε₁ and ε₂ give E = (ε₂E₁ − ε₁E₂)/(ε₂ − ε₁). That leaves the
-        bias ε₁κ₂, where κ₂ is the longer step's next order relative to its leading one. Shots
-        are best shared in proportion to each step's part of the error, and the parts then add.
-
-        Args:
-            tau: the filter's τ.
-            steps: one step, or two with the shorter first.
+        Shots are best shared in proportion to each step's part of the error.
         """
         trotter = self.setup.trotter
-        if len(steps) == 1:
-            amplifications, bias = [1.0], trotter.energy(steps[0])
-        else:
-            short, long = map(trotter.energy, steps)
-            amplifications = [long / (long - short), short / (long - short)]
-            bias = short * trotter.curvature(steps[1])
-        parts = [
-            amplification * self.shot_error(tau, step)
-            for amplification, step in zip(amplifications, steps, strict=True)
-        ]
-        single = sum(parts)
-        bias = math.hypot(bias, self.noise_shift(steps[0]))
-        return Expected(single, bias, [part / single for part in parts])
+        weights, bias = richardson(trotter, trotter.energy, steps)
+        parts = [w * self.shot_error(tau, step) for w, step in zip(weights, steps, strict=True)]
+        step_shares = np.maximum(np.divide(parts, sum(parts)), constants.LEAST_STEP_SHARE)
+        step_shares /= step_shares.sum()
+        single = math.hypot(*(parts / np.sqrt(step_shares)))
+        coherent = sum(w * self.phase_error / step for w, step in zip(weights, steps, strict=True))
+        bias = math.hypot(bias, self.noise_shift(steps[0]), coherent)
+        return Expected(single, bias, step_shares.tolist())
+
+    def resolution(self, tau: float, shots: float) -> float:
+        """The distance at which two equal levels would show as a broad line, without noise.
+
+        Levels whose energies have the variance u multiply a line by 1 − u·t²/2. The line's weight
+        takes up the mean of that, so u has the error 2√(2v)/(w·√shots·std(t²)). The resolution is
+        four times its root, as in the estimator.
+        """
+        y, density = self._density
+        spread = tau**2 * math.sqrt(density @ (y**2 - density @ y**2) ** 2)
+        error = 2 * math.sqrt(2 * self.variance / shots) / (self.known.overlap * spread)
+        return 4 * math.sqrt(error) * self.known.blur
 
     def noise_shift(self, step: float) -> float:
         """How far noise may move the level: a small part of the damping γ, and at second order
@@ -206,7 +218,7 @@ class Forecast:
 
     @functools.cached_property
     def _density(self) -> tuple[np.ndarray, np.ndarray]:
-        """Points y up to the cutoff, and the share of the shots that the paper gives each."""
+        """Points y up to the cutoff, and the share of the shots that each gets."""
         y = (np.arange(_QUADRATURE_POINTS) + 0.5) * self.cutoff / _QUADRATURE_POINTS
         density = abs(self.setup.options.cooling.filter.p_tilde(y))
-        return y, density / density.sum()
+        return y, shares.with_late(density / density.sum(), y / self.cutoff, self.late_share)

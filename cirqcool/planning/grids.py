@@ -4,12 +4,14 @@ A series at the times j·spacing cannot tell energies apart that differ by its p
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
-from cirqcool.cooling.schedule import filter_reach, max_spacing
+from cirqcool.cooling.schedule import Schedule, filter_reach, max_spacing
 from cirqcool.errors import InputError
 from cirqcool.planning import constants
 from cirqcool.planning.run_setup import Setup
+from cirqcool.planning.sampling import Sampling
 
 _ROUNDING = 1e-9  # keeps a quotient that should be whole from being rounded down
 _TINY = 1e-300
@@ -22,18 +24,45 @@ class Period(NamedTuple):
     outside: float
 
 
-def widest_spacing(setup: Setup, tau: float, cutoff: float) -> float:
-    """The widest grid on which nothing aliases into the filter, and which has enough times."""
+def occupied_width(setup: Setup, outside: float) -> float:
+    """The width of an interval of energies that holds all the state but this weight.
+
+    By Chebyshev's inequality, σ/√outside on each side of the mean will do. For a molecule that is
+    far less than the bounds of its spectrum.
+    """
     low, high = setup.design.bounds
-    safe = max_spacing(setup.options.cooling.filter, tau, high - low)
+    if outside == 0 or not setup.spread:
+        return high - low
+    return min(high - low, 2 * setup.spread / math.sqrt(outside))
+
+
+def widest_spacing(setup: Setup, tau: float, cutoff: float, outside: float = 0.0) -> float:
+    """The widest grid that has enough times, and on which at most the weight `outside` aliases
+    into the filter."""
+    safe = max_spacing(setup.options.cooling.filter, tau, occupied_width(setup, outside))
     return min(safe, tau * cutoff / constants.FEWEST_TIMES)
 
 
-def fitted_step(setup: Setup, tau: float, cutoff: float, longest: float) -> float:
-    """A step of at most `longest`, such that whole steps and grid points end at τ·cutoff."""
-    points = math.ceil(tau * cutoff / widest_spacing(setup, tau, cutoff))
-    spacing = tau * cutoff / points
-    return spacing / max(1, math.ceil(spacing / longest))
+def fitted_grid(duration: float, widest: float, longest: float) -> tuple[float, float]:
+    """A step just under `longest` and a spacing of at most `widest`, such that whole steps make
+    a spacing and whole spacings make the duration."""
+    longest = min(longest, widest)
+    stride = int(widest / longest)
+    spacing = duration / math.ceil(duration / (stride * longest))
+    return spacing / stride, spacing
+
+
+def sampled_grid(
+    setup: Setup, build: Callable[..., Schedule], sampling: Sampling, step: float
+) -> tuple[Schedule, int]:
+    """A schedule on multiples of the step, and how many steps apart its times are."""
+    tau, cutoff = sampling.tau, sampling.cutoff
+    if sampling.spacing is None:
+        stride = steps_per_point(setup, tau, cutoff, step)
+    else:
+        stride = round(sampling.spacing / step)
+    function = setup.options.cooling.filter
+    return build(function, tau=tau, cutoff=cutoff, spacing=stride * step), stride
 
 
 def steps_per_point(setup: Setup, tau: float, cutoff: float, step: float) -> int:

@@ -2,19 +2,21 @@
 
 import dataclasses
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
-from cirqcool.cooling import Schedule, energy_requirement, observable_requirement, time_grid
+from cirqcool.cooling import energy_requirement, observable_requirement
 from cirqcool.estimator import Settings, StepError
 from cirqcool.estimator.stored_settings import settings_to_json
-from cirqcool.planning import grids, planner
+from cirqcool.planning import constants, grids, planner
 from cirqcool.planning.entries import series_tasks, state_space
-from cirqcool.planning.forecast import Forecast, Knowledge
+from cirqcool.planning.forecast import Forecast
+from cirqcool.planning.knowledge import Knowledge
 from cirqcool.planning.recipe import Outlook, Recipe, Task
 from cirqcool.planning.run_setup import Setup
-from cirqcool.planning.tuning import Sampling, assumed_gap, tune_energy
+from cirqcool.planning.sampling import Sampling
+from cirqcool.planning.shares import series_schedule
+from cirqcool.planning.tuning import tune_energy
 
 _COHERENT_FLOOR = 0.04  # coherent errors that are left give false peaks up to about this weight
 
@@ -38,10 +40,15 @@ class LevelsRecipe(Recipe):
         """The part of the shots that goes to the series."""
         return 1.0
 
+    def exceeds(self, earlier: "LevelsRecipe") -> bool:
+        """Whether this stage would measure markedly better than an earlier one."""
+        more_shots = self.shots > constants.MARKEDLY_MORE * earlier.shots
+        return more_shots or self.energy.exceeds(earlier.energy)
+
     def tasks(self, setup: Setup) -> list[Task]:
         tasks = []
         for i, (step, _, share) in enumerate(self.energy.runs):
-            schedule, stride = sampled_grid(setup, time_grid, self.energy, step)
+            schedule, stride = series_schedule(setup, self.energy, i)
             tasks += series_tasks(
                 setup, f"energy{i}", step, schedule, stride, share * self.energy_share
             )
@@ -86,14 +93,17 @@ class LevelsRecipe(Recipe):
             "tau": self.energy.tau,
             "cutoff": self.energy.cutoff,
             "step": setup.options.circuit.step or self.energy.step,
-            "steps": [step for step, _, _ in self.energy.runs],
+            "steps": list(self.energy.steps),
             "spacing": tasks[0].schedule.spacing,
         }
 
     def warnings(self, setup: Setup, tasks: list[Task]) -> list[str]:
         spacing = tasks[0].schedule.spacing
         (low, high), aliased = grids.search_interval(setup, self.energy.tau, spacing)
-        if aliased <= 1e-6:
+        # The planner's own steps let no more alias than a run could see.
+        planned = constants.NOISY_ALIASED if setup.noisy else constants.UNSEEN_ALIASED
+        own_step = setup.options.circuit.step is None
+        if aliased <= (planned if own_step else constants.NEGLIGIBLE_ALIASED):
             return []
         return [
             f"The step is too long to rule out aliasing: up to {aliased:.1%} of the state may lie "
@@ -102,10 +112,8 @@ class LevelsRecipe(Recipe):
         ]
 
     def outlook(self, setup: Setup) -> Outlook:
-        forecast = Forecast(setup, self.known, self.energy.cutoff)
-        steps = tuple(step for step, _, _ in self.energy.runs)
-        single, bias, _ = forecast.energy(self.energy.tau, steps)
-        error = math.hypot(single / math.sqrt(self.shots * self.energy_share), bias)
+        expected = Forecast(setup, self.known).energy(self.energy.tau, self.energy.steps)
+        error = expected.error(self.shots * self.energy_share)
         notes = []
         if planner.needs_pilot(setup):
             notes.append(
@@ -113,16 +121,6 @@ class LevelsRecipe(Recipe):
                 f"them. This one assumes an overlap of {self.known.overlap:g}."
             )
         return Outlook(error, _theorems(setup, self.known, error), notes)
-
-
-def sampled_grid(
-    setup: Setup, build: Callable[..., Schedule], sampling: Sampling, step: float
-) -> tuple[Schedule, int]:
-    """A schedule on multiples of the step, and how many steps apart its times are."""
-    tau, cutoff = sampling.tau, sampling.cutoff
-    stride = grids.steps_per_point(setup, tau, cutoff, step)
-    function = setup.options.cooling.filter
-    return build(function, tau=tau, cutoff=cutoff, spacing=stride * step), stride
 
 
 def main_stage(forecast: Forecast, shots: int | None, strictness: float) -> LevelsRecipe:
@@ -142,7 +140,7 @@ def _theorems(setup: Setup, known: Knowledge, expected_error: float) -> dict[str
     given = {"accuracy": cooling.accuracy or 2 * expected_error, "overlap": known.overlap}
     observables = setup.problem.observables.values()
     norm = max((sum(abs(c) for s, c in o.items() if s) for o in observables), default=1.0)
-    gap = assumed_gap(setup, known)
+    gap = known.assumed_gap(setup)
     found = {
         "energy": energy_requirement(cooling.filter, **given),
         "observable": observable_requirement(cooling.filter, **given, gap=gap, norm=norm),

@@ -12,7 +12,7 @@ import numpy as np
 
 from cirqcool.planning import constants, grids
 from cirqcool.planning.forecast import Expected, Forecast
-from cirqcool.planning.sampling import Sampling, assumed_gap, shot_limit
+from cirqcool.planning.sampling import Sampling, shot_limit, unfolded
 from cirqcool.planning.step_choice import is_tame, pairings
 
 _ROUNDING = 1.001  # a series of just the allowed length must not count as too long
@@ -46,21 +46,21 @@ def tune_noisy_energy(
 
 
 def _candidates(forecast: Forecast, shots: int | None, aim: float | None) -> Iterator[Candidate]:
-    setup, cutoff = forecast.setup, forecast.cutoff
+    cutoff = forecast.cutoff
     allowed_steps = forecast.most_steps()
     for step in _steps(forecast):
-        pairs = pairings(setup, step)
+        pairs = pairings(forecast, step)
         for tau in _taus(forecast, step, aim, allowed_steps):
             for steps in pairs:
                 expected = forecast.energy(tau, steps)
                 spent = _needed_shots(forecast, expected, aim) if shots is None else shots
                 rank = Rank(
-                    untamed=not is_tame(setup, steps[-1]),
+                    untamed=not is_tame(forecast, steps[-1]),
                     outlasts_hardware=tau * cutoff / steps[0] > _ROUNDING * allowed_steps,
                     shots=spent,
                     error=expected.error(spent),
                 )
-                yield Candidate(rank, Sampling.unfolded(tau, cutoff, steps, expected.shares))
+                yield Candidate(rank, Sampling(tau, cutoff, unfolded(steps, expected.shares)))
 
 
 def _steps(forecast: Forecast) -> list[float]:
@@ -72,8 +72,8 @@ def _steps(forecast: Forecast) -> list[float]:
     if tau is not None:
         widest = grids.widest_spacing(setup, tau, forecast.cutoff)
     else:
-        low, high = setup.design.bounds
-        widest = 2 * math.pi / (constants.NOISY_PERIOD * (high - low) + _LEAST_WIDTH)
+        width = grids.occupied_width(setup, constants.NOISY_ALIASED)
+        widest = 2 * math.pi / (constants.NOISY_PERIOD * width + _LEAST_WIDTH)
     return (widest * np.geomspace(1, constants.SHORTEST_TRIED, constants.STEPS_TRIED)).tolist()
 
 
@@ -85,7 +85,7 @@ def _taus(forecast: Forecast, step: float, aim: float | None, allowed_steps: flo
     assert aim is not None
     until_decayed = constants.DECAY_TIMES / forecast.loss
     ample_time = max(
-        cutoff * constants.AMPLE_RESOLUTION / assumed_gap(setup, known),
+        cutoff * constants.AMPLE_RESOLUTION / known.assumed_gap(setup),
         constants.AMPLE_PRECISION / (aim * known.overlap),
     )
     useful = max(min(until_decayed, ample_time / step), constants.FEWEST_STEPS)

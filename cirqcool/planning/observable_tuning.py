@@ -4,24 +4,17 @@ import math
 from typing import NamedTuple
 
 from cirqcool.planning import constants, grids
-from cirqcool.planning.forecast import Forecast
+from cirqcool.planning.forecast import Forecast, richardson
 from cirqcool.planning.run_setup import Setup
-from cirqcool.planning.sampling import Sampling, aimed_error, allowed_bias, assumed_gap, shot_limit
-from cirqcool.planning.step_choice import accurate_step
+from cirqcool.planning.sampling import Sampling, aimed_error, allowed_bias, shot_limit, unfolded
+from cirqcool.planning.step_choice import Demand, fewest_gates
+from cirqcool.planning.term_shares import TermShares
 
 
 class _Run(NamedTuple):
     step: float
     fold: int = 1
     weight: float = 1.0
-
-
-class _Sizes(NamedTuple):
-    """The largest 1-norm and 2-norm of any observable's coefficients, and all their terms."""
-
-    norm: float
-    length: float
-    terms: int
 
 
 def tune_observable(
@@ -38,53 +31,82 @@ def tune_observable(
     Returns:
         The circuits and their shots.
     """
-    setup, sizes = forecast.setup, _sizes(forecast.setup)
+    setup = forecast.setup
     aim = aimed_error(setup, strictness)
-    runs = [_Run(step) for step in energy.steps]
-    if setup.mitigation.zne:
-        runs.append(_Run(energy.steps[-1], constants.FOLD, constants.FOLDED_SHARE))
     tau = setup.options.cooling.tau
     if tau is None:
         assert aim is not None
-        tau = _within_hardware(forecast, _parting_tau(forecast, energy, sizes, aim), runs)
-    single = _shot_error(forecast, tau, energy.step, sizes) * len(runs)
+        tau = _parting_tau(forecast, energy, aim)
+    if forecast.loss > 0 or setup.mitigation.zne:
+        return _tune_noisy(forecast, energy, tau, shots, aim)
+    return _tune_noiseless(forecast, tau, shots, aim)
+
+
+def _tune_noisy(
+    forecast: Forecast, energy: Sampling, tau: float, shots: int | None, aim: float | None
+) -> tuple[Sampling, int]:
+    """The steps of the series, at which the lines are known, and one of them folded."""
+    setup = forecast.setup
+    runs = [_Run(step) for step in energy.steps]
+    if setup.mitigation.zne:
+        runs.append(_Run(energy.steps[-1], constants.FOLD, constants.FOLDED_SHARE))
+    if setup.options.cooling.tau is None:
+        tau = _within_hardware(forecast, tau, runs)
     if shots is None:
-        assert aim is not None
-        needed = constants.OBSERVABLE_RESERVE * (single / aim) ** 2
-        shots = int(min(max(constants.NOMINAL_SHOTS, needed), shot_limit(setup)))
-    if len(runs) == 1 and forecast.loss == 0:
-        allowed = allowed_bias(single / math.sqrt(shots), aim) / sizes.length
-        change = setup.trotter.state
-        runs = [_Run(accurate_step(forecast, tau, lambda step: change(step) <= allowed))]
+        shots = _needed_shots(setup, _shot_error(forecast, tau, energy.step) * len(runs), aim)
     total = sum(run.weight for run in runs)
     shared = tuple((run.step, run.fold, run.weight / total) for run in runs)
     return Sampling(tau, forecast.cutoff, shared), shots
 
 
-def _sizes(setup: Setup) -> _Sizes:
-    coefficients = [
-        [abs(c) for string, c in terms.items() if string]
+def _tune_noiseless(
+    forecast: Forecast, tau: float, shots: int | None, aim: float | None
+) -> tuple[Sampling, int]:
+    """The steps with the fewest gates for the observables' own Trotter error."""
+    setup, single = forecast.setup, _shot_error(forecast, tau)
+    planned = _needed_shots(setup, single, aim) if shots is None else shots
+    allowed = allowed_bias(single / math.sqrt(planned), aim)
+    demand = Demand(
+        error=setup.trotter.state,
+        allowed=allowed / _length(setup),
+        widest=grids.widest_spacing(setup, tau, forecast.cutoff),
+        shots=planned,
+        pair_cost=constants.OBSERVABLE_PAIR_COST,
+    )
+    steps = fewest_gates(forecast, tau, demand)
+    weights = richardson(setup.trotter, setup.trotter.state, steps.lengths).weights
+    runs = unfolded(steps.lengths, [weight / sum(weights) for weight in weights])
+    if shots is None:
+        shots = _needed_shots(setup, single * sum(weights), aim)
+    return Sampling(tau, forecast.cutoff, runs, steps.spacing), shots
+
+
+def _needed_shots(setup: Setup, single: float, aim: float | None) -> int:
+    assert aim is not None
+    needed = constants.OBSERVABLE_RESERVE * (single / aim) ** 2
+    return int(min(max(constants.NOMINAL_SHOTS, needed), shot_limit(setup)))
+
+
+def _length(setup: Setup) -> float:
+    """The largest 2-norm of any observable's coefficients, leaving out the identity's."""
+    return max(
+        math.hypot(*(c for string, c in terms.items() if string))
         for terms in setup.problem.observables.values()
-    ]
-    return _Sizes(
-        norm=max(map(sum, coefficients)),
-        length=max(math.hypot(*own) for own in coefficients),
-        terms=sum(map(len, coefficients)),
     )
 
 
-def _parting_tau(forecast: Forecast, energy: Sampling, sizes: _Sizes, aim: float) -> float:
+def _parting_tau(forecast: Forecast, energy: Sampling, aim: float) -> float:
     """τ such that g(τ·gap) is a harmless leak, as far as the pairs of times stay few enough.
 
-    A grid from −τ·cutoff to τ·cutoff has (2τ·cutoff/spacing)² circuits for each term.
+    A grid from −τ·cutoff to τ·cutoff has (2τ·cutoff/spacing)² circuits for each group of terms.
     """
     setup, cutoff = forecast.setup, forecast.cutoff
     if setup.noisy:
         leak = constants.NOISY_LEAK
     else:
-        leak = min(constants.RESOLVED_LEAK, constants.NOTCH_GAIN * aim / sizes.length)
-    tau = float(setup.options.cooling.filter.inverse(leak)) / assumed_gap(setup, forecast.known)
-    pairs = constants.MOST_PAIRS / (1 + sizes.terms)
+        leak = min(constants.RESOLVED_LEAK, constants.NOTCH_GAIN * aim / _length(setup))
+    tau = float(setup.options.cooling.filter.inverse(leak)) / forecast.known.assumed_gap(setup)
+    pairs = constants.MOST_PAIRS / (len(TermShares.of(setup).groups) * len(setup.problem.states))
     spacing = energy.step if forecast.loss else grids.widest_spacing(setup, tau, cutoff)
     tau = min(tau, spacing * math.sqrt(pairs) / (2 * cutoff))
     return min(tau, energy.tau) if setup.noisy else tau
@@ -100,12 +122,13 @@ def _within_hardware(forecast: Forecast, tau: float, runs: list[_Run]) -> float:
     return max(min(tau, longest / forecast.cutoff), shortest / forecast.cutoff)
 
 
-def _shot_error(forecast: Forecast, tau: float, step: float, sizes: _Sizes) -> float:
-    """The error of N/D for a single shot.
+def _shot_error(forecast: Forecast, tau: float, step: float = math.inf) -> float:
+    """The largest error of any observable's N/D for a single shot.
 
-    Terms that share the shots by size give N the error √(2v)·‖O‖₁, for shots of variance v. D adds
-    √(2v)·|⟨O⟩|, for which ‖O‖₂ stands. Both are divided by D, the weight that noise leaves.
+    A shot of variance v gives one Pauli string the error √(2v)/D, where D is the weight that noise
+    leaves. `TermShares.variance` adds up the strings, for the shares that they get.
     """
     exposure = forecast.overhead + constants.MEAN_EXPOSURE * tau * forecast.loss / step
-    error = math.sqrt(2 * forecast.variance) * (sizes.norm + sizes.length) / forecast.known.overlap
-    return error * math.exp(min(exposure, constants.MOST_LOSS))
+    weight = forecast.known.overlap * math.exp(-min(exposure, constants.MOST_LOSS))
+    variance = 2 * forecast.variance * TermShares.of(forecast.setup).variance()
+    return math.sqrt(variance) / weight

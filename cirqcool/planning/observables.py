@@ -1,28 +1,27 @@
 """The question of observables: the levels, and beside them ⟨ψ|U(t′)† P U(t)|ψ⟩ for each term P."""
 
 import dataclasses
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-import numpy as np
-
 from cirqcool import machine
-from cirqcool.compiler import HadamardTest, observable_tests
+from cirqcool.compiler import observable_tests
 from cirqcool.cooling import pair_grid
 from cirqcool.estimator import Settings
 from cirqcool.estimator.state_space import Entry
-from cirqcool.planning import levels, planner
+from cirqcool.planning import constants, grids, levels, planner
 from cirqcool.planning.entries import for_entry, observable_shares, state_space
 from cirqcool.planning.forecast import Forecast
-from cirqcool.planning.levels import LevelsRecipe, sampled_grid
+from cirqcool.planning.levels import LevelsRecipe
+from cirqcool.planning.observable_tuning import tune_observable
 from cirqcool.planning.recipe import Task
 from cirqcool.planning.run_setup import Setup
-from cirqcool.planning.tuning import Sampling, tune_energy, tune_observable
+from cirqcool.planning.sampling import Sampling
+from cirqcool.planning.term_shares import TermShares, shared_qubits
+from cirqcool.planning.tuning import tune_energy
 from cirqcool.problems.problem import label
 
-_OBSERVABLE_SHARE = 0.75
 _BYTES_PER_CIRCUIT = 400
 
 
@@ -43,6 +42,14 @@ class ObservablesRecipe(LevelsRecipe):
     @property
     def energy_share(self) -> float:
         return 1 - self.observable_share
+
+    def exceeds(self, earlier: LevelsRecipe) -> bool:
+        if super().exceeds(earlier):
+            return True
+        before = earlier.observable if isinstance(earlier, ObservablesRecipe) else None
+        if self.observable is None or before is None:
+            return False
+        return self.observable.exceeds(before)
 
     def tasks(self, setup: Setup) -> list[Task]:
         return [*super().tasks(setup), *self._observable_tasks(setup)]
@@ -65,8 +72,9 @@ class ObservablesRecipe(LevelsRecipe):
         if (sampling := self.observable) is None:
             return
         entries = observable_shares(state_space(setup.problem))
+        weights = TermShares.of(setup).shares
         for i, (step, fold, share) in enumerate(sampling.runs):
-            schedule, stride = sampled_grid(setup, pair_grid, sampling, step)
+            schedule, stride = grids.sampled_grid(setup, pair_grid, sampling, step)
             groups = observable_tests(
                 setup.design,
                 step,
@@ -78,7 +86,6 @@ class ObservablesRecipe(LevelsRecipe):
             needed = _BYTES_PER_CIRCUIT * circuits
             remedy = "Measure fewer terms at once, lower tau, or ask for less accuracy."
             machine.require_memory(needed, "The schedule of the observables", remedy)
-            weights = _group_weights(setup, groups)
             schedules = {entry: for_entry(schedule, entry) for entry in entries}
             for g, (tests, weight) in enumerate(zip(groups, weights, strict=True)):
                 part = self.observable_share * share * weight
@@ -99,12 +106,15 @@ def main_stage(forecast: Forecast, shots: int | None, strictness: float) -> Obse
     if not any(string for terms in forecast.setup.problem.observables.values() for string in terms):
         energy, shots = tune_energy(forecast, shots, strictness)
         return ObservablesRecipe(shots=shots, energy=energy, known=known)
-    observable_shots = shots and int(_OBSERVABLE_SHARE * shots)
-    rest = shots and observable_shots and shots - observable_shots
-    energy, energy_shots = tune_energy(forecast, rest, strictness)
-    observable, observable_shots = tune_observable(forecast, energy, observable_shots, strictness)
-    # The filter's notches need the weak levels too, and the shots for those come cheap here.
-    total = shots or max(energy_shots, observable_shots // 10) + observable_shots
+    if shots is None:
+        energy, energy_shots = tune_energy(forecast, None, strictness)
+        observable, observable_shots = tune_observable(forecast, energy, None, strictness)
+        least = int(constants.SERIES_BESIDE_OBSERVABLES * observable_shots)
+        total = max(energy_shots, least) + observable_shots
+    else:
+        total, observable_shots = shots, int(constants.OBSERVABLE_SHARE * shots)
+        energy, _ = tune_energy(forecast, total - observable_shots, strictness)
+        observable, _ = tune_observable(forecast, energy, observable_shots, strictness)
     return ObservablesRecipe(
         shots=total,
         energy=energy,
@@ -115,28 +125,3 @@ def main_stage(forecast: Forecast, shots: int | None, strictness: float) -> Obse
 
 
 PLANNER = planner.Planner(series_stage=levels.main_stage, main_stage=main_stage)
-
-
-def shared_qubits(setup: Setup) -> int:
-    """On how many qubits terms may be read together.
-
-    Each shared qubit doubles the outcomes, and under noise each outcome costs a walk.
-    """
-    if not setup.noise:
-        return 5
-    return 3 if setup.problem.n_qubits < 10 else 1
-
-
-def _group_weights(setup: Setup, groups: list[list[HadamardTest]]) -> np.ndarray:
-    """Shots in proportion to each group's part of the error, and some for the least."""
-    squares: dict[str, float] = {}
-    for terms in setup.problem.observables.values():
-        for string, c in terms.items():
-            squares[label(string)] = squares.get(label(string), 0.0) + c**2
-    squares[""] = 0.0
-    names = [list(tests[0].meaning.parities) for tests in groups]
-    weights = np.sqrt([sum(squares[name] for name in group) for group in names])
-    weights = np.maximum(weights, 0.05 * weights.mean())
-    if names[0] == [""]:
-        weights[0] = 0.8 * setup.mitigation.same_circuits * math.sqrt(sum(squares.values()))
-    return weights / weights.sum()

@@ -1,4 +1,4 @@
-"""The stages of cooling: a pilot if one is needed, the run itself, and perhaps a better try."""
+"""The stages of cooling: a pilot if one is needed, the run itself, and perhaps better tries."""
 
 from __future__ import annotations
 
@@ -8,16 +8,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from cirqcool.estimator import Estimate, Level, Result
-from cirqcool.planning.forecast import Forecast, Knowledge
+from cirqcool.planning import constants, neighbour_check
+from cirqcool.planning.forecast import Forecast
+from cirqcool.planning.knowledge import Knowledge
 from cirqcool.planning.run_setup import Setup
-from cirqcool.planning.tuning import AIM, assumed_gap
 
 if TYPE_CHECKING:
     from cirqcool.planning.levels import LevelsRecipe
-
-DEFAULT_SHOTS = 100_000
-_PILOT_SHARE = 0.05
-_MOST_STAGES = 3
 
 
 @dataclass(frozen=True)
@@ -37,65 +34,82 @@ class Planner:
 
     def preview(self, setup: Setup) -> LevelsRecipe:
         """The main stage, planned from the user's hints alone."""
-        return self._main(setup, hints(setup), setup.options.cooling.shots)
+        cooling = setup.options.cooling
+        unplanned = cooling.shots is None and cooling.accuracy is None
+        shots = constants.DEFAULT_SHOTS if unplanned else cooling.shots
+        return self.main_stage(Forecast(setup, Knowledge.hinted(setup)), shots, 1.0)
 
     def first_stage(self, setup: Setup) -> LevelsRecipe:
         """The pilot if one is needed, and otherwise the run itself."""
         if not needs_pilot(setup):
             return self.preview(setup)
-        shots = setup.options.cooling.shots
-        series = self.series_stage(_forecast(setup, hints(setup)), shots, 1.0)
-        whole = shots or series.shots
-        size = max(int(_PILOT_SHARE * whole), min(20_000, whole // 5), 2)
-        return dataclasses.replace(series, shots=size, pilot=True)
+        known, shots = Knowledge.hinted(setup), setup.options.cooling.shots
+        whole = self.series_stage(Forecast(setup, known), shots, 1.0).shots
+        series = self.series_stage(Forecast(setup, known, pilot=True), whole, 1.0)
+        return dataclasses.replace(series, shots=_pilot_shots(whole), pilot=True)
 
     def next_stage(
         self, setup: Setup, done: list[LevelsRecipe], result: Result
     ) -> LevelsRecipe | None:
-        """After a pilot, the run. After a run that missed its accuracy with shots left, another.
+        """After a pilot, the run. After a run that fell short with shots left, another.
 
         With both hints there is no pilot and no second try, so the cost is what `plan` showed.
         """
-        cooling, last = setup.options.cooling, done[-1]
+        budget, last = setup.options.cooling.shots, done[-1]
         known = last.known.after(result, setup, last.energy.step, last.shots)
         if last.pilot:
-            return self._main(setup, known, cooling.shots and cooling.shots - last.shots)
-        if not done[0].pilot or cooling.shots or not result.target or len(done) >= _MOST_STAGES:
+            rest = None if budget is None else budget - last.shots
+            return self.main_stage(Forecast(setup, known), rest, 1.0)
+        may_retry = done[0].pilot and budget is None and len(done) < constants.MOST_STAGES
+        if not may_retry or result.target is None:
             return None
-        assert cooling.accuracy
-        estimates: list[Level | Estimate] = [result.target, *result.observables.values()]
-        worst = max(estimates, key=lambda estimate: estimate.error)
-        if 1.96 * worst.error <= cooling.accuracy or worst.budget.dominant in ("noise", "cutoff"):
-            return None
-        if worst.budget.dominant == "tau":
-            known = dataclasses.replace(known, gap=assumed_gap(setup, known) / 2)
-        again = self._main(setup, known, None)
-        if again.shots > 1.2 * last.shots or again.energy.tau > 1.2 * last.energy.tau:
-            return again  # what the stage showed already explains the miss
-        strictness = min(worst.error / (AIM * cooling.accuracy), 4)
-        return self._main(setup, known, None, strictness)
+        return self._better_try(setup, known, last, result)
 
-    def _main(
-        self, setup: Setup, known: Knowledge, shots: int | None, strictness: float = 1.0
-    ) -> LevelsRecipe:
-        if shots is None and setup.options.cooling.accuracy is None:
-            shots = DEFAULT_SHOTS
-        return self.main_stage(_forecast(setup, known), shots, strictness)
+    def _better_try(
+        self, setup: Setup, known: Knowledge, last: LevelsRecipe, result: Result
+    ) -> LevelsRecipe | None:
+        """A stage for what the last one missed, if it missed anything that a plan can mend."""
+        accuracy = setup.options.cooling.accuracy
+        assert accuracy is not None
+        worst = _worst_estimate(result)
+        mendable = worst.budget.dominant not in ("noise", "cutoff")
+        inaccurate = mendable and constants.CONFIDENCE * worst.error > accuracy
+        shortfall = neighbour_check.shortfall(setup, known, result)
+        blurred = shortfall > constants.RESOLUTION_TOLERANCE
+        if not (inaccurate or blurred):
+            return None
+        if inaccurate and worst.budget.dominant == "tau":
+            known = dataclasses.replace(known, gap=known.assumed_gap(setup) / 2)
+        again = self.main_stage(Forecast(setup, known), None, 1.0)
+        if again.exceeds(last):
+            return again  # what the stage showed already explains the miss
+        strictness = 1.0
+        if inaccurate:
+            strictness = min(worst.error / (constants.AIM * accuracy), constants.MOST_STRICTNESS)
+        if blurred:
+            blur = known.blur * min(shortfall, constants.MOST_STRICTNESS)
+            known = dataclasses.replace(known, blur=blur)
+        again = self.main_stage(Forecast(setup, known), None, strictness)
+        return again if again.exceeds(last) else None  # it may be at its limits
 
 
 def needs_pilot(setup: Setup) -> bool:
+    """Whether the plan depends on an overlap or a gap that the user has not given."""
     cooling = setup.options.cooling
-    hinted, fixed = cooling.gap and cooling.overlap, cooling.tau and cooling.shots
-    return bool(cooling.accuracy and not hinted and not fixed)
+    hinted = cooling.gap is not None and cooling.overlap is not None
+    fixed = cooling.tau is not None and cooling.shots is not None
+    return cooling.accuracy is not None and not hinted and not fixed
 
 
-def hints(setup: Setup) -> Knowledge:
-    cooling = setup.options.cooling
-    return Knowledge(cooling.overlap or Knowledge.overlap, cooling.gap)
+def _pilot_shots(whole: int) -> int:
+    """A small share of the run's shots, and a larger one of a small budget."""
+    useful = min(constants.USEFUL_PILOT_SHOTS, int(constants.LARGEST_PILOT_SHARE * whole))
+    return max(int(constants.PILOT_SHARE * whole), useful, constants.FEWEST_PILOT_SHOTS)
 
 
-def _forecast(setup: Setup, known: Knowledge) -> Forecast:
-    cooling = setup.options.cooling
-    # For the Gaussian, this tail gives the paper's cutoff of 4.4.
-    cutoff = cooling.cutoff or min(float(f"{cooling.filter.length_tilde(0.028):.2g}"), 20.0)
-    return Forecast(setup, known, cutoff)
+def _worst_estimate(result: Result) -> Level | Estimate:
+    """Among all that `accuracy` is about."""
+    estimates: list[Level | Estimate] = [*result.targets, *result.observables.values()]
+    for level in result.targets:
+        estimates += level.observables.values()
+    return max(estimates, key=lambda estimate: estimate.error)

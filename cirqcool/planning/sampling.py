@@ -3,27 +3,27 @@
 from dataclasses import dataclass
 
 from cirqcool.planning import constants
-from cirqcool.planning.forecast import Knowledge
 from cirqcool.planning.run_setup import Setup
-
-_LEAST_GAP = 1e-12  # keeps τ finite where all levels coincide
 
 
 @dataclass(frozen=True)
 class Sampling:
-    """The circuits for D or for N. Each run is a step, a noise fold and a share of the shots."""
+    """The circuits for D or for N.
+
+    Attributes:
+        tau, cutoff: the longest time is their product.
+        runs: each a step, a noise fold and a share of the shots.
+        spacing: of the time grid that all runs share. If None, each has the widest that is safe.
+        late_share: the part of a run's shots that is moved from the paper's shares to late times.
+        designed: if not empty, the share of each circuit in each run, in the schedule's order.
+    """
 
     tau: float
     cutoff: float
     runs: tuple[tuple[float, int, float], ...]
-
-    @staticmethod
-    def unfolded(
-        tau: float, cutoff: float, steps: tuple[float, ...], shares: list[float]
-    ) -> "Sampling":
-        """One run for each step, with no gate repeated."""
-        runs = tuple((step, 1, share) for step, share in zip(steps, shares, strict=True))
-        return Sampling(tau, cutoff, runs)
+    spacing: float | None = None
+    late_share: float = 0.0
+    designed: tuple[tuple[float, ...], ...] = ()
 
     @property
     def steps(self) -> tuple[float, ...]:
@@ -33,6 +33,16 @@ class Sampling:
     def step(self) -> float:
         """The shortest step."""
         return self.steps[0]
+
+    def exceeds(self, earlier: "Sampling") -> bool:
+        """Whether these circuits are markedly longer than earlier ones, or finer."""
+        longer = self.tau > constants.MARKEDLY_MORE * earlier.tau
+        return longer or constants.MARKEDLY_MORE * self.step < earlier.step
+
+
+def unfolded(steps: tuple[float, ...], shares: list[float]) -> tuple[tuple[float, int, float], ...]:
+    """One run for each step, with no gate repeated."""
+    return tuple((step, 1, share) for step, share in zip(steps, shares, strict=True))
 
 
 def aimed_error(setup: Setup, strictness: float = 1.0) -> float | None:
@@ -47,33 +57,11 @@ def allowed_bias(shot_error: float, aim: float | None) -> float:
     return constants.BIAS_SHARE * error
 
 
+def shots_are_free(setup: Setup) -> bool:
+    """Whether a simulator without noise takes them, which draws any number at once."""
+    return not (setup.noisy or setup.sampled)
+
+
 def shot_limit(setup: Setup) -> int:
     """The most shots that the planner spends unasked."""
-    costly = setup.noisy or setup.sampled
-    return constants.MOST_COSTLY_SHOTS if costly else constants.MOST_FREE_SHOTS
-
-
-def assumed_spread(setup: Setup) -> float:
-    """The scale of the distances between levels: the state's spread, if it has a known one."""
-    if setup.spread:
-        return setup.spread
-    low, high = setup.design.bounds
-    return (high - low) / constants.WIDTH_PER_SPREAD
-
-
-def assumed_gap(setup: Setup, known: Knowledge) -> float:
-    """The gap to plan for.
-
-    Levels too weak to have been seen may be nearer than those that were, so unless the user
-    vouches for it, it is taken no wider than the state's spread. For energies alone, levels
-    nearer than the accuracy need not be parted.
-    """
-    cooling, (low, high) = setup.options.cooling, setup.design.bounds
-    if cooling.gap is not None:
-        return cooling.gap
-    spread = assumed_spread(setup)
-    gap = spread / 2 if known.gap is None else min(known.gap, spread)
-    least = 0.0 if cooling.accuracy is None else 2 * cooling.accuracy
-    if setup.problem.observables and high > low:  # their accuracy is not an energy
-        least = min(least, (high - low) / constants.WIDTH_PER_LEAST_GAP)
-    return max(gap, least, _LEAST_GAP)
+    return constants.MOST_FREE_SHOTS if shots_are_free(setup) else constants.MOST_COSTLY_SHOTS

@@ -2,15 +2,12 @@
 
 import math
 
-from cirqcool.planning import constants
-from cirqcool.planning.constants import AIM
+from cirqcool.planning import constants, grids
 from cirqcool.planning.forecast import Forecast
+from cirqcool.planning.neighbour_check import needed_resolution
 from cirqcool.planning.noisy_tuning import tune_noisy_energy
-from cirqcool.planning.observable_tuning import tune_observable
-from cirqcool.planning.sampling import Sampling, aimed_error, allowed_bias, assumed_gap, shot_limit
-from cirqcool.planning.step_choice import accurate_step, pairings
-
-__all__ = ["AIM", "Sampling", "assumed_gap", "tune_energy", "tune_observable"]
+from cirqcool.planning.sampling import Sampling, aimed_error, allowed_bias, shot_limit, unfolded
+from cirqcool.planning.step_choice import Demand, Steps, fewest_gates
 
 _LEAST_WIDTH = 1e-300
 
@@ -37,21 +34,76 @@ def tune_energy(
 def _tune_noiseless_energy(
     forecast: Forecast, shots: int | None, aim: float | None
 ) -> tuple[Sampling, int]:
-    """Without noise the shots' error does not depend on the step, so τ and shots come first."""
+    """Without noise the step hardly touches the shots' error, so τ and shots come first. They are
+    chosen again if two steps then amplify that error."""
+    tau, spent = _tau_and_shots(forecast, shots, aim, amplification=1.0)
+    steps = _steps(forecast, tau, spent, aim)
+    if len(steps.lengths) > 1:
+        single = forecast.energy(tau, steps.lengths).single
+        tau, spent = _tau_and_shots(forecast, shots, aim, single / forecast.shot_error(tau))
+        steps = _steps(forecast, tau, spent, aim)
+    runs = unfolded(steps.lengths, forecast.energy(tau, steps.lengths).shares)
+    return Sampling(tau, forecast.cutoff, runs, steps.spacing, forecast.late_share), spent
+
+
+def _tau_and_shots(
+    forecast: Forecast, shots: int | None, aim: float | None, amplification: float
+) -> tuple[float, int]:
+    """The shortest τ that parts the neighbours, reaches the aim and shows a hidden neighbour.
+
+    The error falls as 1/(τ·√shots), and the resolution as 1/(τ·shots^¼). For the error, τ grows
+    before the shots do. For the resolution, which asks far more, the shots go first.
+    """
     setup, tau = forecast.setup, forecast.setup.options.cooling.tau
-    nominal = _nominal_shots(forecast) if shots is None else shots
+    if aim is None:
+        assert tau is not None
+        assert shots is not None
+        return tau, shots
+    error = _for_shots(aim) / amplification
+    resolution = needed_resolution(setup, forecast.known)
+
+    def sufficient_shots(tau: float) -> float:
+        precise = (forecast.shot_error(tau) / error) ** 2
+        return max(precise, (forecast.resolution(tau, shots=1) / resolution) ** 4)
+
+    spent = _nominal_shots(forecast) if shots is None else shots
     if tau is None:
-        assert aim is not None
-        tau = _sufficient_tau(forecast, nominal, _for_shots(aim))
-    single = forecast.shot_error(tau, 1.0)
+        tau = max(forecast.shot_error(1.0) / (error * math.sqrt(spent)), _resolving_tau(forecast))
+        if shots is None:
+            most = constants.CHECK_SHOTS / forecast.known.overlap
+            spent = max(spent, round(min(sufficient_shots(tau), most)))
+        checking = forecast.resolution(1.0, spent) / resolution
+        if not forecast.pilot:
+            tau = max(tau, checking)
+        elif checking > 0:
+            tau = min(tau, constants.PILOT_TIME * checking)
+        tau = min(tau, _longest_time(forecast) / forecast.cutoff)
     if shots is None:
-        assert aim is not None
-        needed = round((single / _for_shots(aim)) ** 2)
-        shots = min(max(nominal, needed), shot_limit(setup))
-    allowed = allowed_bias(single / math.sqrt(shots), aim)
-    step = accurate_step(forecast, tau, lambda step: setup.trotter.energy(step) <= allowed)
-    steps = pairings(setup, step)[0]
-    return Sampling.unfolded(tau, forecast.cutoff, steps, forecast.energy(tau, steps).shares), shots
+        spent = round(min(max(spent, sufficient_shots(tau)), shot_limit(setup)))
+    return tau, spent
+
+
+def _steps(forecast: Forecast, tau: float, shots: int, aim: float | None) -> Steps:
+    """The cheapest steps whose bias hardly adds to the error. A pilot only measures weights and
+    gaps, so its bias need only be small beside the gap.
+
+    The biases of several levels are correlated in a way that no fit sees. For their gaps to have
+    honest errors, the bias must stay under the shots' error, however small that is.
+    """
+    setup = forecast.setup
+    shot_error = forecast.shot_error(tau) / math.sqrt(shots)
+    several = setup.options.cooling.levels > 1
+    allowed = allowed_bias(shot_error, None if several else aim)
+    if forecast.pilot:
+        allowed = max(allowed, constants.PILOT_BIAS * forecast.known.assumed_gap(setup))
+    demand = Demand(
+        error=setup.trotter.energy,
+        allowed=allowed,
+        widest=grids.widest_spacing(setup, tau, forecast.cutoff, constants.UNSEEN_ALIASED),
+        shots=shots,
+        slack=1.0 if aim is None else max(_for_shots(aim) / shot_error, 1.0),
+    )
+    return fewest_gates(forecast, tau, demand)
 
 
 def _for_shots(aim: float) -> float:
@@ -64,13 +116,17 @@ def _nominal_shots(forecast: Forecast) -> int:
     return max(constants.NOMINAL_SHOTS, int(constants.LINE_CONTRAST / forecast.known.overlap**2))
 
 
-def _sufficient_tau(forecast: Forecast, shots: int, error: float) -> float:
-    """The shortest τ that parts the neighbours and, as errors fall with 1/τ, gives this one."""
-    setup, (low, high) = forecast.setup, forecast.setup.design.bounds
-    precise = forecast.shot_error(1.0, 1.0) / (error * math.sqrt(shots))
-    reach = setup.options.cooling.filter.inverse(constants.RESOLVED_LEAK)
-    resolving = reach / assumed_gap(setup, forecast.known)
-    longest = constants.MOST_TIMES * 2 * math.pi / (high - low + _LEAST_WIDTH)
-    if setup.options.circuit.step is not None:
-        longest = min(longest, forecast.most_steps() * setup.options.circuit.step)
-    return min(max(precise, resolving), longest / forecast.cutoff)
+def _resolving_tau(forecast: Forecast) -> float:
+    """τ such that the filter g(τ·gap) leaves little of the nearest level."""
+    reach = forecast.setup.options.cooling.filter.inverse(constants.RESOLVED_LEAK)
+    return float(reach) / forecast.known.assumed_gap(forecast.setup)
+
+
+def _longest_time(forecast: Forecast) -> float:
+    """As long as the number of times allows, and the hardware at the user's step."""
+    setup = forecast.setup
+    width = grids.occupied_width(setup, constants.UNSEEN_ALIASED)
+    longest = constants.MOST_TIMES * 2 * math.pi / (width + _LEAST_WIDTH)
+    if setup.options.circuit.step is None:
+        return longest
+    return min(longest, forecast.most_steps() * setup.options.circuit.step)
