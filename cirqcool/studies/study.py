@@ -12,6 +12,7 @@ import numpy as np
 from cirqcool.errors import InputError
 from cirqcool.experiment.definition import from_tables, read_tables, with_changes
 from cirqcool.experiment.problem_building import named_files
+from cirqcool.experiment.processor_files import is_processor_file
 from cirqcool.problems.readers.text import excerpt, read_text
 from cirqcool.studies.sweep import Setting, Sweep, digest, parse_sweep
 
@@ -97,7 +98,8 @@ def _as_json(tables: Mapping[str, Any]) -> str:
 def _points(base: dict[str, Any], setting: Setting, repeats: int, directory: Path) -> list[Point]:
     inputs, refusal, root = [], None, 0
     try:
-        experiment = from_tables(with_changes(base, setting.changes), directory)
+        tables = with_changes(base, setting.changes)
+        experiment = from_tables(tables, directory)
     except InputError as error:
         refusal = str(error)
     else:
@@ -108,6 +110,8 @@ def _points(base: dict[str, Any], setting: Setting, repeats: int, directory: Pat
                 'kind = "qsim", or send each experiment with `cirqcool submit`.'
             )
         inputs = named_files(experiment.hamiltonian, experiment.state)
+        if is_processor_file(processor := tables.get("backend", {}).get("processor")):
+            inputs.append(str(processor))
         root = experiment.cooling.seed
 
     def seed(repeat: int) -> int:

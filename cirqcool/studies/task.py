@@ -23,7 +23,12 @@ from cirqcool.studies.rows import Row, compared, measured, unfinished
 Packed = dict[str, bytes]
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_FILE_KEYS = (("hamiltonian", "file"), ("hamiltonian", "molecule"), ("state", "circuit"))
+_FILE_KEYS = (
+    ("hamiltonian", "file"),
+    ("hamiltonian", "molecule"),
+    ("state", "circuit"),
+    ("backend", "processor"),
+)
 
 
 @dataclass(frozen=True)
