@@ -49,16 +49,20 @@ def automatic_states(
     if Landscape(problem.hamiltonian).is_classical or not dmrg.is_quick(some_bits):
         return _lowest_basis_states(problem, sector, levels, most)
     lows = low_states(problem, dmrg, sector, levels)
-    chosen: list[Candidate] = []
-    for low in _one_for_each_level_first(lows, dmrg.scale):
+    lowest, *others = _one_for_each_level_first(lows, dmrg.scale)
+    best = best_circuit(lowest, problem.hamiltonian, dmrg.sectors, survival)
+    # A partner shares its series with the state itself, so one goes before the other low states.
+    chosen = [best]
+    _add_partners(chosen, problem, dmrg.sectors, sector, 2)
+    with_partner = len(chosen)
+    for low in others:
         if len(chosen) < most:
             candidate = best_circuit(low, problem.hamiltonian, dmrg.sectors, survival)
             if _is_new(candidate, chosen):
                 chosen.append(candidate)
-    own = len(chosen)
+    from_others = len(chosen) - with_partner
     _add_partners(chosen, problem, dmrg.sectors, sector, most)
 
-    best, lowest = chosen[0], lows[0]
     where = "through all sectors" if sector is None else "in the sector of the given bits"
     note = (
         f"The initial state was chosen automatically: {best}, with weight {best.weight:.2g} on the "
@@ -68,8 +72,8 @@ def automatic_states(
     beside = [
         f"{count} {words}"
         for count, words in (
-            (own - 1, "for other low states"),
-            (len(chosen) - own, "from the symmetries of H"),
+            (from_others, "for other low states"),
+            (len(chosen) - 1 - from_others, "from the symmetries of H"),
         )
         if count
     ]

@@ -70,6 +70,8 @@ WINDOW_QUBITS = 12
 #: A fit ends when a sweep raises the overlap by less than this fraction, or after this many.
 FIT_TOLERANCE = 1e-3
 MAX_FIT_SWEEPS = 20
+#: The size of the random change to every gate before a deeper fit.
+JOLT = 0.2
 #: The size of the random angles that move the variational state off its saddle point.
 START_ANGLE = 0.05
 VARIATIONAL_ITERATIONS = 60
@@ -93,10 +95,11 @@ MOST_SYMMETRIES = 12
 # The other methods
 
 #: The default ramp: its steps, the time of each, and the field that pins the starting bits.
-#: On Heisenberg and Ising chains these gave the most weight for their gates.
+#: On Heisenberg and Ising chains of 8, a stronger field gives less weight, and steps of twice this
+#: time begin to fail.
 RAMP_STEPS = 12
 RAMP_INTERVAL = 1.2
-RAMP_FIELD = 0.4
+RAMP_FIELD = 0.2
 #: CISD keeps determinants until they hold this share of its state, but no more than this many.
 CISD_SHARE = 0.98
 MOST_DETERMINANTS = 24

@@ -41,16 +41,34 @@ def fitted_circuits(
     places: list[Place] = []
     matrices: list[np.ndarray] = []
     masks: list[np.ndarray] = []
+    random = np.random.default_rng(0)
     for depth, layer in enumerate(itertools.islice(layers(paulis, sectors), deepest + 1)):
         places += layer
-        matrices += [np.eye(2 ** len(place), dtype=complex) for place in layer]
         masks += map(sectors.allowed, layer)
+        matrices += [np.eye(2 ** len(place), dtype=complex) for place in layer]
+        if depth > 1:
+            matrices = [
+                _jolted(matrix, mask, random) for matrix, mask in zip(matrices, masks, strict=True)
+            ]
         contraction = Contraction(bits, places)
         if contraction.width > constants.WINDOW_QUBITS:
             return
         if layer:
             _fit(contraction, target, matrices, masks)
             yield depth, shortened(bits, list(map(Gate, places, matrices)))
+
+
+def _jolted(matrix: np.ndarray, mask: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """A gate moved at random. A fit with a new layer of idle gates often lies on a saddle point,
+    which no update of a single gate leaves."""
+    real, imaginary = random.normal(scale=constants.JOLT, size=(2, *mask.shape))
+    return _nearest_unitary(matrix + real + 1j * imaginary, mask)
+
+
+def _nearest_unitary(matrix: np.ndarray, mask: np.ndarray) -> np.ndarray:
+    """The unitary factor of a matrix's allowed blocks. The last mask clears rounding errors."""
+    left, _, right = np.linalg.svd(mask * matrix)
+    return mask * (left @ right)
 
 
 def _fit(
@@ -61,8 +79,7 @@ def _fit(
         for index, environment in contraction.environments(target, matrices):
             allowed = masks[index] * environment.conj().T
             pull = _INERTIA * max(abs(allowed).max(), np.finfo(float).tiny ** 0.5)
-            left, _, right = np.linalg.svd(allowed + pull * matrices[index])
-            matrices[index] = masks[index] * (left @ right)  # the mask clears rounding errors
+            matrices[index] = _nearest_unitary(allowed + pull * matrices[index], masks[index])
             overlap = abs(np.trace(matrices[index] @ environment))
         if overlap <= before * (1 + constants.FIT_TOLERANCE):
             return
