@@ -24,6 +24,9 @@ IMAGINARY_TOLERANCE = 1e-9
 #: operators: OpenFermion's `terms`.
 Terms = dict[tuple[tuple[int, Any], ...], complex]
 
+#: What a note calls a molecule's default state.
+HARTREE_FOCK, UNCONVERGED = "Hartree-Fock", "a single determinant"
+
 Key = TypeVar("Key")
 
 
@@ -31,9 +34,15 @@ Key = TypeVar("Key")
 class Operator:
     """Terms on `width` qubits or fermionic modes, with what their source knows about them.
 
-    A state may add qubits unless the width is `fixed`. `dense` says that the terms were written
-    as labels such as "XIZ". A model has a `lattice`. A molecule has Hartree-Fock `occupations` and
-    the `integrals` of its active space, in the orbitals of its modes, and may have a `dipole`.
+    Attributes:
+        fixed: whether a state must have this very width, and may not add qubits.
+        dense: whether the terms were written as labels such as "XIZ", and read from the left.
+        qiskit_order: whether the source is Qiskit's, whose dense labels start on the right.
+        occupations: a molecule's default state, which `determinant` describes.
+        dipole: a molecule's dipole moment along x, y and z, if it is known.
+        lattice: a model's sites and bonds.
+        integrals: a molecule's active space, in the orbitals of its modes, if those are real.
+        unrestricted: whether modes 2p and 2p + 1 may have different spatial orbitals.
     """
 
     terms: Terms
@@ -47,6 +56,9 @@ class Operator:
     notes: tuple[str, ...] = ()
     lattice: Lattice | None = None
     integrals: "Integrals | None" = None
+    determinant: str = HARTREE_FOCK
+    qiskit_order: bool = False
+    unrestricted: bool = False
 
 
 def from_terms(terms: Terms, *, fermionic: bool = False, width: int = 0) -> Operator:
@@ -85,6 +97,19 @@ def collect(terms: Iterable[tuple[Key, complex]]) -> dict[Key, complex]:
         for key, value in sums.items()
         if abs(value) > max(CANCELLATION * sizes[key], min(rounding, 1e-6 * sizes[key]))
     }
+
+
+def numeric_terms(terms: Iterable[tuple[Any, Any]], name: str) -> Terms:
+    """`collect` for another library's terms, whose indices and numbers have types of their own."""
+    try:
+        return collect(
+            (tuple((int(index), action) for index, action in term), complex(value))
+            for term, value in terms
+        )
+    except TypeError as error:
+        raise InputError(
+            f"The coefficients of {name} must be numbers, and one is symbolic. Give it a value."
+        ) from error
 
 
 def hermitian(terms: dict[PauliString, complex], what: str) -> Paulis:
