@@ -16,7 +16,7 @@ CONTRAST = 2 / 5
 
 #: How far the phase errors of different blocks go the same way, as they do if all pairs drift alike
 #: in a uniform state. 0 would be independent blocks, and 1 blocks in perfect step.
-COMMON_DRIFT = 0.25
+COMMON_DRIFT = 0.1
 
 #: The weight of an echoed block's sensitivity beside its distance from the target. It is small, so
 #: that restoring the target afterwards is a short move.

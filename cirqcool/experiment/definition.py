@@ -16,6 +16,7 @@ from cirqcool.errors import InputError, suggestion
 from cirqcool.experiment.hamiltonian_table import HamiltonianTable, OperatorInput
 from cirqcool.experiment.options import Options
 from cirqcool.experiment.problem_building import build_problem
+from cirqcool.experiment.processor_files import is_processor_file
 from cirqcool.experiment.state_methods import prepared
 from cirqcool.experiment.state_table import StateTable
 from cirqcool.experiment.table import Table
@@ -41,6 +42,15 @@ class Experiment(Options):
             super().__init__(**tables)
         except pydantic.ValidationError as error:
             raise InputError(explain(error)) from None
+
+    @pydantic.model_validator(mode="before")
+    @classmethod
+    def _processor_in_directory(cls, tables: Any) -> Any:
+        backend = tables.get("backend")
+        if isinstance(backend, dict) and is_processor_file(backend.get("processor")):
+            path = Path(tables.get("directory", "")) / str(backend["processor"]).strip()
+            return with_changes(tables, {"backend.processor": path})
+        return tables
 
     @field_validator("hamiltonian", mode="before")
     @classmethod

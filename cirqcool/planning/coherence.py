@@ -22,6 +22,10 @@ from cirqcool.experiment.options import Options
 from cirqcool.family import Family
 from cirqcool.processor import Processor
 
+#: Untwirled runs on the virtual processors show false lines of up to about this weight,
+_UNTREATED_WEIGHT = 0.04
+#: and a floor above this one would hide true levels, whose bars are wide by then anyway.
+_MOST_FALSE_WEIGHT = 0.15
 _ROUNDING = 1e-9
 
 
@@ -89,6 +93,17 @@ def level_shift(design: Design, families: Mapping[float, Family]) -> float:
     short, long = sorted(families)[:2]
     weight = long**2 / (long**2 - short**2)
     return math.hypot(weight * shifts[0], (1 - weight) * shifts[1])
+
+
+def false_weight(shift: float, spread: float | None, untreated: bool) -> float:
+    """The weight up to which coherent errors make lines that are no levels.
+
+    An error that shifts levels by δ also mixes those a distance Δ apart, with the weight (δ/Δ)².
+    Half the state's spread stands for Δ. Errors that are `untreated` spoil the preparation too.
+    """
+    least = _UNTREATED_WEIGHT if untreated else 0.0
+    mixed = (2 * shift / spread) ** 2 if spread else 0.0
+    return max(least, min(mixed, _MOST_FALSE_WEIGHT))
 
 
 def cautions(design: Design, *, twirling: bool) -> list[str]:

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from cirqcool.cooling import energy_requirement, observable_requirement
 from cirqcool.estimator import Settings, StepError
 from cirqcool.estimator.stored_settings import settings_to_json
-from cirqcool.planning import constants, grids, planner
+from cirqcool.planning import coherence, constants, grids, planner
 from cirqcool.planning.entries import series_tasks, state_space
 from cirqcool.planning.forecast import Forecast
 from cirqcool.planning.knowledge import Knowledge
@@ -17,8 +17,6 @@ from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.sampling import Sampling
 from cirqcool.planning.shares import series_schedule
 from cirqcool.planning.tuning import tune_energy
-
-_COHERENT_FLOOR = 0.04  # coherent errors that are left give false peaks up to about this weight
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,20 +62,31 @@ class LevelsRecipe(Recipe):
         family = finest.test.family
         loss = -math.log(max(setup.survival(family, family.step), 1e-3)) if setup.noisy else 0.0
         space = state_space(setup.problem)
+        series = {
+            t.test.meaning.step: t.test.family for t in tasks if t.test.meaning.kind == "energy"
+        }
+        gates = {step: own.step.two_qubit_gates for step, own in series.items() if own.step}
+        shift = coherence.level_shift(setup.design, series)
         return Settings(
             function=cooling.filter,
             tau=self.energy.tau,
             search=search,
             spread=setup.spread,
             gap=cooling.gap or 0.0,
-            weight_floor=max(aliased, _COHERENT_FLOOR * setup.untwirled),
+            weight_floor=max(aliased, coherence.false_weight(shift, setup.spread, setup.untwirled)),
             step_errors={
-                step: StepError(trotter.energy(step), trotter.state(step), trotter.curvature(step))
+                step: StepError(
+                    trotter.energy(step),
+                    trotter.state(step),
+                    trotter.curvature(step),
+                    gates=gates.get(step, 0),
+                )
                 for step in sorted({task.test.meaning.step for task in tasks} - {0})
             },
             damping=loss if setup.noisy or setup.sampled else None,
             noise_known=setup.noise is not None
             and not (setup.sampled or setup.options.noise.model),
+            coherent_shift=shift,
             busy_ancilla=setup.design.steered,
             estimator=cooling.estimator,
             same_circuits=setup.mitigation.same_circuits,

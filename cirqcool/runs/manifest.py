@@ -16,6 +16,7 @@ from cirqcool.cooling import CoolingFunction, cooling_function
 from cirqcool.cooling.functions import BUILT_IN
 from cirqcool.cooling.numerical import from_table, tabulate
 from cirqcool.experiment.options import Options
+from cirqcool.experiment.own_processor import OwnProcessor
 from cirqcool.problems.problem import Problem
 from cirqcool.problems.storage import problem_to_json
 from cirqcool.processor import Processor
@@ -128,7 +129,10 @@ def _options_to_json(options: Options) -> dict[str, Any]:
 
 
 def _object_to_json(value: object) -> Any:
-    """A cooling function whole; of a device or a noise model, enough to recognise it."""
+    """A cooling function and a user's own processor whole. Of a bare device or a noise model,
+    enough to recognise it."""
+    if isinstance(value, OwnProcessor):
+        return value.model_dump(exclude_defaults=True)
     if isinstance(value, CoolingFunction):
         return function_to_json(value)
     parts = [value.device, value.calibration] if isinstance(value, Processor) else value
