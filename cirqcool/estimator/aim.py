@@ -6,9 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cirqcool.estimator.blur import twins
+from cirqcool.estimator import constants
+from cirqcool.estimator.blur import Blur, twins
 from cirqcool.estimator.filters import Filter, Modes
 from cirqcool.estimator.model import Model
+from cirqcool.estimator.neighbours import covering_error
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,14 +20,16 @@ class Aim:
     Attributes:
         lines: the level's fitted lines, one for each eigenstate that was seen. With none, the
             filter is centred on `energy` itself.
-        mixture: the error of a Pauli string that comes from a line being several levels.
+        blur: what else the level's strongest line may hold.
+        mixture: whether the level is unresolved.
     """
 
     model: Model
     lines: list[int]
     energy: float
     energy_error: float = 0.0
-    mixture: float = 0.0
+    blur: Blur | None = None
+    mixture: bool = False
 
     @functools.cached_property
     def combinations(self) -> np.ndarray:
@@ -67,6 +71,37 @@ class Aim:
         √(Σ a_k·|r_k|²) over the other lines, relative to the same for the level itself."""
         passed = self._amplitudes(weights, modes)
         return float(np.linalg.norm(passed[self.others]) / np.linalg.norm(passed[self._own]))
+
+    def mixture_error(self, size: float, odd_part: float, weights: Filter, modes: Modes) -> float:
+        """The error of an observable that comes from the level's line holding another level.
+
+        A neighbour n of amplitude x = √q·|r_n/r| adds 2x/(1 + x²)·⟨n|O|level⟩. For one that is
+        there by chance, that element is taken as a share of the observable's size times √q, as a
+        level far from the state is mostly far from this level too. For a symmetry partner it is
+        at most the odd part. The even part differs between partners as their distance does with
+        the couplings, so by about that distance over the state's spread.
+
+        Args:
+            size: the 2-norm of the observable's coefficients.
+            odd_part: the 1-norm of the part that a broken symmetry flips.
+            weights, modes: the filter, and the fitted lines as it meets them.
+        """
+        if self.blur is None:
+            return 0.0
+        neighbour, twinned = self.blur
+        if twinned:
+            return constants.MIXTURE * size
+        copies = [self.lines[0]] * len(neighbour.distances)
+        energies = modes.energies[copies] + neighbour.distances
+        passed = weights.response(Modes(energies, modes.dampings[copies], modes.overlaps[copies]))
+        kept = weights.response(modes)[0, self.lines[0]]
+        x = np.outer(abs(passed[0] / kept), neighbour.amplitudes)
+        mixed = covering_error(2 * x / (1 + x**2) * neighbour.amplitudes, neighbour.by_chance)
+        error = constants.NEIGHBOUR_ELEMENT * size * mixed
+        if not neighbour.is_partner:
+            return error
+        even = min(2 * neighbour.energy_error / self.model.data.settings.scale, constants.MIXTURE)
+        return math.hypot(error, constants.MIXTURE * odd_part, even * size)
 
     def misdirection(self, weights: Filter, modes: Modes) -> float:
         """The further leak where a combination of states removes a line, and time does not.

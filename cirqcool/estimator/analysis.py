@@ -7,17 +7,19 @@ import numpy as np
 from scipy import special
 
 from cirqcool.counts import Record
+from cirqcool.estimator import constants
 from cirqcool.estimator.data import Data
 from cirqcool.estimator.gaps import gaps, separation
+from cirqcool.estimator.level_warnings import level_notes, level_warnings, listed, pair_warnings
 from cirqcool.estimator.levels import fitted_levels, initial_signal, weight_noise
 from cirqcool.estimator.matrix_spectrum import mean_spectrum
 from cirqcool.estimator.model import Model
-from cirqcool.estimator.multiplets import Multiplet, multiplets
+from cirqcool.estimator.multiplets import multiplets
 from cirqcool.estimator.observables import Aim, TooLittleSignal, estimate_observable
 from cirqcool.estimator.peaks import peak_levels
 from cirqcool.estimator.reading import Reading
 from cirqcool.estimator.results import Estimate, Level, Result
-from cirqcool.estimator.search import MAX_LINES, find_lines
+from cirqcool.estimator.search import find_lines
 from cirqcool.estimator.settings import Settings
 from cirqcool.estimator.signals import confusions, signal
 
@@ -39,14 +41,14 @@ def estimate(records: Sequence[Record], settings: Settings) -> Result:
     if settings.estimator == "peaks" and several_states:
         settings = dataclasses.replace(settings, estimator="fit")
         warnings.append('The estimator "peaks" takes one initial state, so the fit was used.')
-    model, runner_up = find_lines(Data.of(series, settings))
-    levels, multiple, withheld = fitted_levels(model, runner_up)
+    model = find_lines(Data.of(series, settings))
+    levels, blurs, withheld = fitted_levels(model)
     warnings += withheld
     if settings.estimator == "peaks":
         fitted, levels = levels, peak_levels(model, levels)
         if lost := sorted(fitted[line].energy for line in fitted.keys() - levels.keys()):
             warnings.append(
-                f"D(E) has no maximum of its own for the levels near {_listed(lost)}, so they are "
+                f"D(E) has no maximum of its own for the levels near {listed(lost)}, so they are "
                 'left out. Raise tau, or use estimator = "fit".'
             )
     everywhere = multiplets(model, levels)
@@ -57,18 +59,18 @@ def estimate(records: Sequence[Record], settings: Settings) -> Result:
         for own in found
     ]
     first = _target(reported, model)
-    warnings += _level_warnings(reported, first, model)
+    warnings += level_warnings(reported, first, model) + pair_warnings(blurs)
 
     if not all(confusions(calibration) for calibration in calibrations):
         warnings.append("The readout cannot tell 0 from 1, so it was not corrected.")
 
     def observe(aim: Aim | None, where: str = "") -> dict[str, Estimate]:
         estimates = {}
-        for name, terms in settings.observables.items():
+        for name in settings.observables:
             try:
                 if aim is None:
                     raise TooLittleSignal("with no level there, D is too small to divide by")
-                estimates[name] = estimate_observable(terms, observed, calibrations, aim)
+                estimates[name] = estimate_observable(name, observed, calibrations, aim)
             except TooLittleSignal as reason:
                 warnings.append(
                     f"No value for the observable {name!r}{where}: {reason}. Aim at a level that "
@@ -83,7 +85,10 @@ def estimate(records: Sequence[Record], settings: Settings) -> Result:
     else:
         for place in range(first, min(first + settings.levels, len(found))):
             where = f" on the level at {reported[place].energy:.5g}" if settings.levels > 1 else ""
-            estimates = observe(_aim(model, found[place], multiple), where)
+            level, lines = found[place]
+            blur = blurs[lines[0]]
+            aim = Aim(model, lines, level.energy, level.error, blur, mixture=not level.resolved)
+            estimates = observe(aim, where)
             reported[place] = dataclasses.replace(reported[place], observables=estimates)
         observables = reported[first].observables
     envelope = np.exp(
@@ -100,10 +105,13 @@ def estimate(records: Sequence[Record], settings: Settings) -> Result:
             "chi_squared": model.misfit,
             "degrees_of_freedom": model.freedom,
             "p_value": float(special.chdtrc(model.freedom, model.misfit)),
-            "weight_limit": 5 * weight_noise(model, envelope) / initial_signal(model),
+            "weight_limit": constants.WEIGHT_LIMIT
+            * weight_noise(model, envelope)
+            / initial_signal(model),
             "damping": max(float(model.damping), 0.0) if len(model.lines) else None,
         },
         warnings=warnings,
+        notes=level_notes(model),
         parameters={
             "function": settings.function.name,
             "tau": settings.tau,
@@ -111,14 +119,6 @@ def estimate(records: Sequence[Record], settings: Settings) -> Result:
             "observable_tau": settings.observable_tau,
         },
     )
-
-
-def _aim(model: Model, multiplet: Multiplet, multiple: set[int]) -> Aim:
-    """The aim at a level, with the error that it brings if its lines may each be several."""
-    level, lines = multiplet
-    doubt = 0.0 if level.resolved else min(2 * level.budget.tau / model.data.settings.scale, 0.5)
-    mixture = 0.5 if multiple.intersection(lines) else doubt
-    return Aim(model, lines, level.energy, level.error, mixture)
 
 
 def _target(levels: list[Level], model: Model) -> int | None:
@@ -130,52 +130,10 @@ def _target(levels: list[Level], model: Model) -> int | None:
             return max(places, key=lambda place: levels[place].weight, default=None)
         return min(places, default=None)
     distance = [abs(level.energy - settings.energy) for level in levels]
-    width = 0.5 / model.data.duration(model.damping)
-    near = [place for place in places if distance[place] <= width + 3 * levels[place].error]
+    width = constants.NEAR_ENERGY / model.data.duration(model.damping)
+    near = [
+        place
+        for place in places
+        if distance[place] <= width + constants.EDGE_ERRORS * levels[place].error
+    ]
     return min(near, key=distance.__getitem__, default=None)
-
-
-def _level_warnings(levels: list[Level], first: int | None, model: Model) -> list[str]:
-    settings, warnings = model.data.settings, []
-    if first is None:
-        where = ""
-        if settings.window:
-            where = f" in the window [{settings.window[0]:g}, {settings.window[1]:g}]"
-        elif settings.energy is not None:
-            where = f" at the energy {settings.energy:g}"
-        warnings.append(
-            f"No level was found{where}: nothing stands out from the noise. There is none, or "
-            "the initial state overlaps it too little for this many shots."
-        )
-    elif (
-        settings.energy is not None
-        and abs(levels[first].energy - settings.energy) > 4 * levels[first].error
-    ):
-        warnings.append(
-            f"No level lies at the energy {settings.energy:g} itself. The nearest, at "
-            f"{levels[first].energy:.7g}, was taken instead."
-        )
-    if first is not None and (count := len(levels) - first) < settings.levels:
-        warnings.append(
-            f"Only {count} of the {settings.levels} levels that were asked for stand out from the "
-            "noise. The initial state overlaps the others too little, or by symmetry not at all. "
-            "Add initial states, or take more shots."
-        )
-    if blurred := sorted(level.energy for level in levels if not level.resolved):
-        warnings.append(
-            f"Not resolved, so each may stand for several levels, and an observable there for "
-            f"their mixture: {_listed(blurred)}. Raise tau or shots."
-        )
-    if len(model.lines) >= MAX_LINES:
-        warnings.append(f"The fit stops at {MAX_LINES} levels, so weaker ones are left out.")
-    poor = model.misfit > 1.5 * model.freedom and special.chdtrc(model.freedom, model.misfit) < 1e-4
-    if poor:
-        warnings.append(
-            f"Damped levels describe the counts badly (χ² = {model.misfit:.0f} for "
-            f"{model.freedom} degrees of freedom). The errors were widened, but may still be low."
-        )
-    return warnings
-
-
-def _listed(energies: list[float]) -> str:
-    return ", ".join(f"{energy:.5g}" for energy in energies)

@@ -53,16 +53,26 @@ FIT_TRIALS = 50
 
 # The search for lines (search.py)
 
-#: The cost of a fit grows as the cube of the number of lines.
+#: The cost of a fit grows as the cube of the number of lines, so this many are sought everywhere,
 MAX_LINES = 32
+#: and this many more around the levels that are wanted: out to this many lines on either side.
+FOCUS_LINES = 12
+FOCUS_MARGIN = 3
+#: In a crowded spectrum the residuals' power is averaged over this many widths of a peak, which
+#: measures it to about a half.
+POWER_WIDTHS = 16
+#: The first line is sought at these dampings, in units of 1/duration. A fit converges from a
+#: damping that is off by a factor of three.
+FIRST_DAMPINGS = (0.3, 2.0, 12.0, 70.0)
+#: A round adds one further peak for every this many lines, if it gains this many thresholds.
+LINES_PER_BATCH = 4
+SURE_GAIN = 4
 #: A line has two parameters, so a third mean is needed to check it.
 MEANS_PER_LINE = 3
 #: The chance that shot noise alone adds a line to a run.
 FALSE_ALARM = 1e-3
 #: Even the shortest series is taken to give noise this many chances to look like a line.
 FEWEST_CHANCES = 10
-#: A further line that lowers χ² by this much (three σ) is not reported, but counts in the errors.
-RUNNER_UP_GAIN = 9.0
 #: A line is tried as two if it is broad by this many σ.
 SPLIT_SIGNIFICANCE = 2.5
 #: Residuals are scanned in steps of this fraction of a peak's width, at no fewer energies than so.
@@ -97,21 +107,51 @@ UNSEEN_SHIFT_VERIFIED = 0.01
 UNSEEN_SHIFT_UNVERIFIED = 0.03
 #: An ancilla that only waits is flipped this many times less than one that takes part in the steps.
 IDLE_ANCILLA = 5
-#: A line is several levels if it is broad by this many σ, which chance gives once in 4,000 lines.
-BROAD_SIGNIFICANCE = 3.5
-#: It is also several if one more line would move it by this many errors,
-MOVED_ERRORS = 3
-#: or if a line that may be the same level has this share of its weight.
+#: A second line or level matters to a level if it has this share of its weight.
 TWIN_WEIGHT = 0.2
 #: Two lines may be one level if they are closer than this many errors of their distance.
 TWIN_ERRORS = 3.5
-#: A line that could hide more than this share of the state's spread is unresolved. Damping, which
-#: looks much like such a spread, doubles it.
-VISIBLE_SPREAD = 0.05
-#: A neighbour at the user's gap, with 3% of the weight, gives a spread of the gap over this.
-GAP_OVER_SPREAD = 6
-#: Noise can damp a level this many times faster than the chance of an error suggests.
-DAMPING_MARGIN = 1.5
+
+# Hidden neighbours (neighbours.py, blur.py, aim.py)
+
+#: The chances with which their bias may exceed two errors and four: what we promise of all errors.
+TAILS = {2: 0.05, 4: 0.01}
+#: The density of unseen levels, over that of the levels seen nearby. Set on the blind battery.
+UNSEEN_SHARE = 0.1
+#: The chance that we leave for an exception where the count of levels or a symmetry seems sure.
+EXCEPTION = 0.01
+#: A level is taken to leave at least this much of the state, as noise can hide that much.
+LEAST_REST = 0.02
+#: A state that has less than this outside its symmetry's main sector makes no pairs that matter.
+LEAST_ASYMMETRY = 0.1
+#: Gate noise can raise a level's weight by this much.
+WEIGHT_BIAS = 0.05
+#: A line can be the strongest one's partner if it has this share of the expected weight. In an
+#: ordered phase the next lines are far weaker, and elsewhere the partner is seldom so weak.
+PARTNER_WEIGHT = 0.4
+#: A user's gap is trusted up to this share of it, as it is often an estimate.
+GAP_TRUST = 0.7
+#: A level is unresolved if a neighbour is this likely,
+UNRESOLVED_CHANCE = 0.25
+#: or if its resolution exceeds this share of the typical distance to other levels.
+FINE_RESOLUTION = 0.3
+#: A mixture's value is at most the observable's norm from a level's. That is two errors of this.
+MIXTURE = 0.5
+#: An observable's element between a level and a chance neighbour, as a share of its size. Set on
+#: the blind battery.
+NEIGHBOUR_ELEMENT = 0.5
+
+# What is reported (analysis.py, level_warnings.py)
+
+#: A level of this many weight errors would have been found: the search's threshold is about 4.5.
+WEIGHT_LIMIT = 5
+#: A level is at the user's energy if it is within this share of a peak's width of it.
+NEAR_ENERGY = 0.5
+#: Beyond this many errors from that energy, a warning says so.
+MISSED_ERRORS = 4
+#: A fit is called poor if χ² per degree of freedom exceeds this, and chance is this unlikely.
+POOR_FIT = 1.5
+POOR_FIT_CHANCE = 1e-4
 
 # Observables (ratio.py, extrapolation.py)
 

@@ -34,6 +34,22 @@ class Response(NamedTuple):
     by_prior: np.ndarray
 
 
+class Match(NamedTuple):
+    """What a refit makes of further signals u that the model lacks, with an entry for each.
+
+    Adding q·u to the model and refitting lowers the cost by 2q·overlap − q²·information.
+
+    Attributes:
+        moves: how far the parameters (rows) are off if the means hold u.
+        overlap: b = u⊥·W·r, for the residuals r and the part u⊥ that no refit absorbs.
+        information: I = u⊥·W·u⊥. The priors count among the means in both.
+    """
+
+    moves: np.ndarray
+    overlap: np.ndarray
+    information: np.ndarray
+
+
 def optimum(
     residuals: Callable[[np.ndarray], np.ndarray],
     jacobian: Callable[[np.ndarray], np.ndarray],

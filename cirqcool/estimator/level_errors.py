@@ -97,4 +97,5 @@ def _noise_shift(model: Model, line: int) -> float:
         if not data.settings.busy_ancilla:
             flipping /= constants.IDLE_ANCILLA
         unseen = constants.UNSEEN_SHIFT_UNVERIFIED + flipping * np.sqrt(mirrored)
-    return damping * math.hypot(repulsion, unseen) * model.inflation**0.5
+    inflation = model.inflation_of(model.response.by_mean[model.index(line, "energy")])
+    return damping * math.hypot(repulsion, unseen) * inflation**0.5

@@ -5,53 +5,53 @@ from typing import NamedTuple
 import numpy as np
 
 from cirqcool.estimator import constants
-from cirqcool.estimator.blur import with_blur
+from cirqcool.estimator.blur import Blur, with_blur
 from cirqcool.estimator.level_errors import level_budget
 from cirqcool.estimator.model import Model
+from cirqcool.estimator.neighbours import Surroundings
 from cirqcool.estimator.results import Level
 
 
 class Findings(NamedTuple):
-    """Levels by the index of their line, those that show signs of being several, and why other
-    lines were withheld."""
+    """Levels and what else each may hold, by the index of their line, and why other lines were
+    withheld."""
 
     levels: dict[int, Level]
-    multiple: set[int]
+    blurs: dict[int, Blur]
     warnings: list[str]
 
 
-def fitted_levels(model: Model, runner_up: Model | None) -> Findings:
-    """The lines that stand out from shot noise and from what gate noise and aliasing can make.
-
-    Args:
-        model: the significant lines.
-        runner_up: the best model with one more line, if that came near to being significant.
-    """
+def fitted_levels(model: Model) -> Findings:
+    """The lines that stand out from shot noise and from what gate noise and aliasing can make."""
     settings, total = model.data.settings, initial_signal(model)
     low, high = settings.search
     floor = max(constants.LEAKAGE_MARGIN * model.leakage / total, settings.weight_floor)
+    significant = {
+        line: _level(model, line, total)
+        for line, weight in enumerate(model.lines.weight)
+        if weight >= constants.WEIGHT_SIGNIFICANCE * weight_noise(model, model.waves[line])
+    }
+    strong = {line: level for line, level in significant.items() if level.weight >= floor}
+    reasons = {"faint"} if len(strong) < len(significant) else set()
+    around = Surroundings(model, list(strong.values()))
     drowning = max(constants.DROWNED_SCALE * settings.scale, constants.DROWNED_WIDTH * (high - low))
-    levels, multiple, reasons = {}, set(), set()
-    for line, weight in enumerate(model.lines.weight):
-        if weight < constants.WEIGHT_SIGNIFICANCE * weight_noise(model, model.waves[line]):
-            continue
-        level, several = with_blur(_level(model, line, total), model, line, runner_up)
+    levels, blurs = {}, {}
+    for line in strong:
+        level, blur = with_blur(strong[line], line, around)
         margin = constants.EDGE_ERRORS * level.error
         if not level.resolved and level.damping > drowning:
             reasons.add("drowned")
-        elif level.weight < floor:
-            reasons.add("faint")
         elif low - margin <= level.energy <= high + margin:
-            levels[line] = level
-            if several:
-                multiple.add(line)
+            levels[line], blurs[line] = level, blur
+    if significant and not strong and model.damping > drowning:
+        reasons = {"drowned"}
     messages = {
         "drowned": "Noise drowns the signal: it decays before levels can be told apart, so its "
         "peaks are not reported. Use fewer gates per unit time, or less noise.",
         "faint": f"Peaks of weight under {floor:.2g} are not reported, as noise or aliasing of "
         "this strength makes such peaks too.",
     }
-    return Findings(levels, multiple, [messages[reason] for reason in sorted(reasons)])
+    return Findings(levels, blurs, [messages[reason] for reason in sorted(reasons)])
 
 
 def weight_noise(model: Model, wave: np.ndarray) -> float:
@@ -99,7 +99,7 @@ def _level(model: Model, line: int, total: float) -> Level:
         weight=float(model.lines.weight[line] / total),
         weight_error=model.scatter(model.response.by_mean[model.index(line, "weight")]) / total,
         budget=level_budget(model, line),
-        resolution=4 * model.broadening(line).error ** 0.5,
+        resolution=4 * float(model.broadening.error[line]) ** 0.5,
         damping=max(float(model.damping + model.lines.decay[line]), 0.0),
         shift=float(model.energies_at(model.data.step)[line] - model.lines.energy[line]),
     )

@@ -21,8 +21,9 @@ import numpy as np
 
 from cirqcool.estimator import constants, priors
 from cirqcool.estimator.data import Data
-from cirqcool.estimator.least_squares import Response, linear_response, optimum
+from cirqcool.estimator.least_squares import Match, Response, linear_response, optimum
 from cirqcool.estimator.lines import NOISE_PARAMETERS, TROTTER_PARAMETERS, LineParameter, Lines
+from cirqcool.estimator.residual_power import ResidualPower
 
 CommonParameter = Literal["damping", "pedestal"]
 
@@ -31,10 +32,10 @@ _LARGEST_GROWTH = 30  # of an exponent, so that a trial with negative damping ca
 
 
 class Broadening(NamedTuple):
-    """The variance of the energies that a line stands for, and the error of that variance."""
+    """The variance of the energies that each line stands for, and its error."""
 
-    variance: float
-    error: float
+    variance: np.ndarray
+    error: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,9 +112,23 @@ class Model:
         return max(len(self.data.t) - 2 * len(self.lines) - len(self.common), 1)
 
     @property
-    def inflation(self) -> float:
-        """The factor on variances for a poor fit: χ² per degree of freedom, and at least 1."""
+    def crowded(self) -> bool:
+        """Whether the series holds more lines than are fitted everywhere."""
+        return len(self.lines) >= constants.MAX_LINES
+
+    def inflation_of(self, weights: np.ndarray) -> float:
+        """The factor on the variance of Σ weights·means for a poor fit, which is at least 1.
+
+        It is χ² per degree of freedom. In a crowded spectrum most of χ² is from lines that were
+        left out, so the residuals count only at the energies to which the weights respond.
+        """
+        if self.crowded:
+            return max(1.0, self._residual_power.felt_by(weights))
         return max(1.0, self.misfit / self.freedom)
+
+    @functools.cached_property
+    def _residual_power(self) -> ResidualPower:
+        return ResidualPower.of(self.data, self.data.y - self.prediction)
 
     @property
     def cost(self) -> float:
@@ -165,28 +180,33 @@ class Model:
 
     def scatter(self, weights: np.ndarray) -> float:
         """The standard deviation of Σ weights·means, raised if the model fits badly."""
-        return self.data.scatter(weights, self.prediction, self.inflation)
+        return self.data.scatter(weights, self.prediction, self.inflation_of(weights))
 
     def error_of(self, gradient: np.ndarray) -> float:
         """The error, from shots and priors, of a function of the parameters with this gradient."""
         from_priors = np.linalg.norm(gradient @ self.response.by_prior)
         return float(np.hypot(self.scatter(gradient @ self.response.by_mean), from_priors))
 
-    def broadening(self, line: int) -> Broadening:
-        """The variance v of the energies that a line stands for. A true single level has none.
-
-        Levels of variance v multiply the line by 1 − v·t²/2 + …. The part u of that shape which
-        no refit can absorb is matched to the residuals r: v = (u·W·r)/(u·W·shape).
-        """
-        data = self.data
-        shape = data.seen(self.amplitudes[line]) * -(data.t**2) / 2
-        unabsorbed = shape - (self.response.by_mean @ shape) @ self._jacobian
-        information = max(data.precision @ (unabsorbed * shape), 1e-100)
-        weights = data.precision * unabsorbed / information
-        return Broadening(
-            variance=float(weights @ (data.y - self.prediction)),
-            error=float(np.sqrt(weights**2 @ (1 / data.precision))),
+    def match(self, signals: np.ndarray) -> Match:
+        """How further contributions to the means, a row for each, agree with the residuals."""
+        moves = self.response.by_mean @ signals.T
+        unabsorbed = signals - moves.T @ self._jacobian
+        strain, precision = moves.T * self._priors, self.data.precision
+        overlap = unabsorbed @ (precision * (self.data.y - self.prediction))
+        return Match(
+            moves,
+            overlap=overlap + strain @ (self._priors * self._parameters),
+            information=unabsorbed**2 @ precision + (strain**2).sum(axis=1) + 1e-100,
         )
+
+    @functools.cached_property
+    def broadening(self) -> Broadening:
+        """The variance v of the energies that each line stands for. A true single level has none.
+
+        Levels of variance v multiply the line by 1 − v·t²/2 + …, and that shape is matched.
+        """
+        match = self.match(self.data.seen(self.amplitudes) * -(self.data.t**2) / 2)
+        return Broadening(match.overlap / match.information, match.information**-0.5)
 
     def _optimum(self) -> "Model":
         @functools.lru_cache(maxsize=2)  # residuals and Jacobian share their exponentials

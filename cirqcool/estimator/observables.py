@@ -3,7 +3,7 @@
 import dataclasses
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from cirqcool.counts import Record
 from cirqcool.estimator.aim import Aim
@@ -15,12 +15,12 @@ __all__ = ["Aim", "TooLittleSignal", "estimate_observable"]
 
 
 def estimate_observable(
-    terms: Mapping[str, float], records: Sequence[Record], calibrations: Sequence[Record], aim: Aim
+    name: str, records: Sequence[Record], calibrations: Sequence[Record], aim: Aim
 ) -> Estimate:
     """One observable, extrapolated over whichever steps and folds were run.
 
     Args:
-        terms: the observable's coefficients, by Pauli string. The identity is "".
+        name: the observable's name in the settings.
         records: the observable stage's counts.
         calibrations: the readout records.
         aim: the level.
@@ -28,23 +28,34 @@ def estimate_observable(
     Raises:
         TooLittleSignal: if no unfolded circuits give a D that can be divided by.
     """
-    varying = {name: c for name, c in terms.items() if name}
+    settings = aim.model.data.settings
+    terms = settings.observables[name]
+    varying = {string: c for string, c in terms.items() if string}
     if not varying:
         return Estimate(terms.get("", 0.0), aim.energy, Budget())
 
     def setting(record: Record) -> tuple[int, float]:
         return record.meaning.fold, record.meaning.step
 
-    points, failures = [], []
+    points, failures, finest = [], [], None
     for _, group in itertools.groupby(sorted(records, key=setting), key=setting):
+        ratio = Ratio(list(group), calibrations, aim)
         try:
-            points.append(Ratio(list(group), calibrations, aim).point(varying))
+            points.append(ratio.point(varying))
         except TooLittleSignal as error:
             failures.append(error)
-    if not any(point.fold == 1 for point in points):
+        else:
+            finest = ratio if finest is None else finest
+    if finest is None or points[0].fold > 1:
         raise failures[0] if failures else TooLittleSignal("no circuit for it was run")
     size = math.hypot(*varying.values())
     value, budget = extrapolate(points, size)
-    budget = dataclasses.replace(budget, tau=math.hypot(budget.tau, size * aim.mixture))
-    budget = dataclasses.replace(budget, noise=math.hypot(budget.noise, size * aim.coherent_error))
-    return Estimate(terms.get("", 0.0) + value, aim.energy, budget)
+    # These two errors are the same at every step and fold, so extrapolation does not lessen them.
+    odd_part = settings.odd_parts.get(name, size)
+    mixing = aim.mixture_error(size, odd_part, finest.notched, finest.modes)
+    budget = dataclasses.replace(
+        budget,
+        tau=math.hypot(budget.tau, mixing),
+        noise=math.hypot(budget.noise, size * aim.coherent_error),
+    )
+    return Estimate(terms.get("", 0.0) + value, aim.energy, budget, mixture=aim.mixture)

@@ -45,7 +45,7 @@ class Ratio:
         size = math.hypot(*terms.values())
         plain = self._plain(self.tau)
         numerators = self._signals(terms)
-        notched = self._notched(plain, self.energies)
+        notched = self.notched
         chosen = plain if settings.estimator == "peaks" else notched
         denominator, variance = self._denominator(chosen)
         least = constants.DENOMINATOR_SIGNIFICANCE * variance**0.5
@@ -83,6 +83,11 @@ class Ratio:
                 ),
             )
         return self._with_biases(value, budget, plain)
+
+    @functools.cached_property
+    def notched(self) -> Filter:
+        """The filter for the level."""
+        return self._notched(self._plain(self.tau), self.energies)
 
     @property
     def tau(self) -> float:

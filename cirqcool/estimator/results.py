@@ -47,11 +47,16 @@ class Budget:
 
 @dataclass(frozen=True)
 class Estimate:
-    """An observable's value in the eigenstate at `energy`, or the gap up to that level."""
+    """An observable's value in the eigenstate at `energy`, or the gap up to that level.
+
+    If `mixture` is true, the level is unresolved, and the value may be that of several eigenstates
+    together. The error allows for that.
+    """
 
     value: float
     energy: float
     budget: Budget
+    mixture: bool = False
 
     @property
     def error(self) -> float:
@@ -59,7 +64,7 @@ class Estimate:
 
     def to_dict(self) -> dict[str, Any]:
         plain = {name: float(getattr(self, name)) for name in ("value", "error", "energy")}
-        return plain | {"budget": self.budget.to_dict()}
+        return plain | {"mixture": bool(self.mixture), "budget": self.budget.to_dict()}
 
 
 @dataclass(frozen=True)

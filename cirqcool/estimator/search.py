@@ -1,49 +1,40 @@
-"""How many lines the series holds: add them one by one while each is significant."""
+"""How many lines the series holds: add them for as long as each is significant."""
 
 import dataclasses
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from cirqcool.estimator import constants
-from cirqcool.estimator.constants import MAX_LINES
 from cirqcool.estimator.data import Data
 from cirqcool.estimator.lines import Lines
 from cirqcool.estimator.matrix_model import MatrixModel
 from cirqcool.estimator.model import Model
-from cirqcool.estimator.residues import Residues
-from cirqcool.estimator.spectrum import fourier_sum
-from cirqcool.estimator.state_space import Entry
+from cirqcool.estimator.scan import highest_peak
 
 
-class Fits(NamedTuple):
-    """The significant lines, and the best model with one more if that came near to being so."""
+def find_lines(data: Data) -> Model:
+    """Add lines for as long as each lowers the cost by more than `threshold`.
 
-    model: Model
-    runner_up: Model | None
-
-
-def find_lines(data: Data) -> Fits:
-    """Add lines for as long as each lowers the cost by more than `threshold`."""
-    damping = 0.0 if data.settings.damping is None else data.settings.damping / data.step
-    model = Model(data, Lines.of(), damping)
-    if len(data.space) > 1:
-        model = MatrixModel(data, Lines.of(), damping, losses=np.zeros(len(data.entries)))
-    most_lines = min(MAX_LINES, len(data.t) // constants.MEANS_PER_LINE)
-    for _ in range(2 * MAX_LINES):  # a round may also drop lines
-        if len(model.lines) >= most_lines:
-            break
-        trials = [trial for start in _starts(model) if (trial := _settled(start))]
+    The first `MAX_LINES` may lie anywhere. Any more are sought only around the levels that are
+    wanted, and must also stand out from what the lines that were left out leak into there.
+    """
+    model = _without_lines(data)
+    most_lines = constants.MAX_LINES + constants.FOCUS_LINES + data.settings.levels
+    most_lines = min(most_lines, len(data.t) // constants.MEANS_PER_LINE)
+    for _ in range(2 * most_lines):  # a round may also drop lines
+        room = most_lines - len(model.lines)
+        trials = [trial for start in _starts(model, room) if (trial := _settled(start))]
         if not trials:
             break
         best = min(trials, key=lambda trial: trial.cost)
-        gain = model.cost - best.cost
-        if gain < threshold(data):
-            near = gain > constants.RUNNER_UP_GAIN and len(best.lines) > len(model.lines)
-            return Fits(model, best if near else None)
+        inflation = 1.0
+        if model.crowded:
+            inflation = best.inflation_of(data.precision * data.seen(best.waves[-1]))
+        if model.cost - best.cost < inflation * threshold(data):
+            break
         model = best
-    return Fits(model, None)
+    return model
 
 
 def threshold(data: Data) -> float:
@@ -57,82 +48,61 @@ def threshold(data: Data) -> float:
     return 2 * np.log(chances / constants.FALSE_ALARM)
 
 
-def _starts(model: Model) -> Iterator[Model]:
-    """Models with one more line: at the highest peak of what is unexplained, or by a split."""
-    yield model.with_lines(model.lines + _highest_peak(model))
-    spreads = [model.broadening(line) for line in range(len(model.lines))]
-    scores = [variance / error if error else 0.0 for variance, error in spreads]
-    if scores and max(scores) > constants.SPLIT_SIGNIFICANCE:
-        line = int(np.argmax(scores))
-        yield model.with_lines(model.lines.split(line, np.sqrt(spreads[line].variance)))
+def _without_lines(data: Data) -> Model:
+    """Where the search starts. Under noise, with the damping at which a line shows best."""
+    model = Model(data, Lines.of(), 0.0)
+    if len(data.space) > 1:
+        model = MatrixModel(data, Lines.of(), 0.0, losses=np.zeros(len(data.entries)))
+    if not data.settings.noisy:
+        return model
+    dampings = np.array(constants.FIRST_DAMPINGS) / max(data.duration(), data.step)
+    damped = (dataclasses.replace(model, damping=damping) for damping in dampings)
+    return max(damped, key=lambda start: highest_peak(start, data.settings.search).gain)
 
 
-def _highest_peak(model: Model) -> Lines:
-    """The line that best matches the residuals r, over all energies and Trotter shifts.
+def _starts(model: Model, room: int) -> Iterator[Model]:
+    """Models with up to `room` more lines: at the highest peaks of what is unexplained, or by
+    splitting the broadest line."""
+    low, high = interval = _focus(model)
+    if room <= 0 or low >= high:
+        return
+    line, gain = highest_peak(model, interval)
+    start = model.with_lines(model.lines + line)
+    # A fit of many lines is dear, so peaks that are beyond doubt are added several at a time.
+    for _ in range(min(len(model.lines) // constants.LINES_PER_BATCH, room - 1)):
+        peak = highest_peak(start, interval)
+        if start.crowded or peak.gain < constants.SURE_GAIN * threshold(model.data):
+            break
+        start = start.with_lines(start.lines + peak.line)
+    yield start
+    if len(model.lines):
+        variances, errors = model.broadening
+        energies = model.lines.energy + model.data.offset
+        outside = model.crowded & ((energies < low) | (energies > high))
+        scores = np.where(outside, 0, variances / errors)
+        broadest = int(np.argmax(scores))
+        if scores[broadest] > max(constants.SPLIT_SIGNIFICANCE, gain**0.5 / constants.SURE_GAIN):
+            yield model.with_lines(model.lines.split(broadest, np.sqrt(variances[broadest])))
 
-    A line of unit weight gives the means u. Its match is u·W·r, a Fourier sum of the residuals,
-    and its best weight is (u·W·r)/(u·W·u). Each entry of a matrix of series has its own match,
-    which off the diagonal may have any phase.
-    """
-    data = model.data
-    low, high = np.subtract(data.settings.search, data.offset)
-    pitch = min(
-        constants.SCAN_PITCH / data.duration(model.damping), (high - low) / constants.SCAN_ENERGIES
+
+def _focus(model: Model) -> tuple[float, float]:
+    """Where to look for a further line: in a crowded spectrum, from a few lines below the levels
+    that are wanted to a few lines above them."""
+    settings = model.data.settings
+    low, high = settings.search
+    if not model.crowded:
+        return low, high
+    energies = np.sort(model.lines.energy + model.data.offset)
+    first = 0
+    if settings.energy is not None:
+        first = int(abs(energies - settings.energy).argmin())
+    elif settings.window:
+        return max(settings.window[0], low), min(settings.window[1], high)
+    below, above = first - constants.FOCUS_MARGIN, first + settings.levels + constants.FOCUS_MARGIN
+    return (
+        energies[below] if below >= 0 else low,
+        energies[above] if above < len(energies) else high,
     )
-    energies = np.arange(low, high, pitch)
-    envelope = data.envelope(model.damping)
-    terms = data.precision * envelope * (data.y - model.prediction) * data.part.conj()
-    mean_square = np.where(data.t > 0, 0.5, 1)  # of a cosine
-    norms = np.bincount(data.entry, data.precision * envelope**2 * mean_square) + 1e-300
-    sums = []
-    for series, own in zip(data.series, data.split(terms), strict=True):
-        values = fourier_sum(series, own, energies)
-        if series.record.meaning.bra != series.record.meaning.ket:
-            values = values + 1j * fourier_sum(series, -1j * own, energies)
-        sums.append(values)
-    errors = [data.settings.step_error(s.record.meaning.step).energy for s in data.series]
-    rows = [entry[0] for entry in data.split(data.entry)]
-    diagonal = np.equal(*data.entries.T)[:, None]
-    others = data.settings.step_error(data.step).others
-    candidates = []
-    for shift in _shifts(errors, pitch, others) if data.extrapolating else [0.0]:
-        matches = np.zeros((len(norms), len(energies)), dtype=np.result_type(*sums))
-        for row, error, values in zip(rows, errors, sums, strict=True):
-            matches[row] += np.interp(energies + shift * error, energies, values, left=0, right=0)
-        gains = (1 / norms) @ (abs(matches) * np.where(diagonal, matches.real, abs(matches)))
-        best = np.argmax(gains)
-        candidates.append((gains[best], energies[best], shift, matches[:, best].copy()))
-    _, energy, shift, match = max(candidates, key=lambda candidate: candidate[:3])
-    line = Lines.of(weight=[match[0].real / norms[0]], energy=[energy], shift=[shift])
-    return line if len(data.space) == 1 else _directed(line, data, match, norms)
-
-
-def _directed(line: Lines, data: Data, match: np.ndarray, norms: np.ndarray) -> Lines:
-    """A line with the direction and weight that best explain its match in each entry.
-
-    The entries' best amplitudes form a residue. Each block offers its leading eigenvector there.
-    """
-    space, (bras, kets) = data.space, data.entries.T
-    residue = np.zeros((len(space), len(space)), dtype=complex)
-    copies = [len(space.classes[entry]) for entry in map(Entry._make, data.entries.tolist())]
-    residue[bras, kets] = copies * match / norms
-    residue += residue.conj().T
-    offers = []
-    for block in space.blocks:
-        direction = block @ np.linalg.eigh(block.conj().T @ residue @ block)[1][:, -1]
-        loading = len(space) * direction[bras] * direction[kets].conj()
-        height, norm = np.vdot(loading, match).real, abs(loading) ** 2 @ norms + 1e-300
-        offers.append((height / norm**0.5, height / norm, direction, block))
-    _, weight, direction, block = max(offers, key=lambda offer: offer[0])
-    residues = Residues.along(direction, block, len(data.entries))
-    return dataclasses.replace(line, weight=np.array([weight]), residues=residues)
-
-
-def _shifts(errors: list[float], pitch: float, others: float) -> np.ndarray:
-    """Trotter shifts b, so close that the steps' peaks move against each other by `pitch`."""
-    largest = constants.SCAN_SHIFT * others
-    count = min(int(largest * np.ptp(errors) / pitch), constants.SCAN_SHIFTS)
-    return np.arange(-count, count + 1) * largest / max(count, 1)
 
 
 def _settled(start: Model) -> Model | None:

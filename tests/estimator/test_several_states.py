@@ -97,7 +97,7 @@ def test_the_jacobian_is_the_derivative_of_the_prediction():
     settings = dataclasses.replace(ONE_SECTOR, damping=0.02, step_errors=errors)
     overlaps = eigenstates(0, count=2)
     made = [records(settings, [-4, 2], overlaps, 0, step=step, damping=0.1) for step in errors]
-    model, _ = find_lines(Data.of([signal(r, {"": 1.0}) for r in made[0] + made[1]], settings))
+    model = find_lines(Data.of([signal(r, {"": 1.0}) for r in made[0] + made[1]], settings))
     start = model._parameters + 0.01
     for row, nudge in zip(
         model._with_parameters(start)._jacobian, 1e-6 * np.eye(len(start)), strict=True
