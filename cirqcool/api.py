@@ -21,16 +21,16 @@ from cirqcool.planning.preview import Plan
 from cirqcool.planning.run_setup import Setup, local_processor
 from cirqcool.planning.simulation import simulator
 from cirqcool.planning.state_choice import with_chosen_states
-from cirqcool.problems import exact_levels
 from cirqcool.problems.storage import problem_from_json
 from cirqcool.report.exports import write_counts
 from cirqcool.report.plots import save_spectrum
 from cirqcool.runs import hardware
+from cirqcool.runs.exact_comparison import comparison
 from cirqcool.runs.execution import run_stages
 from cirqcool.runs.initial_states import settle_states
 from cirqcool.runs.manifest import Manifest
 from cirqcool.runs.store import Folder, Store, open_folder
-from cirqcool.runs.stored_result import result_of, stored_records, with_exact
+from cirqcool.runs.stored_result import result_of, stored_records
 
 
 def plan(experiment: Experiment, *, engine: cirq_google.Engine | None = None) -> Plan:
@@ -83,7 +83,7 @@ def analyze(
     given = {"energy": energy, "window": window, "estimator": estimator, "function": function}
     result = result_of(store, {k: v for k, v in (given | {"tau": tau}).items() if v is not None})
     if exact:
-        return with_exact(result, exact_levels(problem_from_json(store.manifest.problem)))
+        return comparison(problem_from_json(store.manifest.problem), store.manifest.options)(result)
     return result
 
 
@@ -115,9 +115,10 @@ def execute(
             store = Store(manifest)
         options = experiment or store.manifest.restored_options()
         setup, backend = _prepare(options, store, submission, sampler, progress or silent)
-        exact_values = exact_levels(setup.problem) if exact else None  # may refuse, so goes first
+        # The comparison may refuse, so it goes first.
+        compare = comparison(setup.problem, store.manifest.options) if exact else None
         result = run_stages(setup, store, backend, progress or silent)
-        result = result if exact_values is None else with_exact(result, exact_values)
+        result = result if compare is None else compare(result)
         if isinstance(backend, Remote):
             result = dataclasses.replace(result, warnings=result.warnings + backend.remarks())
         if isinstance(store, Folder):

@@ -58,7 +58,8 @@ class Meaning:
 class Record:
     """Counts with their labels: all that the estimator needs, and what a run folder stores.
 
-    `times` has the columns t and t′. `tails` is 0 for a real part and 1 for an imaginary one; in a
+    `times` has the columns t and t′, and for a response t″ (`compiler/correlations.py`).
+    `tails` is 0 for a real part and 1 for an imaginary one; in a
     readout calibration it is the bit prepared. `expected` is the mean number of shots that the
     schedule gives a circuit, and `independent` says that each shot's times were drawn on their own.
     """
@@ -80,7 +81,7 @@ class Record:
         for record, index in zip((self, later), np.split(where, [len(self.tails)]), strict=True):
             histogram[: len(record.counts.histogram), index] += record.counts.histogram
             expected[index] = record.expected  # a later round states the total
-        tails = rows[:, 2].astype(int)
+        tails = rows[:, -1].astype(int)
         return Record(
-            self.meaning, rows[:, :2], tails, expected, Counts(histogram), self.independent
+            self.meaning, rows[:, :-1], tails, expected, Counts(histogram), self.independent
         )

@@ -86,12 +86,12 @@ def split_constants(problem: Problem) -> tuple[float, Paulis]:
     """A constant energy, and the terms that are left for the circuit.
 
     Beside the identity, diagonal terms that commute with everything are constant on a basis state.
-    Several basis states must agree on that constant.
+    Several basis states must agree on that constant, and no loss or probe may change the state.
     """
     terms = dict(problem.hamiltonian)
     offset = terms.pop((), 0.0)
     all_bits = [state for state in problem.states if isinstance(state, tuple)]
-    if len(all_bits) < len(problem.states):
+    if len(all_bits) < len(problem.states) or problem.loss or problem.probes:
         return offset, terms
     constant = {s: terms[s] for s in central_terms(terms) if not flips(s)}
     values = [_apply(constant, bits).get((), 0).real for bits in all_bits]

@@ -8,13 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from cirqcool import gates
-from cirqcool.compiler import ladders
 from cirqcool.compiler.designs import Design
-from cirqcool.compiler.formula import flips, support
+from cirqcool.compiler.formula import flips
 from cirqcool.compiler.pieces import UNPROTECTED, Builder, Protection
+from cirqcool.compiler.strings import in_users_axes, inserted_string, qubitwise_groups, read_out
 from cirqcool.counts import Meaning
 from cirqcool.family import Family, Piece
-from cirqcool.gates import Gate
 from cirqcool.problems.problem import PauliString, label
 
 
@@ -90,7 +89,7 @@ def term_groups(design: Design, shared_qubits: int) -> list[list[PauliString]]:
     strings = sorted({s for terms in design.problem.observables.values() for s in terms} - {()})
     if design.reference and strings:
         return [[string] for string in [(), *strings]]
-    return _groups(strings, shared_qubits)
+    return qubitwise_groups(strings, shared_qubits)
 
 
 def readout_test(test: HadamardTest) -> HadamardTest:
@@ -108,19 +107,9 @@ def readout_test(test: HadamardTest) -> HadamardTest:
 
 def _reference_tests(builder: Builder, string: PauliString) -> Iterator[HadamardTest]:
     """Evolve, apply the string on the state's branch, evolve back, and undo the preparation."""
-    reference = builder.design.reference
-    assert reference is not None
-    sign = 1
-    if flips(string):
-        applied = ladders.controlled_pauli(builder.control, string, builder.coupling)
-    else:  # the reference only picks up a sign, so no control is needed
-        applied = [Gate((q,), gates.Z) for q, _ in string]
-        sign = (-1) ** sum(reference.bits[q] for q, _ in string)
-    # Nothing cancels across the string, so that N and D have the same gates and the same noise.
-    inserted = builder.lower(applied)
-    middle = Piece.join([builder.turnaround[0], inserted, builder.turnaround[1]])
-    surplus = inserted.two_qubit_gates / max(builder.steered_step.two_qubit_gates, 1)
-    name = label(reference.relabel(string, -1))
+    middle, sign, added_gates = inserted_string(builder, string)
+    surplus = added_gates / max(builder.steered_step.two_qubit_gates, 1)
+    name = label(in_users_axes(builder.design, string))
     for out, back in ((1, -1), (1, 1), (-1, 1)):
         family = builder.family(
             builder.closing_tails,
@@ -136,12 +125,7 @@ def _reference_tests(builder: Builder, string: PauliString) -> Iterator[Hadamard
 
 def _controlled_tests(builder: Builder, group: list[PauliString]) -> Iterator[HadamardTest]:
     """Evolve the branches apart, then both alike, and measure the terms beside the ancilla."""
-    qubits = support(group)
-    parities = {s: sum(1 << qubits[::-1].index(q) for q, _ in s) for s in group}
-    rotation = ladders.to_z(tuple({letter for string in group for letter in string}))
-    if len(group) == 1:  # one bit is enough, and is what readout correction can handle exactly
-        qubits, parities = qubits[:1], {group[0]: 1}
-        rotation = ladders.gather(group[0], qubits[0], builder.coupling, spare=builder.control)
+    rotation, qubits, parities, _ = read_out(group, builder)
     named = {"": 0} | {label(string): parity for string, parity in parities.items()}
     tails = builder.tails(gates.inverse(builder.free_evolution[0]) + rotation)
     for direction in (1, -1):
@@ -160,28 +144,15 @@ def _controlled_tests(builder: Builder, group: list[PauliString]) -> Iterator[Ha
 
 
 def _out_and_back(out: int, back: int, t: np.ndarray, u: np.ndarray) -> tuple[np.ndarray, ...]:
-    return _along(out, t), _along(-back, u)
+    return along(out, t), along(-back, u)
 
 
 def _apart_and_along(
     direction: int, directional: bool, t: np.ndarray, u: np.ndarray
 ) -> tuple[np.ndarray, ...]:
-    return t - u, _along(direction, t + u if directional else u)
+    return t - u, along(direction, t + u if directional else u)
 
 
-def _along(direction: int, steps: np.ndarray) -> np.ndarray:
+def along(direction: int, steps: np.ndarray) -> np.ndarray:
     """The repeats in one direction. No steps at all count as forward."""
     return steps if direction > 0 else np.where(steps < 0, -steps, -1)
-
-
-def _groups(strings: list[PauliString], limit: int) -> list[list[PauliString]]:
-    groups: list[list[PauliString]] = []
-    for string in strings:
-        for group in groups:
-            letters = {letter for member in [*group, string] for letter in member}
-            if len(letters) == len(dict(letters)) <= limit:
-                group.append(string)
-                break
-        else:
-            groups.append([string])
-    return groups

@@ -74,6 +74,18 @@ def pair_grid(function: CoolingFunction, *, tau: float, cutoff: float, spacing: 
     return _schedule(spacing, j - last, k - last, size[j] * size[k])
 
 
+def with_both_parts(
+    spacing: float, indices: np.ndarray, shares: np.ndarray, *, real_only: np.ndarray
+) -> Schedule:
+    """The schedule that halves each amplitude's share between its real and its imaginary part,
+    except for the amplitudes that are known to be real."""
+    complex_ = ~real_only
+    each = np.where(real_only, shares, shares / 2)
+    both = np.concatenate([each, each[complex_]])
+    tails = np.repeat([0, 1], [len(indices), complex_.sum()])
+    return Schedule(spacing, np.concatenate([indices, indices[complex_]]), tails, both / both.sum())
+
+
 def _last_index(tau: float, cutoff: float, spacing: float, *, dimensions: int) -> int:
     last = int(tau * cutoff / spacing + 1e-9)
     if last < 1:
@@ -93,10 +105,6 @@ def _last_index(tau: float, cutoff: float, spacing: float, *, dimensions: int) -
 def _schedule(spacing: float, j: np.ndarray, k: np.ndarray, weights: np.ndarray) -> Schedule:
     """Real parts everywhere, and imaginary parts where t ≠ t′, which also count for t′, t."""
     apart = j != k
-    weights = weights * (1 + apart)
-    indices = np.column_stack([j, k])
-    shares = np.concatenate([weights, weights[apart]])
-    tails = np.repeat([0, 1], [len(j), apart.sum()])
-    return Schedule(
-        spacing, np.concatenate([indices, indices[apart]]), tails, shares / shares.sum()
+    return with_both_parts(
+        spacing, np.column_stack([j, k]), weights * np.where(apart, 4, 1), real_only=~apart
     )

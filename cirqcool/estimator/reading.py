@@ -1,6 +1,6 @@
 """What every question's estimator is given."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,3 +13,10 @@ class Reading:
 
     records: Sequence[Record]
     settings: Any
+
+
+def pooled_records(readings: Sequence[Reading], alike: Callable[[Any], bool]) -> list[Record]:
+    """The records of the stages that answer the last one's question, with settings `alike`."""
+    kind = type(readings[-1].settings)
+    chosen = [r for r in readings if isinstance(r.settings, kind) and alike(r.settings)]
+    return [record for reading in chosen for record in reading.records]

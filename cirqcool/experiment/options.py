@@ -9,6 +9,7 @@ from cirqcool.experiment.backend_table import BackendTable
 from cirqcool.experiment.circuit_table import CircuitTable
 from cirqcool.experiment.cooling_table import CoolingTable
 from cirqcool.experiment.noise_tables import MitigationTable, NoiseTable
+from cirqcool.experiment.question_tables import ThermalTable, TimesTable
 from cirqcool.experiment.table import Table
 
 
@@ -20,6 +21,8 @@ class Options(Table):
     backend: BackendTable = BackendTable()
     noise: NoiseTable = NoiseTable()
     mitigation: MitigationTable = MitigationTable()
+    thermal: ThermalTable = ThermalTable()
+    dynamics: TimesTable = TimesTable()
 
     @model_validator(mode="after")
     def _tables_agree(self) -> Self:

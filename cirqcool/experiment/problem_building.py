@@ -27,6 +27,7 @@ from cirqcool.problems.models.graphs import graph_lattice
 from cirqcool.problems.models.lattices import Lattice, count_sites, regular_lattice
 from cirqcool.problems.operator import Operator, require_size, reverse_qubits
 from cirqcool.problems.problem import Problem
+from cirqcool.problems.question_operators import LEVELS, QuestionInput
 from cirqcool.problems.readers.formats import read_hamiltonian
 from cirqcool.problems.readers.objects import Source, qubit_indices, to_source
 
@@ -36,6 +37,7 @@ def build_problem(
     state: StateTable,
     observables: Mapping[str, Any],
     directory: Path,
+    question: QuestionInput = LEVELS,
 ) -> Problem:
     """The problem on qubits. Files are looked for relative to `directory`.
 
@@ -58,6 +60,7 @@ def build_problem(
             state_width=width,
             mapping=mapping,
             reverse_labels=bool(hamiltonian.reverse_labels),
+            question=question,
         )
 
     return StateBuilder(source, assembled, mapping, bool(hamiltonian.taper)).problem(

@@ -56,7 +56,7 @@ class Setup:
     def asks_for_levels(self) -> bool:
         """Whether the run is about the levels of its own states, and observables on them. Other
         questions put states or operators of their own into the circuits."""
-        return True
+        return not (self.options.thermal.beta or self.options.dynamics.times or self.problem.probes)
 
     @functools.cached_property
     def trotter(self) -> compiler.TrotterError:

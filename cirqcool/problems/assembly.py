@@ -10,6 +10,13 @@ from cirqcool.problems.encoding import Encoding, on_indices
 from cirqcool.problems.mappings import MappingName
 from cirqcool.problems.operator import Operator, require_size
 from cirqcool.problems.problem import Problem
+from cirqcool.problems.question_operators import (
+    LEVELS,
+    QuestionInput,
+    fixed_particles,
+    hamiltonian_and_loss,
+    probes,
+)
 from cirqcool.problems.readers.circuits import preparation
 from cirqcool.problems.readers.objects import qubit_indices
 
@@ -24,6 +31,7 @@ def assemble(
     state_width: int | None = None,
     mapping: MappingName = "jordan-wigner",
     reverse_labels: bool = False,
+    question: QuestionInput = LEVELS,
 ) -> Problem:
     """Put the three parts on the same qubits.
 
@@ -31,7 +39,9 @@ def assemble(
     Pauli observables act on the qubits as they are. With no state, a molecule starts from
     Hartree-Fock. `state_width` is the number of qubits that a circuit's file declares.
     """
-    indices, notes = _number_qubits(hamiltonian, state, observables.values())
+    indices, notes = _number_qubits(
+        hamiltonian, state, [*observables.values(), *question.operators]
+    )
     operator = on_indices(hamiltonian, indices, "The Hamiltonian")
     notes = [*operator.notes, *notes]
     if state is None:
@@ -43,7 +53,9 @@ def assemble(
 
     encoding = Encoding(operator, width, indices, mapping, reverse_labels, notes)
     prepared = encoding.bits(state) if isinstance(state, tuple) else preparation(state, indices)
-    paulis = encoding.hamiltonian_paulis()
+    paulis, loss = hamiltonian_and_loss(encoding, question)
+    fermions = fixed_particles(encoding, question.occupations) if question.thermal else None
+    applied = probes(encoding, question)
     measured = encoding.observables(observables)
     if width > operator.width:
         notes.append(f"The state has {width} qubits, and H acts on the first {operator.width}.")
@@ -56,6 +68,9 @@ def assemble(
         operator.energy_unit,
         unique_notes,
         occupation_masks=encoding.occupation_masks(),
+        fermions=fermions,
+        loss=loss,
+        probes=applied,
     )
 
 

@@ -11,13 +11,11 @@ from cirqcool.problems.chemistry.integrals import Integrals
 from cirqcool.problems.chemistry.paired import pair_occupations, pair_terms, require_whole_pairs
 from cirqcool.problems.mappings import MappingName, map_occupations, map_terms
 from cirqcool.problems.masks import to_masks
+from cirqcool.problems.models.probes import is_probe_name, named_probes
 from cirqcool.problems.observables import is_name, named_observables
 from cirqcool.problems.operator import Operator, Terms, hermitian, reverse_qubits
-from cirqcool.problems.problem import Paulis, PauliString
+from cirqcool.problems.problem import ComplexPaulis, Paulis
 from cirqcool.problems.readers.objects import Source, from_pauli_sum, to_source
-
-#: A Pauli sum that need not be Hermitian.
-ComplexPaulis = dict[PauliString, complex]
 
 
 @dataclass(frozen=True)
@@ -55,8 +53,9 @@ class Encoding:
         images = [to_masks(map_terms(terms, self.width, self.mapping)) for terms in numbers]
         return tuple(max(z for _, z in image) for image in images)
 
-    def hamiltonian_paulis(self) -> Paulis:
-        return hermitian(self._on_qubits(self.hamiltonian, "The Hamiltonian"), "The Hamiltonian")
+    def hamiltonian_terms(self) -> ComplexPaulis:
+        """The Hamiltonian on the qubits, before any check that it is Hermitian."""
+        return self._on_qubits(self.hamiltonian, "The Hamiltonian")
 
     def observables(self, given: Mapping[str, Any]) -> dict[str, Paulis]:
         """Hermitian operators by name. A short name, such as a profile, may stand for several."""
@@ -76,14 +75,17 @@ class Encoding:
         """Operators to act with: they need not be Hermitian, nor keep the number of particles.
 
         Args:
-            value: an operator in any form that an observable takes.
+            value: an operator in any form that an observable takes, or the name of a probe.
             what: names the operator in messages.
 
         Returns:
             Each operator under the suffix of its name. Unless a short name stands for several,
             there is one, under "".
         """
-        parts = self._operators(value, what)
+        if is_probe_name(value):
+            parts = named_probes(value, self.hamiltonian, self.width)
+        else:
+            parts = self._operators(value, what)
         if self.mapping == "paired":
             for part in parts.values():
                 require_whole_pairs(part, what)

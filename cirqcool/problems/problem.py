@@ -12,6 +12,9 @@ PauliString = tuple[tuple[int, str], ...]
 #: A Hermitian operator: real, finite, non-zero coefficients of Pauli strings.
 Paulis = dict[PauliString, float]
 
+#: A Pauli sum that need not be Hermitian.
+ComplexPaulis = dict[PauliString, complex]
+
 #: Bits, qubit 0 first, or a unitary circuit on `cirq.LineQubit`s that prepares a state from zeros.
 State = tuple[int, ...] | cirq.FrozenCircuit
 
@@ -19,6 +22,20 @@ State = tuple[int, ...] | cirq.FrozenCircuit
 def label(string: PauliString) -> str:
     """A Pauli string as text, such as "X0 Z3". The identity is ""."""
     return " ".join(f"{letter}{qubit}" for qubit, letter in string)
+
+
+def is_real(string: PauliString) -> bool:
+    """Whether a string's matrix is real, as it is with an even number of Y."""
+    return sum(letter == "Y" for _, letter in string) % 2 == 0
+
+
+@dataclass(frozen=True)
+class Fermions:
+    """The number of `particles` that a thermal trace keeps, and the `mode_bits`: the qubits' values
+    when one mode is occupied. Those of several modes add up modulo 2."""
+
+    particles: int
+    mode_bits: tuple[tuple[int, ...], ...]
 
 
 @dataclass(frozen=True)
@@ -75,6 +92,9 @@ class Problem:
     A state that is computed comes with its `request`. Where a mapping or tapering has mixed the
     qubits, `occupation_masks` has the string of Z that tells each original mode or spin, so that
     charges such as the particle number can still be found.
+
+    The last three belong to one question each: `fermions` to temperature, the `loss` L of H − iL
+    to dynamics, and the `probes`, by name, to response.
     """
 
     n_qubits: int
@@ -89,6 +109,9 @@ class Problem:
     request: StateRequest | None = None
     trial: Trial | None = None
     occupation_masks: tuple[int, ...] = ()
+    fermions: Fermions | None = None
+    loss: Paulis = field(default_factory=dict)
+    probes: dict[str, ComplexPaulis] = field(default_factory=dict)
 
     @property
     def states(self) -> tuple[State, ...]:

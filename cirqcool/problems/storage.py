@@ -8,7 +8,17 @@ import cirq
 import pydantic
 
 from cirqcool.problems.masks import set_bits
-from cirqcool.problems.problem import Paulis, Problem, State, StateMap, StateRequest, Trial, label
+from cirqcool.problems.problem import (
+    Fermions,
+    Paulis,
+    PauliString,
+    Problem,
+    State,
+    StateMap,
+    StateRequest,
+    Trial,
+    label,
+)
 from cirqcool.problems.readers.cirq_json import parse_cirq_json
 
 
@@ -26,11 +36,19 @@ def problem_to_json(problem: Problem) -> dict[str, Any]:
         data["further_states"] = [_state_to_json(state) for state in problem.further_states]
         data["state_sectors"] = list(problem.state_sectors)
         data["state_maps"] = [_map_to_json(state_map) for state_map in problem.state_maps]
-    for name, part in (("request", problem.request), ("trial", problem.trial)):
+    parts = {"request": problem.request, "trial": problem.trial, "fermions": problem.fermions}
+    for name, part in parts.items():
         if part is not None:
             data[name] = dataclasses.asdict(part)
     if problem.occupation_masks:
         data["occupation_masks"] = [list(set_bits(mask)) for mask in problem.occupation_masks]
+    if problem.loss:
+        data["loss"] = _to_pairs(problem.loss)
+    if problem.probes:
+        data["probes"] = [
+            [name, [[label(string), value.real, value.imag] for string, value in terms.items()]]
+            for name, terms in problem.probes.items()
+        ]
     return data
 
 
@@ -51,6 +69,12 @@ def problem_from_json(data: dict[str, Any]) -> Problem:
         occupation_masks=tuple(
             sum(1 << qubit for qubit in qubits) for qubits in data.get("occupation_masks", ())
         ),
+        fermions=pydantic.TypeAdapter(Fermions | None).validate_python(data.get("fermions")),
+        loss=_from_pairs(data.get("loss", [])),
+        probes={
+            name: {_string(text): complex(real, imaginary) for text, real, imaginary in terms}
+            for name, terms in data.get("probes", ())
+        },
     )
 
 
@@ -81,7 +105,8 @@ def _to_pairs(paulis: Paulis) -> list[list[Any]]:
 
 
 def _from_pairs(pairs: list[list[Any]]) -> Paulis:
-    return {
-        tuple((int(factor[1:]), factor[0]) for factor in text.split()): float(value)
-        for text, value in pairs
-    }
+    return {_string(text): float(value) for text, value in pairs}
+
+
+def _string(text: str) -> PauliString:
+    return tuple((int(factor[1:]), factor[0]) for factor in text.split())

@@ -24,7 +24,8 @@ def settle_states(setup: Setup, manifest: Manifest, progress: Progress) -> Setup
     if setup.problem.request is not None:
         progress("Choosing the initial state", 0, 1)
     problem, cooling = with_chosen_states(setup).problem, setup.options.cooling
-    seeks_lowest = setup.asks_for_levels and cooling.energy is None and cooling.window is None
+    reports_levels = setup.asks_for_levels or bool(problem.probes)
+    seeks_lowest = reports_levels and cooling.energy is None and cooling.window is None
     if problem.trial is None and seeks_lowest:
         problem = dataclasses.replace(problem, trial=lowest_trial(problem))
     manifest.problem = json.loads(json.dumps(problem_to_json(problem)))

@@ -9,7 +9,6 @@ from cirqcool.errors import IncompleteRun
 from cirqcool.estimator import Estimate, Level, Result
 from cirqcool.estimator.reading import Reading
 from cirqcool.planning.questions import QUESTIONS
-from cirqcool.problems import ExactLevel
 from cirqcool.problems.problem import Trial
 from cirqcool.runs.lower_levels import lower_level_warnings
 from cirqcool.runs.manifest import StageEntry, function_from_json
@@ -52,7 +51,7 @@ def result_of(store: Store, changes: dict[str, Any] | None = None) -> Result:
         warnings=warnings,
         parameters=entry.parameters | result.parameters,
         resources=rounds[-1]["resources"] | totals | longest,
-        notes=list(manifest.problem["notes"]),
+        notes=[*manifest.problem["notes"], *result.notes],
     )
 
 
@@ -60,23 +59,6 @@ def stored_records(store: Store) -> dict[str, Record]:
     """Every request's counts that have arrived, in every stage."""
     names = [n for entry in store.manifest.stages for r in entry.rounds for n in r["requests"]]
     return {name: record for name in names if (record := store.get(name))}
-
-
-def with_exact(result: Result, levels: list[ExactLevel]) -> Result:
-    """Put the exact levels beside a result, for comparison only."""
-    # Among levels that the error cannot tell apart, the estimate stands for the heaviest.
-    nearest = [
-        min(levels, key=lambda e: max(abs(e.energy - found.energy), found.error) / e.weight**0.25)
-        for found in result.levels
-        if levels
-    ]
-    target = nearest[result.levels.index(result.target)] if result.target and levels else None
-    exact: dict[str, Any] = {
-        "levels": [dataclasses.asdict(level) for level in levels],
-        "nearest": [levels.index(level) for level in nearest],
-        "observables": target.observables if target else {},
-    }
-    return dataclasses.replace(result, exact=exact)
 
 
 def _whole(entry: StageEntry, store: Store) -> list[dict[str, Any]]:

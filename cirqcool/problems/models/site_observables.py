@@ -42,13 +42,13 @@ _Term = tuple[tuple, complex]
 
 
 @dataclass(frozen=True)
-class _Spins:
+class Spins:
     """Builds sums of σ, and of products σᵢ·σⱼ, over the given axes."""
 
     axes: str
     fermionic: bool
 
-    def linear(self, weights: Iterable[tuple[int, float]]) -> Operator:
+    def linear(self, weights: Iterable[tuple[int, complex]]) -> Operator:
         """Σ wᵢ σᵢ."""
         return self._operator(
             (term, weight * value)
@@ -100,7 +100,7 @@ def site_observables(name: str, hamiltonian: Operator, n_sites: int) -> dict[str
     match = _NAME.fullmatch(_spelling(name))
     assert match is not None
     kind = match["kind"]
-    spins = _Spins((match["axes"] or "z").upper(), hamiltonian.fermionic)
+    spins = Spins((match["axes"] or "z").upper(), hamiltonian.fermionic)
     if match["q"] is not None and kind != "structure_factor":
         raise InputError(f"Only structure_factor takes a wave vector. Remove it from {name!r}.")
     if "magnetisation" in kind and len(spins.axes) > 1:
@@ -152,7 +152,7 @@ def _component(part: str, text: str) -> float:
     return factor * math.pi if match["pi"] else factor
 
 
-def _structure_factors(text: str | None, spins: _Spins, lattice: Lattice) -> dict[str, Operator]:
+def _structure_factors(text: str | None, spins: Spins, lattice: Lattice) -> dict[str, Operator]:
     """S(q) = (1/N) Σᵢⱼ cos(q·(rᵢ − rⱼ)) σᵢσⱼ, at the given q or at all that fit the patch."""
     if text is None:
         wave_vectors = {f"_{name}": q for name, q in lattice.wave_vectors}
