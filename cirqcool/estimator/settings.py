@@ -42,8 +42,7 @@ class Settings:
         gap: a distance within which the user vouches that the level has no neighbour.
         weight_floor: the weight under which a line may be an artefact of aliasing or noise.
         step_errors: the Trotter error of each step that was run.
-        damping: a first guess of the signal lost in one step, or None if there is no noise.
-        noise_known: whether that guess is sure, as it is for simulated noise.
+        noisy: whether the shots may have gate noise. How much is left to the counts to tell.
         busy_ancilla: whether the ancilla takes part in the steps, where errors can flip it.
         estimator: "fit" for damped exponentials, "peaks" for the paper's maxima of D(E).
         same_circuits: whether D for an observable comes from the circuits for N, or from the fit.
@@ -61,8 +60,7 @@ class Settings:
     gap: float = 0.0
     weight_floor: float = 0.0
     step_errors: dict[float, StepError] = field(default_factory=dict)
-    damping: float | None = None
-    noise_known: bool = False
+    noisy: bool = False
     busy_ancilla: bool = False
     estimator: Literal["fit", "peaks"] = "fit"
     same_circuits: bool = True
@@ -77,10 +75,6 @@ class Settings:
     asymmetry: float = 0.0
     odd_parts: dict[str, float] = field(default_factory=dict)
     coherent_shift: float = 0.0
-
-    @property
-    def noisy(self) -> bool:
-        return self.damping is not None
 
     @property
     def scale(self) -> float:

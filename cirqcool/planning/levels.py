@@ -1,7 +1,6 @@
 """The question of levels: the series G(t) = ⟨ψ|U(t)|ψ⟩, at one Trotter step or two."""
 
 import dataclasses
-import math
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -17,6 +16,8 @@ from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.sampling import Sampling
 from cirqcool.planning.shares import series_schedule
 from cirqcool.planning.tuning import tune_energy
+from cirqcool.problems.pairing import pairing
+from cirqcool.problems.reach import most_levels
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,19 +60,22 @@ class LevelsRecipe(Recipe):
         """How the estimator is to read the counts of these tasks."""
         cooling, finest, trotter = setup.options.cooling, tasks[0], setup.trotter
         search, aliased = grids.search_interval(setup, self.energy.tau, finest.schedule.spacing)
-        family = finest.test.family
-        loss = -math.log(max(setup.survival(family, family.step), 1e-3)) if setup.noisy else 0.0
         space = state_space(setup.problem)
         series = {
             t.test.meaning.step: t.test.family for t in tasks if t.test.meaning.kind == "energy"
         }
         gates = {step: own.step.two_qubit_gates for step, own in series.items() if own.step}
         shift = coherence.level_shift(setup.design, series)
+        broken = pairing(setup.problem)
         return Settings(
             function=cooling.filter,
             tau=self.energy.tau,
             search=search,
+            mean=None if setup.moments is None else setup.moments[0],
             spread=setup.spread,
+            most_levels=most_levels(setup.problem),
+            asymmetry=broken.asymmetry,
+            odd_parts=broken.odd_parts,
             gap=cooling.gap or 0.0,
             weight_floor=max(aliased, coherence.false_weight(shift, setup.spread, setup.untwirled)),
             step_errors={
@@ -83,9 +87,7 @@ class LevelsRecipe(Recipe):
                 )
                 for step in sorted({task.test.meaning.step for task in tasks} - {0})
             },
-            damping=loss if setup.noisy or setup.sampled else None,
-            noise_known=setup.noise is not None
-            and not (setup.sampled or setup.options.noise.model),
+            noisy=setup.noisy or setup.sampled,
             coherent_shift=shift,
             busy_ancilla=setup.design.steered,
             estimator=cooling.estimator,

@@ -59,7 +59,7 @@ def test_errors_see_what_shots_in_a_batch_share():
 
 
 def test_damping_and_an_uneven_readout_are_fitted():
-    settings = dataclasses.replace(SETTINGS, damping=0.03)
+    settings = dataclasses.replace(SETTINGS, noisy=True)
     result = estimate([record(LEVELS, 1, shots=10**6, damping=0.2, bias=0.05)], settings)
     assert [level.energy for level in result.levels] == pytest.approx(list(LEVELS), abs=0.03)
     assert result.fit["damping"] == pytest.approx(0.2, abs=0.03)

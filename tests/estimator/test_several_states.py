@@ -86,7 +86,7 @@ def test_multiplicity_is_the_rank_of_the_residue(energies, multiplicity):
 
 def test_a_lossy_off_diagonal_entry_does_not_pass_for_a_second_eigenstate():
     overlaps = np.array([[0.8, 0.6], [0.8, -0.6]])
-    settings = dataclasses.replace(PARTNERS, damping=0.03)
+    settings = dataclasses.replace(PARTNERS, noisy=True)
     for seed in range(3):
         made = records(settings, [-4, 2], overlaps, seed, shots=10**7, damping=0.1, gain=0.85)
         assert [level.multiplicity for level in estimate(made, settings).levels] == [1, 1]
@@ -94,7 +94,7 @@ def test_a_lossy_off_diagonal_entry_does_not_pass_for_a_second_eigenstate():
 
 def test_the_jacobian_is_the_derivative_of_the_prediction():
     errors = {step: StepError(step**2 / 10, step**2 / 5, step**2) for step in (0.2, 0.3)}
-    settings = dataclasses.replace(ONE_SECTOR, damping=0.02, step_errors=errors)
+    settings = dataclasses.replace(ONE_SECTOR, noisy=True, step_errors=errors)
     overlaps = eigenstates(0, count=2)
     made = [records(settings, [-4, 2], overlaps, 0, step=step, damping=0.1) for step in errors]
     model = find_lines(Data.of([signal(r, {"": 1.0}) for r in made[0] + made[1]], settings))
