@@ -1,63 +1,14 @@
-"""Outcomes from qsim's state vectors, for measurements that cannot be walked backward."""
+"""The walk of last resort on qsim: from the state at each first index on through the second."""
 
 import itertools
 from collections.abc import Iterable
 
 import numpy as np
 
-from cirqcool.backends.noise import channels
 from cirqcool.backends.simulator import constants
 from cirqcool.backends.simulator.ending import Ending
-from cirqcool.backends.simulator.kernel import Program
 from cirqcool.backends.simulator.pairing import Evolution, stride
 from cirqcool.family import Family
-from cirqcool.gates import Gate
-
-
-class Reader:
-    """Lays final states out by outcome, and weights them by their chance to pass verification.
-
-    A verified qubit passes with the effect E = Σ_b p_b·|e_b⟩⟨e_b|. Each amplitude in the basis of
-    the e_b is so multiplied by the root of a product of p_b, and nearly all of those are tiny.
-    """
-
-    def __init__(self, family: Family, ending: Ending) -> None:
-        self._size, self._measured = len(family.qubits), family.measured
-        chances, turns = {}, []
-        for q, effect in zip(family.verified, channels.to_matrix(ending.verified), strict=True):
-            if abs(effect[0, 1]) < constants.NEGLIGIBLE:
-                chances[q] = effect.diagonal().real
-            else:
-                chances[q], vectors = np.linalg.eigh(effect)
-                turns.append(Gate((q,), vectors.conj().T))
-        self._turn = Program(turns, self._size)
-        self._passing = self._likely_to_pass(chances) if chances else None
-
-    def __call__(self, stack: np.ndarray) -> np.ndarray:
-        """From an array (states, amplitudes) to one (states, outcomes, rest)."""
-        if self._passing:
-            indices, roots = self._passing
-            return self._turn(stack)[:, indices] * roots
-        width = len(self._measured)
-        split = stack.reshape(len(stack), *[2] * self._size)
-        ordered = np.moveaxis(split, np.add(self._measured, 1), range(1, width + 1))
-        return ordered.reshape(len(stack), 2**width, -1)
-
-    def _likely_to_pass(self, chances: dict[int, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-        """The indices (outcomes, rest) of the amplitudes that matter, and their weights."""
-        outcomes, rest, passing = np.zeros(1, dtype=int), np.zeros(1, dtype=int), np.ones(1)
-        for q in self._measured:
-            outcomes = np.add.outer(outcomes, self._values(q)).ravel()
-        for q in sorted(set(range(self._size)) - set(self._measured)):
-            rest = np.add.outer(rest, self._values(q)).ravel()
-            passing = np.outer(passing, chances.get(q, np.ones(2))).ravel()
-            likely = passing >= min(constants.LEAST_PASS_CHANCE, passing.max())
-            rest, passing = rest[likely], passing[likely]
-        return np.add.outer(outcomes, rest), np.sqrt(passing.clip(min=0), dtype=np.float32)
-
-    def _values(self, qubit: int) -> list[int]:
-        """What a qubit adds to an index when it is 0 and when it is 1."""
-        return [0, 1 << self._size - 1 - qubit]
 
 
 def branch_out(

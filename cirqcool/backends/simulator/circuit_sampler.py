@@ -10,8 +10,7 @@ from cirqcool import gates, machine
 from cirqcool.backends.noise import channels
 from cirqcool.backends.noise.cirq_noise import CirqNoise, transfer_matrices
 from cirqcool.backends.noise.sources import PULSE, READ, Calibration, Layer, Noise
-from cirqcool.backends.simulator.kernel import Program
-from cirqcool.backends.simulator.walk import doubled
+from cirqcool.backends.simulator.densities import ZERO_DENSITY, density_program
 from cirqcool.errors import InputError
 from cirqcool.gates import Gate
 from cirqcool.processor import NATIVE_GATES, Processor
@@ -127,11 +126,9 @@ def _pulses(moment: cirq.Moment, resolver: cirq.ParamResolver) -> np.ndarray:
 
 def _diagonal(sequence: list[Gate], qubits: Sequence[cirq.Qid]) -> np.ndarray:
     """The probability of each basis state after these channels act on zeros."""
-    zero = np.array([1, 0, 0, 1], dtype=np.complex64)
-    state = Program(doubled(sequence), 2 * len(qubits))(
-        functools.reduce(np.kron, [zero] * len(qubits))
-    )
-    values = state.real.reshape([4] * len(qubits))[(slice(0, 4, 3),) * len(qubits)].astype(float)
+    zeros = functools.reduce(np.kron, [ZERO_DENSITY] * len(qubits))
+    density = density_program(sequence, len(qubits))(zeros).reshape([4] * len(qubits))
+    values = density[(slice(0, 4, 3),) * len(qubits)].astype(float)  # the strings of I and Z
     for _ in qubits:
         values = np.tensordot(values, [[0.5, 0.5], [0.5, -0.5]], axes=(0, 0))
     probabilities = values.ravel().clip(min=0)

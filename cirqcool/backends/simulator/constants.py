@@ -1,4 +1,4 @@
-"""The simulators' tuned numbers. None changes a probability by more than rounding does."""
+"""The simulators' tuned numbers. They decide time and memory, and no outcome's probability."""
 
 # --- Memory ---
 
@@ -21,8 +21,8 @@ LARGEST_GATE = 6
 PARALLEL_FROM_QUBITS = 18
 #: From this many qubits on, a state outgrows the cache, and it pays to fuse gates further.
 WIDE_FUSION_FROM_QUBITS = 14
-#: The qubits of a fused gate on such states. Measured: 3 and 5 are slower.
-WIDE_FUSION_QUBITS = 4
+#: The qubits of a fused gate on such states. With AVX-512, 2 and 4 are a little slower.
+WIDE_FUSION_QUBITS = 3
 #: Repeats go to qsim in circuits of up to this many gates, which hides the cost of a call.
 LONGEST_CIRCUIT = 2_000
 #: A program becomes a whole matrix on at most this many qubits, where that takes 32 MB.
@@ -33,6 +33,10 @@ COLUMNS_PER_GATE = 16
 USES_PER_COLUMN = 4
 #: Small states are stacked up to this many qubits in all, where the cost of a call fades.
 STACK_QUBITS = 15
+#: From this many qubits on, a density matrix goes to qsim packed into half the length.
+PACK_FROM_QUBITS = 8
+#: That pays if at most one channel in this many acts on the last qubit.
+PACKED_GATES = 4
 
 # --- Reading outcomes ---
 
@@ -55,6 +59,10 @@ BRANCHES_PER_TRAJECTORY = 3
 ENSEMBLE_UP_TO_QUBITS = 8
 #: The amplitudes of the trajectories that move at once, which then stay in the cache.
 ENSEMBLE_AMPLITUDES = 2**16
+#: A tail's register shrinks by this many qubits between calls to qsim, each of which copies it.
+QUBITS_PER_STAGE = 3
+#: It shrinks no further than this, where a call costs more than the gates that it saves.
+SHRINK_TO_QUBITS = 14
 #: Below this many amplitude updates, starting worker processes takes longer than they save.
 WORKERS_FROM_UPDATES = 2**32
 #: A Kraus operator whose singular values agree to this part is a multiple of a unitary.

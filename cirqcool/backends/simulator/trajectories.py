@@ -9,7 +9,7 @@ linear in depth. Those values are dealt round, each to the same number of trajec
 
 import dataclasses
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -21,11 +21,13 @@ from cirqcool.backends.base import Request, batch_shots, draw
 from cirqcool.backends.noise import channels
 from cirqcool.backends.noise.sources import Noise
 from cirqcool.backends.simulator import constants, fusion
-from cirqcool.backends.simulator.branching import Reader, normalised
+from cirqcool.backends.simulator.branching import normalised
 from cirqcool.backends.simulator.ending import Ending, with_rejections
 from cirqcool.backends.simulator.ensemble import Ensemble
 from cirqcool.backends.simulator.kernel import Channel, Device, Trajectory
 from cirqcool.backends.simulator.pairing import Report
+from cirqcool.backends.simulator.reading import Reader
+from cirqcool.backends.simulator.shrinking import ShrinkingTail
 from cirqcool.counts import Counts
 from cirqcool.family import Piece
 
@@ -170,7 +172,7 @@ class _Work:
         for k, now in _positions_by_value(rows[:, 1]).items():
             if k:
                 stack, done = normalised(self._mover(self.pieces.second)(stack, rng, k - done)), k
-            amplitudes = self._reader(self._mover(self.pieces.tail)(stack, rng))
+            amplitudes = self._read(stack, rng)
             table[now] = self.ending.probabilities(amplitudes)[branches.places[now], rows[now, 2]]
         table = with_rejections(family, table)
         counts = draw(table, branches.shots, rng if self.shot_noise else None)
@@ -193,8 +195,13 @@ class _Work:
         return min(constants.BATCHES, self.trajectories)
 
     @functools.cached_property
-    def _reader(self) -> Reader:
-        return Reader(self.request.family, self.ending)
+    def _read(self) -> Callable[[np.ndarray, np.random.Generator], np.ndarray]:
+        """Takes states through the tail, to an array (states, outcomes, rest)."""
+        family, tail = self.request.family, self.pieces.tail
+        if not self._is_small:
+            return ShrinkingTail(family, tail, self.ending, self.device)
+        reader = Reader.of(family, self.ending)
+        return lambda stack, rng: reader(self._mover(tail)(stack, rng))
 
     @functools.cached_property
     def _rows_by_depth(self) -> dict[int, np.ndarray]:

@@ -16,7 +16,8 @@ from cirqcool.backends.noise import channels
 from cirqcool.backends.noise.sources import Noise
 from cirqcool.backends.simulator import fusion
 from cirqcool.backends.simulator.aligned import Course, aligned_table
-from cirqcool.backends.simulator.branching import Reader, branch_out, normalised
+from cirqcool.backends.simulator.branching import branch_out, normalised
+from cirqcool.backends.simulator.densities import ZERO_DENSITY, density_program, doubled
 from cirqcool.backends.simulator.ending import Ending, with_rejections
 from cirqcool.backends.simulator.kernel import DEFAULT_DEVICE, Device, Program
 from cirqcool.backends.simulator.pairing import (
@@ -27,12 +28,12 @@ from cirqcool.backends.simulator.pairing import (
     stride,
     walk,
 )
+from cirqcool.backends.simulator.reading import Reader
 from cirqcool.family import Family, Piece
 from cirqcool.gates import Gate
 
-#: |0⟩, and |0⟩⟨0| as the means of I, X, Y and Z.
-_ZERO = np.array([1, 0])
-_ZERO_DENSITY = np.array([1, 0, 0, 1])
+#: The states |0⟩ and |1⟩.
+_BITS = np.eye(2, dtype=np.complex64)
 
 
 class Walker:
@@ -61,13 +62,13 @@ class Walker:
         """The state past the middle after each distinct count of steps."""
 
         def zeros() -> list[np.ndarray]:
-            return [_product([_ZERO_DENSITY if self.noise else _ZERO] * len(family.qubits))]
+            return [_product([ZERO_DENSITY if self.noise else _BITS[0]] * len(family.qubits))]
 
         walked = self._walk(family, zeros, counts, backward=False)
-        middle, distinct = self._program(family, family.middle), np.unique(counts).tolist()
+        middle, distinct = self._forward(family, family.middle), np.unique(counts).tolist()
         for count, (state,) in zip(distinct, walked, strict=True):
             if family.middle_at:
-                middle = self._program(family, family.middle_at(count))
+                middle = self._forward(family, family.middle_at(count))
             yield middle(state)
             report((count + 1) / (distinct[-1] + 1))
 
@@ -79,7 +80,7 @@ class Walker:
         def outcomes() -> Iterator[np.ndarray]:
             for bits in itertools.product((0, 1), repeat=len(family.measured)):
                 chosen = dict(zip(family.measured, bits, strict=True))
-                yield _product([np.eye(2)[chosen.get(q, 0)] for q in range(len(family.qubits))])
+                yield _product([_BITS[chosen.get(q, 0)] for q in range(len(family.qubits))])
 
         def backward() -> Iterator[np.ndarray]:
             return itertools.chain.from_iterable(
@@ -98,27 +99,27 @@ class Walker:
         ending, width = Ending.of(family, noise), len(family.measured)
 
         def effects() -> Iterator[np.ndarray]:
-            factors = np.array([channels.IDENTITY[0]] * len(family.qubits), dtype=complex)
+            factors = np.array([channels.IDENTITY[0]] * len(family.qubits), dtype=np.complex64)
             factors[list(family.verified)] = ending.verified
             for tail in ending.measured:
                 for bits in itertools.product((0, 1), repeat=width - 1):
                     factors[list(family.measured)] = tail[np.arange(width), (*bits, 0)]
                     factors[family.measured[-1]] += 1j * tail[-1, 1]
-                    yield _product(list(factors))
+                    yield _product(list(factors.copy()))
 
         def backward() -> Iterator[np.ndarray]:
             for vectors in self._walk(family, effects, rows[:, 1], backward=True):
                 for vector in vectors:
                     yield from (vector.real, vector.imag)
 
-        table = overlaps((state.real for state in states), backward, rows)
+        table = overlaps(states, backward, rows)
         return table.reshape(len(rows), -1, 2**width)[np.arange(len(rows)), rows[:, 2]]
 
     def _marginal(
         self, family: Family, rows: np.ndarray, states: Callable[[np.ndarray], Iterator[np.ndarray]]
     ) -> np.ndarray:
         size, ending = len(family.qubits), Ending.noiseless(family)
-        reader, tail = Reader(family, ending), self._program(family, family.tails[0])
+        reader, tail = Reader.of(family, ending), self._program(family, family.tails[0])
         if rows[:, 1].any():
             control = np.zeros(2**size, dtype=bool)
             control.reshape(2 ** family.measured[0], 2, -1)[:, 1] = True
@@ -158,10 +159,11 @@ class Walker:
     ) -> Iterator[list[np.ndarray]]:
         """Vectors through the head and the step, or backward through the tail and the second."""
         once, step = (family.tails[0], family.second) if backward else (family.head, family.step)
-        program = self._program(family, step, repeats=stride(counts), backward=backward)
+        through = self._backward if backward else self._forward
+        program = through(family, step, stride(counts))
 
         def start() -> list[np.ndarray]:
-            return list(map(self._program(family, once, backward=backward), starts()))
+            return list(map(through(family, once), starts()))
 
         def advance(vectors: list[np.ndarray]) -> list[np.ndarray]:
             if self.noise:  # a trace is kept exactly
@@ -172,35 +174,39 @@ class Walker:
         cache = self._cache if family.second else None  # only such families come in numbers
         return walk(start, advance, counts, cache, key=(once, step, family.twirls, reading))
 
-    def _program(
-        self, family: Family, piece: Piece | None, *, repeats: int = 1, backward: bool = False
-    ) -> Program:
-        """A piece on qsim. Effects are rows, so going `backward` takes the transpose."""
-        sequence = self._sequence(family, piece)
-        if backward:
-            sequence = [Gate(qubits, matrix.T) for qubits, matrix in reversed(sequence)]
-        size = len(family.qubits) * (2 if self.noise else 1)
+    def _forward(self, family: Family, piece: Piece | None, repeats: int = 1) -> Evolution:
+        """A piece's action on a state vector, or under noise on a density matrix."""
+        if not self.noise:
+            return self._program(family, piece, repeats)
+        transfers, size = self._sequence(family, piece), len(family.qubits)
+        return density_program(transfers, size, repeats=repeats, device=self._device)
+
+    def _backward(self, family: Family, piece: Piece | None, repeats: int = 1) -> Evolution:
+        """A piece's action on effects. They are rows, so this is its transpose."""
+        sequence = [Gate(q, matrix.T) for q, matrix in reversed(self._sequence(family, piece))]
+        size = len(family.qubits)
+        if self.noise:
+            sequence, size = doubled(sequence), 2 * size
         return Program(sequence, size, repeats=repeats, device=self._device)
+
+    def _program(self, family: Family, piece: Piece | None, repeats: int = 1) -> Program:
+        sequence = self._sequence(family, piece)
+        return Program(sequence, len(family.qubits), repeats=repeats, device=self._device)
 
     def _sequence(self, family: Family, piece: Piece | None) -> list[Gate]:
         if piece is None:
             return []
         key = (piece, family.twirls)
         if key not in self._fused and self.noise:
-            self._fused[key] = doubled(fusion.transfer_matrices(family, piece, self.noise))
+            self._fused[key] = fusion.transfer_matrices(family, piece, self.noise)
         elif key not in self._fused:
             self._fused[key] = fusion.unitaries(family, piece)
         return self._fused[key]
 
 
-def doubled(transfers: list[Gate]) -> list[Gate]:
-    """Transfer matrices on qsim's qubits, two of which index the four Paulis of a real one."""
-    return [Gate(tuple(2 * q + i for q in qubits for i in (0, 1)), m) for qubits, m in transfers]
-
-
 def _product(factors: list[np.ndarray]) -> np.ndarray:
     """The Kronecker product of vectors, by halves, so that only the last product is large."""
     if len(factors) == 1:
-        return factors[0].astype(np.complex64)
+        return factors[0]
     half = len(factors) // 2
     return np.outer(_product(factors[:half]), _product(factors[half:])).ravel()

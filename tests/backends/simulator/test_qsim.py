@@ -1,3 +1,6 @@
+import dataclasses
+import types
+
 import cirq
 import numpy as np
 import pytest
@@ -6,10 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
+import cirqcool
 from cirqcool import InputError
 from cirqcool.backends import QsimBackend, Request, SamplerBackend
-from cirqcool.backends.simulator import constants
-from cirqcool.backends.simulator.kernel import Program
+from cirqcool.backends.simulator import constants, kernel, walk
+from cirqcool.backends.simulator.densities import density_program
+from cirqcool.backends.simulator.kernel import Device, Program
 from cirqcool.backends.simulator.methods import choose_method, require_room
 from cirqcool.compiler import design, energy_test, observable_tests
 from cirqcool.gates import Gate
@@ -102,3 +107,60 @@ def test_the_method_follows_the_memory():
     assert choose_method(24, noisy=True) == "trajectories"
     with pytest.raises(InputError, match="too large for memory"):
         require_room(24, "density_matrix")
+
+
+@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize("method", ["state_vector", "sector"])
+def test_full_control_is_walked_once_and_not_from_each_depth(monkeypatch, method, order):
+    problem = oracles.xxz_ring(3, ["X0 Y1", "X0 Z2"])
+    chosen = design(problem, control="controlled", order=order)
+    rows = [(j, k, (j + k) % 2) for j in range(5) for k in range(0, 6, 2)]
+    monkeypatch.setattr(walk, "branch_out", None)
+    monkeypatch.setattr("cirqcool.backends.simulator.sector.walk._Route._branched", None)
+    for test in observable_tests(chosen, 0.2)[0]:
+        family = test.family
+        found = oracles.walked(family, rows, method=method)
+        for i in (2, 10):
+            expected = oracles.outcome_probabilities(family, family.circuit(rows[i]))
+            np.testing.assert_allclose(found[i], expected, atol=2e-5)
+
+
+@pytest.mark.parametrize("method", ["state_vector", "sector"])
+def test_two_steps_that_differ_slightly_are_not_taken_for_one_evolution(method):
+    problem = dataclasses.replace(oracles.xxz_ring(3, ["X0 Y1"]), state=(0, 1, 0))
+    chosen = design(problem, control="controlled", order=1)
+    family, other = (observable_tests(chosen, step)[0][0].family for step in (0.2, 0.2002))
+    family = dataclasses.replace(family, second=other.second)
+    rows = [(j, k, 0) for j in range(5) for k in range(2)]
+    expected = oracles.outcome_probabilities(family, family.circuit(rows[-1]))
+    np.testing.assert_allclose(oracles.walked(family, rows, method=method)[-1], expected, atol=2e-5)
+
+
+def test_the_threads_and_the_gpu_module_reach_qsim(monkeypatch):
+    seen = []
+
+    def simulate(options, state):
+        seen.append(options)
+        return kernel.qsim.qsim_simulate_fullstate(options | {"t": 1}, state)
+
+    monkeypatch.setattr(qsimcirq, "qsim_gpu", None)
+    with pytest.raises(InputError, match="the installed qsim has none"):
+        Device(gpu="cuda")
+    stand_in = types.SimpleNamespace(qsim_simulate_fullstate=simulate)
+    monkeypatch.setattr(qsimcirq, "qsim_gpu", stand_in)
+    monkeypatch.setattr(constants, "PARALLEL_FROM_QUBITS", 1)
+    tables = {"cooling": {"tau": 0.3, "shots": 100}, "circuit": {"step": 0.1}}
+    backend = {"gpu": "cuda", "threads": 3, "method": "state_vector"}
+    cirqcool.run(oracles.ring(backend=backend, **tables))
+    assert {(options["g"], options["t"]) for options in seen} == {(True, 3)}
+
+
+def test_a_packed_density_matrix_evolves_as_a_plain_one(monkeypatch):
+    rng = np.random.default_rng(0)
+    sites = [(0, 1), (4, 0), (2, 3), (3, 4), (1, 2), (4,), (1, 4), (0,)]
+    transfers = [Gate(s, stats.ortho_group.rvs(4 ** len(s), random_state=rng)) for s in sites]
+    density = rng.normal(size=4**5).astype(np.float32)
+    plain = density_program(transfers, 5, repeats=2)(density)
+    monkeypatch.setattr(constants, "PACK_FROM_QUBITS", 1)
+    monkeypatch.setattr(constants, "PACKED_GATES", 1)
+    np.testing.assert_allclose(density_program(transfers, 5, repeats=2)(density), plain, atol=1e-5)
