@@ -3,7 +3,7 @@
 import contextlib
 import dataclasses
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +29,7 @@ from cirqcool.runs.exact_comparison import comparison
 from cirqcool.runs.execution import run_stages
 from cirqcool.runs.initial_states import settle_states
 from cirqcool.runs.manifest import Manifest
+from cirqcool.runs.series import series_result
 from cirqcool.runs.store import Folder, Store, open_folder
 from cirqcool.runs.stored_result import result_of, stored_records
 
@@ -69,7 +70,7 @@ def run(
 
 
 def analyze(
-    folder: str | os.PathLike,
+    folder: str | os.PathLike | Mapping[str, Any],
     *,
     energy: float | None = None,
     window: tuple[float, float] | None = None,
@@ -78,10 +79,26 @@ def analyze(
     tau: float | None = None,
     exact: bool = False,
 ) -> Result:
-    """Estimate again from a run folder, perhaps at another level or in another way."""
-    store = Folder.read(Path(folder))
+    """Estimate again from a run folder, or find the levels in a series measured elsewhere.
+
+    Args:
+        folder: a run folder; or a series, as a CSV file or as its columns in a dictionary or a
+            data frame. The columns are `t, real, imag, shots` or `t, phase, zeros, ones`.
+        energy: take the level at this energy.
+        window: report only the levels in this interval. In a series, also seek them there.
+        estimator: "fit" or "peaks".
+        function, tau: another filter for D(E).
+        exact: also diagonalise, for comparison. A series has no Hamiltonian for that.
+    """
     given = {"energy": energy, "window": window, "estimator": estimator, "function": function}
-    result = result_of(store, {k: v for k, v in (given | {"tau": tau}).items() if v is not None})
+    changes = {key: value for key, value in (given | {"tau": tau}).items() if value is not None}
+    source = Path(folder) if isinstance(folder, str | os.PathLike) else folder
+    if not isinstance(source, Path) or source.is_file() or _names_missing_table(source):
+        if exact:
+            raise InputError("A series has no Hamiltonian to diagonalise. Leave out `exact`.")
+        return series_result(source, changes)
+    store = Folder.read(source)
+    result = result_of(store, changes)
     if exact:
         return comparison(problem_from_json(store.manifest.problem), store.manifest.options)(result)
     return result
@@ -126,6 +143,10 @@ def execute(
             if plot:
                 save_spectrum(result, store.path / "spectrum.png")
     return result
+
+
+def _names_missing_table(path: Path) -> bool:
+    return path.suffix.lower() == ".csv" and not path.exists()
 
 
 def _check(experiment: Experiment, out: object, sampler: cirq.Sampler | None) -> None:

@@ -8,7 +8,7 @@ import typer
 from rich.text import Text
 
 from cirqcool.cli import terminal
-from cirqcool.cli.terminal import AsJson, Exact, File, Folder, Plot, Retry, Yes
+from cirqcool.cli.terminal import AsJson, Exact, File, Plot, Retry, Yes
 from cirqcool.errors import InputError, suggestion
 
 TEMPLATES = resources.files("cirqcool.cli") / "templates"
@@ -64,7 +64,9 @@ def run(
 
 
 def analyze(
-    folder: Folder,
+    folder: Annotated[
+        Path, typer.Argument(help="A run folder, or a series in a CSV file.", show_default=False)
+    ],
     as_json: AsJson = False,
     exact: Exact = False,
     plot: Plot = None,
@@ -77,7 +79,7 @@ def analyze(
     tau: Annotated[float | None, typer.Option(help="Another imaginary time.")] = None,
     csv: Annotated[Path | None, typer.Option(help="Also export the counts to this file.")] = None,
 ) -> None:
-    """Estimate again from stored counts."""
+    """Estimate again from stored counts, or from a series measured elsewhere."""
     import cirqcool
 
     if csv:

@@ -21,7 +21,7 @@ from cirqcool.estimator.reading import Reading
 from cirqcool.estimator.results import Estimate, Level, Result
 from cirqcool.estimator.search import find_lines
 from cirqcool.estimator.settings import Settings
-from cirqcool.estimator.signals import confusions, signal
+from cirqcool.estimator.signals import Signal, confusions, signal
 
 
 def answer(readings: Sequence[Reading]) -> Result:
@@ -37,6 +37,16 @@ def estimate(records: Sequence[Record], settings: Settings) -> Result:
     )
     energy.sort(key=lambda record: (record.meaning.step, record.meaning.bra, record.meaning.ket))
     series = [signal(record, {"": 1.0}, calibrations) for record in energy]
+    return estimate_from(series, settings, observed, calibrations)
+
+
+def estimate_from(
+    series: Sequence[Signal],
+    settings: Settings,
+    observed: Sequence[Record] = (),
+    calibrations: Sequence[Record] = (),
+) -> Result:
+    """Levels from the series of each step, the finest first, and any observables' records."""
     several_states, warnings = len(settings.state_sectors) > 1, []
     if settings.estimator == "peaks" and several_states:
         settings = dataclasses.replace(settings, estimator="fit")

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import ndimage
 
 from cirqcool.estimator import constants
+from cirqcool.estimator.measured_signal import MeasuredSignal
 from cirqcool.estimator.settings import Settings
 from cirqcool.estimator.signals import Signal, batch_variance
 from cirqcool.estimator.state_space import StateSpace
@@ -67,6 +68,17 @@ class Data:
     def offset(self) -> float:
         """The energy that the circuits leave out, and to which the lines are relative."""
         return self.series[0].record.meaning.offset
+
+    @property
+    def foreign(self) -> bool:
+        """Whether the series was measured elsewhere, on no grid and with a phase of its own."""
+        return isinstance(self.series[0], MeasuredSignal)
+
+    @functools.cached_property
+    def senses(self) -> np.ndarray:
+        """The sign with which a foreign series' phase error enters each mean, or else 0."""
+        first = self.series[0]
+        return first.senses if isinstance(first, MeasuredSignal) else np.zeros(len(self.t))
 
     @property
     def verified(self) -> bool:

@@ -68,10 +68,11 @@ def initial_signal(model: Model) -> float:
     """What is left of the signal at time zero, after the errors of preparing and measuring.
 
     It is the larger of the sum of the weights and the measured G(0), and at most 1. A line's
-    weight over this is the initial state's weight on the level.
+    weight over this is the initial state's weight on the level. Of a series measured elsewhere
+    nothing says how much was lost, so its weights stay as they were measured.
     """
     data = model.data
-    if not data.settings.noisy:
+    if not data.settings.noisy or data.foreign:
         return 1.0
     start, values = data.initial, data.y - model.pedestal * data.kept
     fitted = model.lines.weight.clip(min=0).sum()
@@ -82,7 +83,7 @@ def initial_signal(model: Model) -> float:
 def absolute_energy(model: Model, line: int) -> float:
     """A line's energy. On a single grid it is only known up to a period, so take the one sought."""
     energy = model.lines.energy[line] + model.data.offset
-    if model.data.several_steps:
+    if model.data.several_steps or model.data.foreign:
         return float(energy)
     period = 2 * np.pi / model.data.spacing
     return float(energy - period * round((energy - np.mean(model.data.settings.search)) / period))

@@ -23,11 +23,16 @@ from cirqcool.estimator import constants, priors
 from cirqcool.estimator.data import Data
 from cirqcool.estimator.least_squares import Match, Response, linear_response, optimum
 from cirqcool.estimator.lines import NOISE_PARAMETERS, TROTTER_PARAMETERS, LineParameter, Lines
+from cirqcool.estimator.measured_signal import ROTATION_PRIOR
 from cirqcool.estimator.residual_power import ResidualPower
 
-CommonParameter = Literal["damping", "pedestal"]
+CommonParameter = Literal["damping", "pedestal", "rotation"]
 
-_COMMON_PRIORS = {"damping": np.inf, "pedestal": constants.PEDESTAL_PRIOR}
+_COMMON_PRIORS = {
+    "damping": np.inf,
+    "pedestal": constants.PEDESTAL_PRIOR,
+    "rotation": ROTATION_PRIOR,
+}
 _LARGEST_GROWTH = 30  # of an exponent, so that a trial with negative damping cannot overflow
 
 
@@ -46,6 +51,7 @@ class Model:
         damping: γ, the rate of decay at the finest step.
         pedestal: what each kept shot adds to a mean.
         fitted_priors: the inverse prior widths under which the model is an optimum, once fitted.
+        rotation: the constant phase error φ of a series measured elsewhere: G becomes exp(iφ)·G.
     """
 
     data: Data
@@ -53,6 +59,7 @@ class Model:
     damping: float
     pedestal: float = 0.0
     fitted_priors: np.ndarray | None = None
+    rotation: float = 0.0
 
     @functools.cached_property
     def waves(self) -> np.ndarray:
@@ -66,7 +73,8 @@ class Model:
         shift = lines.shift[:, None] + lines.bend[:, None] * trotter.curvature
         energy = lines.energy[:, None] + trotter.energy * shift
         decay = (self.damping + lines.decay[:, None]) * data.rate * data.t
-        return np.exp(-1j * energy * data.t - decay.clip(min=-_LARGEST_GROWTH))
+        phase = self.rotation * data.senses - energy * data.t
+        return np.exp(1j * phase - decay.clip(min=-_LARGEST_GROWTH))
 
     @functools.cached_property
     def amplitudes(self) -> np.ndarray:
@@ -153,6 +161,8 @@ class Model:
     @property
     def common(self) -> list[CommonParameter]:
         """The parameters that are fitted once for all lines. They follow those of the lines."""
+        if self.data.foreign:
+            return ["damping", "pedestal", "rotation"]
         return ["damping", "pedestal"] if self.data.settings.noisy else []
 
     def index(self, line: int, parameter: LineParameter) -> int:
@@ -275,5 +285,7 @@ class Model:
             "decay": lambda: by_decay,
         }
         of_all = {"damping": data.seen(by_decay.sum(axis=0)), "pedestal": data.kept}
+        if data.foreign:
+            of_all["rotation"] = data.seen(1j * data.senses * self.amplitudes.sum(axis=0))
         rows = np.stack([data.seen(of_line[name]()) for name in self.free], axis=1)
         return np.vstack([rows.reshape(-1, len(data.t)), *(of_all[name] for name in self.common)])

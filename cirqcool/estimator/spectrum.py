@@ -3,11 +3,12 @@
 import math
 
 import numpy as np
-from scipy import signal as transforms
 
+from cirqcool.estimator.measured_signal import MeasuredSignal
 from cirqcool.estimator.results import Spectrum
 from cirqcool.estimator.settings import Settings
 from cirqcool.estimator.signals import Signal, batch_variance
+from cirqcool.estimator.uneven import lattice_sum, uneven_sum
 
 # The energies at which D(E) is drawn. No estimate depends on them.
 _DENSITY = 12  # in each 1/τ
@@ -28,11 +29,10 @@ def filter_weights(series: Signal, settings: Settings) -> np.ndarray:
 
 def fourier_sum(series: Signal, terms: np.ndarray, energies: np.ndarray) -> np.ndarray:
     """The real part of Σ terms·exp(iEt), for evenly spaced E, by a chirp transform."""
-    spacing = series.record.meaning.spacing
-    index = np.rint(series.record.times[:, 0] / spacing).astype(int)
-    lattice = np.bincount(index, terms.real) + 1j * np.bincount(index, terms.imag)
-    ratio = np.exp(1j * (energies[1] - energies[0]) * spacing)
-    return transforms.czt(lattice, len(energies), ratio, np.exp(-1j * energies[0] * spacing)).real
+    times = series.record.times[:, 0]
+    if isinstance(series, MeasuredSignal):
+        return uneven_sum(times, terms, energies).real
+    return lattice_sum(times, terms, energies, series.record.meaning.spacing).real
 
 
 def spectrum(series: Signal, settings: Settings) -> Spectrum:

@@ -47,7 +47,7 @@ def read_processor(path: Path) -> OwnProcessor:
     """The processor that a file describes. docs/how-to/noise.md has the table's columns."""
     if path.suffix.lower() == ".json":
         return from_calibration(_read_calibration(path), path.name)
-    names, rows = read_columns(path, required="qubit")
+    names, rows = read_columns(path, required=("qubit",))
     for name in names:
         if name not in _COLUMNS and not _IGNORED.fullmatch(name):
             raise InputError(f"{path} has an unknown column {name!r}. {suggestion(name, _COLUMNS)}")

@@ -114,15 +114,15 @@ def _exact_level(result: Result, place: int) -> dict[str, Any]:
 
 
 def _summary(result: Result) -> Iterator[tuple[str, str]]:
-    yield from _choices(result.parameters)
     cost, fit = result.resources, result.fit
-    yield (
-        "Cost",
-        (
-            f"{cost['shots']:,} shots of {cost['circuits']:,} circuits on {cost['qubits']} qubits, "
-            f"up to {cost['max_two_qubit_gates']:,} two-qubit gates"
-        ),
-    )
+    spent = f"{cost['shots']:,} shots of {cost['circuits']:,} circuits"
+    if result.parameters["backend"] == "series":
+        yield "Series", f"{spent}, at times up to {cost['max_time']:g}"
+    else:
+        yield from _choices(result.parameters)
+        gates = f"up to {cost['max_two_qubit_gates']:,} two-qubit gates"
+        yield "Cost", f"{spent} on {cost['qubits']} qubits, {gates}"
+        yield from _processor_time(cost)
     damping = f", damping {fit['damping']:.3g}" if fit["damping"] else ""
     freedom = f"{fit['degrees_of_freedom']} degrees of freedom"
     yield "Fit", f"χ² = {fit['chi_squared']:.0f} for {freedom}{damping}"
@@ -137,6 +137,11 @@ def _summary(result: Result) -> Iterator[tuple[str, str]]:
             listed = ", ".join(f"{part} {size:.2g}" for part, size in sizes.items())
             yield f"{name} error", f"{listed}. To lower it, {found.budget.advice}."
     yield from (("Note", note) for note in result.notes)
+
+
+def _processor_time(cost: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    if (minutes := cost.get("processor_minutes")) is not None:
+        yield "Processor time", f"about {minutes:,.1f} minutes on hardware, without the queue"
 
 
 def _choices(chosen: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
@@ -165,6 +170,7 @@ def plan_tables(
             "One step",
             f"{cost['two_qubit_gates_per_step']} two-qubit gates, depth {cost['depth_per_step']}",
         ),
+        *_processor_time(cost),
         ("Expected error", f"{plan['expected_error']:.2g} for a level of the assumed overlap"),
         *(("Note", note) for note in plan["notes"]),
     ]

@@ -28,11 +28,11 @@ class Row:
         return value / 100 if text.endswith("%") else value
 
 
-def read_columns(path: Path, *, required: str) -> tuple[list[str], list[Row]]:
+def read_columns(path: Path, *, required: tuple[str, ...]) -> tuple[list[str], list[Row]]:
     """The names of a table's columns, and its rows.
 
     Names are in lower case with "_" between words, so that "T1 (µs)" is t1_us. The header is the
-    first line that names the `required` column. Any title above it is skipped.
+    first line that names a `required` column. Any title above it is skipped.
     """
     lines = list(content_lines(read_text(path)))
     start, delimiter = _find_header(lines, required, path)
@@ -59,14 +59,14 @@ def read_columns(path: Path, *, required: str) -> tuple[list[str], list[Row]]:
     return named, rows
 
 
-def _find_header(lines: list[Line], required: str, path: Path) -> tuple[int, str]:
+def _find_header(lines: list[Line], required: tuple[str, ...], path: Path) -> tuple[int, str]:
     for index, line in enumerate(lines):
         for delimiter in _DELIMITERS:
             names = [_name(cell) for cell in _cells(line, delimiter, path) if cell]
-            if required in names and len(names) > 1:
+            if not set(required).isdisjoint(names) and len(names) > 1:
                 return index, delimiter
     raise InputError(
-        f"{path} needs a line that names its columns, one of them {required!r}, with commas, "
+        f"{path} needs a line that names its columns, one of them {required[0]!r}, with commas, "
         "semicolons or tabs between them. Add that line."
     )
 
