@@ -20,7 +20,6 @@ import cirqcool
 from benchmarks.steps import STEP, our_count, per_added_step
 from cirqcool import compiler
 from cirqcool.problems.chemistry.geometry import parse_geometry
-from cirqcool.problems.chemistry.integrals import ActiveSpace
 from cirqcool.problems.chemistry.molecules import molecular_integrals
 from cirqcool.processor import Processor
 
@@ -121,8 +120,7 @@ def cz_count(circuit: cirq.Circuit) -> int:
 
 
 def molecule_integrals(geometry: str) -> tuple[np.ndarray, np.ndarray]:
-    atoms, space = parse_geometry(geometry), ActiveSpace()
-    integrals = molecular_integrals(atoms, basis="sto-3g", charge=0, spin=None, space=space)
+    integrals = molecular_integrals(parse_geometry(geometry))
     return integrals.one_body, integrals.two_body
 
 

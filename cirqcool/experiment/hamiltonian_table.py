@@ -1,6 +1,6 @@
-"""The [hamiltonian] table: a model, terms, a file or a molecule."""
+"""The [hamiltonian] table: a model, terms, a file, a molecule or integrals."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Annotated, Any, Self
 
 import networkx
@@ -14,6 +14,10 @@ from pydantic import (
 
 from cirqcool.errors import InputError, suggestion
 from cirqcool.experiment.table import Integer, Real, Table, path_as_text
+from cirqcool.problems.chemistry.active_space import ActiveSpace
+from cirqcool.problems.chemistry.geometry import Unit
+from cirqcool.problems.chemistry.integrals import Integrals
+from cirqcool.problems.chemistry.pyscf_objects import is_pyscf
 from cirqcool.problems.mappings import MappingName
 from cirqcool.problems.models import lattice_models
 from cirqcool.problems.models.graphs import parse_bond
@@ -21,13 +25,18 @@ from cirqcool.problems.models.lattices import LatticeName, Periodic, Sites
 from cirqcool.problems.readers.text import excerpt
 
 ACTIVE_SPACE = ("active_electrons", "active_orbitals")
+_GEOMETRY_KEYS = ("basis", "ecp", "unit", "charge", "spin")
 #: The keys that may go with each source, besides taper and a model's own parameters.
 _SOURCE_KEYS = {
     "model": ("sites", "lattice", "periodic", "bonds", "terms", "reverse_labels"),
     "terms": ("mapping", "reverse_labels", *ACTIVE_SPACE),
     "file": ("key", "mapping", "reverse_labels", *ACTIVE_SPACE),
-    "molecule": ("basis", "charge", "spin", "mapping", *ACTIVE_SPACE),
+    "molecule": (*_GEOMETRY_KEYS, "mapping", *ACTIVE_SPACE),
+    "one_body": ("two_body", "constant", "electrons", "spin", "mapping", *ACTIVE_SPACE),
 }
+
+
+_UNIT_SPELLINGS = {"au": "bohr", "a.u.": "bohr", "ang": "angstrom", "ångström": "angstrom"}
 
 
 def _lower_case(value: Any) -> Any:
@@ -35,7 +44,7 @@ def _lower_case(value: Any) -> Any:
 
 
 class _Opaque:
-    """Carries an OpenFermion operator through a dump, which would take it for an iterator."""
+    """Carries an operator object through a dump, which would take it apart."""
 
     def __init__(self, value: Any) -> None:
         self.value = value
@@ -44,7 +53,7 @@ class _Opaque:
 #: Text, or an operator object that survives `model_dump` and validation unchanged.
 OperatorInput = Annotated[
     Any,
-    PlainSerializer(lambda value: _Opaque(value) if isinstance(value, Iterator) else value),
+    PlainSerializer(lambda value: value if isinstance(value, str | None) else _Opaque(value)),
     BeforeValidator(lambda value: value.value if isinstance(value, _Opaque) else value),
 ]
 TextOrPath = Annotated[str | None, BeforeValidator(path_as_text)]
@@ -92,10 +101,44 @@ PeriodicInput = Annotated[
         "Write it as in periodic = true or periodic = [false, true].",
     ),
 ]
+#: One name for all elements, or a table of names by element.
+NamesInput = Annotated[
+    str | dict[str, str] | None,
+    _one_message(
+        "This must be a name, or a table of names by element",
+        'Write it as in "6-31g" or { Li = "6-31g", H = "sto-3g" }.',
+    ),
+]
+OrbitalsInput = Annotated[
+    Integer | tuple[Integer, ...] | None,
+    _one_message(
+        "active_orbitals must be a number of orbitals, or a list of them",
+        "Write it as in active_orbitals = 4 or active_orbitals = [1, 2, 5].",
+    ),
+]
+
+
+def _geometry_or_object(value: Any) -> Any:
+    value = path_as_text(value.value if isinstance(value, _Opaque) else value)
+    if not (isinstance(value, str | Integrals | None) or is_pyscf(value)):
+        raise InputError(
+            "molecule must be a geometry as text, a file's name, or an object of PySCF, and is "
+            f'{excerpt(value)}. Write it as in "H 0 0 0; H 0 0 0.7414".'
+        )
+    return value
+
+
+def _unit_name(value: Any) -> Any:
+    name = _lower_case(value)
+    return _UNIT_SPELLINGS.get(name, name) if isinstance(name, str) else name
 
 
 class HamiltonianTable(Table):
-    """One source, which is `model`, `terms`, `file` or `molecule`, and the keys that go with it."""
+    """One source, and the keys that go with it.
+
+    The source is a `model`, `terms`, a `file`, a `molecule`, or the arrays `one_body` and
+    `two_body`. `terms` may also stand beside a model, and are then added to it.
+    """
 
     model: Annotated[str | None, BeforeValidator(_lower_case)] = None
     sites: SitesInput = None
@@ -118,15 +161,26 @@ class HamiltonianTable(Table):
     key: str | None = None
     reverse_labels: bool | None = None
 
-    molecule: TextOrPath = None
-    basis: str | None = None
+    molecule: Annotated[OperatorInput, BeforeValidator(_geometry_or_object)] = None
+    basis: NamesInput = None
+    ecp: NamesInput = None
+    unit: Annotated[Unit | None, BeforeValidator(_unit_name)] = None
     charge: Integer | None = None
     spin: Integer | None = None
     active_electrons: Integer | None = None
-    active_orbitals: Integer | None = None
+    active_orbitals: OrbitalsInput = None
+
+    one_body: Any = None
+    two_body: Any = None
+    constant: Real | None = None
+    electrons: Integer | None = None
 
     mapping: Annotated[MappingName | None, BeforeValidator(_lower_case)] = None
     taper: bool = False
+
+    @property
+    def active_space(self) -> ActiveSpace:
+        return ActiveSpace(self.active_electrons, self.active_orbitals)
 
     @model_validator(mode="after")
     def _keys_fit_the_source(self) -> Self:
@@ -136,8 +190,8 @@ class HamiltonianTable(Table):
             sources = ["model"]
         if len(sources) != 1:
             raise InputError(
-                "[hamiltonian] needs exactly one of model, terms, file and molecule, and has "
-                f"{' and '.join(sources) or 'none'}. Give one of them."
+                "[hamiltonian] needs exactly one of model, terms, file, molecule and one_body, "
+                f"and has {' and '.join(sources) or 'none'}. Give one of them."
             )
         allowed = [*_SOURCE_KEYS[sources[0]], *self._model_keys(), "taper"]
         source = f"the {self.model} model" if self.model else sources[0]
@@ -147,7 +201,22 @@ class HamiltonianTable(Table):
                     f"The key {key} does not apply to {source}, which takes "
                     f"{', '.join(allowed)}. Remove it."
                 )
+        self._require_complete_arrays()
+        self._refuse_keys_beside_pyscf()
         return self
+
+    def _require_complete_arrays(self) -> None:
+        if self.one_body is not None and (self.two_body is None or self.electrons is None):
+            raise InputError(
+                "Integrals as arrays need one_body, two_body and electrons. Add what is missing."
+            )
+
+    def _refuse_keys_beside_pyscf(self) -> None:
+        idle = [key for key in _GEOMETRY_KEYS if getattr(self, key) is not None]
+        if idle and not isinstance(self.molecule, str | None):
+            raise InputError(
+                f"The key {idle[0]} does not apply to a PySCF object, which has its own. Remove it."
+            )
 
     def _model_keys(self) -> tuple[str, ...]:
         if self.model is None:

@@ -19,7 +19,7 @@ from cirqcool.problems.encoding import Encoding
 from cirqcool.problems.mappings import MappingName
 from cirqcool.problems.operator import Operator
 from cirqcool.problems.problem import Problem, StateRequest
-from cirqcool.problems.readers.circuits import parse_bits, read_circuit
+from cirqcool.problems.readers.circuits import given_circuit, parse_bits
 from cirqcool.problems.several_states import together
 from cirqcool.problems.tapering import taper
 from cirqcool.states import factors
@@ -58,7 +58,7 @@ class StateBuilder:
         if method is None and not (table.all_bits or table.all_circuits or self._fermionic):
             method = "auto"
         if method is None:
-            problem = together([self.assembled(*given) for given in _given(table, directory)])
+            problem = together(self._written(table, directory))
             return taper(problem) if self.tapered else problem
         bits = parse_bits(table.bits) if table.bits is not None else self._hartree_fock
         if method == "cisd" or (method == "auto" and self._has_determinants(bits)):
@@ -74,6 +74,15 @@ class StateBuilder:
     @property
     def _hartree_fock(self) -> Bits | None:
         return self.source.occupations if isinstance(self.source, Operator) else None
+
+    def _written(self, table: StateTable, directory: Path) -> list[Problem]:
+        """The problem for each of the bits or circuits, or else for the default state."""
+        if table.all_bits:
+            return [self.assembled(parse_bits(bits), None) for bits in table.all_bits]
+        if not table.all_circuits:
+            return [self.assembled(None, None)]
+        circuits = [given_circuit(circuit, directory) for circuit in table.all_circuits]
+        return [_with_notes(self.assembled(c.circuit, c.width), *c.notes) for c in circuits]
 
     def _has_determinants(self, bits: Bits | None) -> bool:
         molecular = isinstance(self.source, Operator) and self.source.integrals is not None
@@ -183,18 +192,6 @@ class StateBuilder:
         assert isinstance(problem.state, tuple)
         sector = None if bits is None else problem.state
         return replace(problem, request=replace(request, bits=sector))
-
-
-def _given(table: StateTable, directory: Path) -> list[tuple[State | None, int | None]]:
-    """Each state, with the number of qubits that its file declares. With none given, one None."""
-    if table.all_bits:
-        return [(parse_bits(bits), None) for bits in table.all_bits]
-    if not table.all_circuits:
-        return [(None, None)]
-    return [
-        read_circuit(directory / circuit) if isinstance(circuit, str) else (circuit, None)
-        for circuit in table.all_circuits
-    ]
 
 
 def _scaling_notes(states: Sequence[Mapping[Bits, complex]]) -> list[str]:

@@ -8,7 +8,7 @@ from cirqcool.compiler.plain_step import plain_step
 from cirqcool.errors import InputError
 from cirqcool.problems.matrix_products import MAX_OPERATOR_BOND
 from cirqcool.problems.problem import Problem, StateRequest
-from cirqcool.problems.readers.circuits import MAX_GATES
+from cirqcool.problems.readers.gate_lists import MAX_GATES
 from cirqcool.problems.several_states import together
 from cirqcool.states import constants
 from cirqcool.states.adiabatic import ramp

@@ -2,13 +2,12 @@
 
 from typing import Annotated, Any, Literal, Self
 
-import cirq
 from pydantic import Field, field_validator, model_validator
 
 from cirqcool.errors import InputError
 from cirqcool.experiment.state_values import read_amplitudes, read_directions
 from cirqcool.experiment.table import ANY_CASE, Integer, Positive, Table, path_as_text
-from cirqcool.problems.readers.circuits import parse_bits
+from cirqcool.problems.readers.circuits import is_circuit, parse_bits
 from cirqcool.problems.readers.text import excerpt
 from cirqcool.problems.several_states import require_few
 from cirqcool.states.constants import MAX_BOND_DIMENSION, MAX_LAYERS, MOST_MERGED
@@ -118,7 +117,7 @@ class StateTable(Table):
         return _each(self.bits)
 
     @property
-    def all_circuits(self) -> tuple[str | cirq.AbstractCircuit, ...]:
+    def all_circuits(self) -> tuple[Any, ...]:
         """The circuits that were given, or the names of their files."""
         return _each(self.circuit)
 
@@ -142,11 +141,11 @@ def _bit_string(value: Any) -> str:
     return value
 
 
-def _circuit_or_file(value: Any) -> str | cirq.AbstractCircuit:
+def _circuit_or_file(value: Any) -> Any:
     value = path_as_text(value)
-    if not isinstance(value, str | cirq.AbstractCircuit):
+    if not (isinstance(value, str) or is_circuit(value)):
         raise InputError(
-            f"circuit must be a file's name or a cirq.Circuit, and is {excerpt(value)}. "
-            'Write it as in circuit = "prep.json".'
+            "circuit must be a file's name, a cirq.Circuit or a circuit of Qiskit or PennyLane, "
+            f'and is {excerpt(value)}. Write it as in circuit = "prep.json".'
         )
     return value

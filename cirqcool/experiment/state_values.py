@@ -36,12 +36,16 @@ _DIRECTIONS = {
 def read_amplitudes(value: Any) -> tuple[Amplitudes, ...]:
     """One state, or a list of several. Each is a table by bits, or a vector of 2^n numbers."""
     several = isinstance(value, list | tuple) and all(
-        isinstance(item, Mapping | np.ndarray) for item in value
+        isinstance(item, Mapping | np.ndarray) or is_qiskit_state(item) for item in value
     )
     if several and value:
         require_few(len(value))
         return tuple(map(_one_state, value))
     return (_one_state(value),)
+
+
+def is_qiskit_state(value: object) -> bool:
+    return hasattr(value, "reverse_qargs") and hasattr(value, "probabilities")
 
 
 def read_directions(value: Any) -> tuple[tuple[float, float], ...]:
@@ -59,6 +63,8 @@ def read_directions(value: Any) -> tuple[tuple[float, float], ...]:
 
 
 def _one_state(value: Any) -> Amplitudes:
+    if is_qiskit_state(value):  # Its qubit 0 is the least significant bit.
+        value = value.reverse_qargs().data
     if isinstance(value, Mapping):
         amplitudes = _from_table(value)
     elif isinstance(value, list | tuple | np.ndarray):

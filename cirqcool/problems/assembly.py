@@ -30,7 +30,7 @@ def assemble(
     *,
     state_width: int | None = None,
     mapping: MappingName = "jordan-wigner",
-    reverse_labels: bool = False,
+    reverse_labels: bool | None = None,
     question: QuestionInput = LEVELS,
 ) -> Problem:
     """Put the three parts on the same qubits.
@@ -46,7 +46,7 @@ def assemble(
     notes = [*operator.notes, *notes]
     if state is None:
         state = _hartree_fock(operator)
-        notes.append(_default_state_note(state, mapping))
+        notes.append(_default_state_note(operator, state, mapping))
     width = _width(operator, state, state_width, indices, mapping)
     if operator.fermionic and mapping != "paired":
         notes.append(f"Fermions are mapped by {mapping.title()}, and bits give their occupations.")
@@ -107,11 +107,13 @@ def _hartree_fock(operator: Operator) -> tuple[int, ...]:
     return operator.occupations
 
 
-def _default_state_note(occupations: tuple[int, ...], mapping: MappingName) -> str:
+def _default_state_note(
+    operator: Operator, occupations: tuple[int, ...], mapping: MappingName
+) -> str:
     bits = "".join(map(str, occupations))
     if mapping == "paired":
         return f"The initial state has a pair in each of the fullest orbitals: {bits[::2]}."
-    return f"The initial state is Hartree-Fock: {bits}."
+    return f"The initial state is {operator.determinant}: {bits}."
 
 
 def _width(

@@ -1,7 +1,7 @@
 """How the operators and the bits of one problem come onto its qubits."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import cirq
@@ -30,7 +30,7 @@ class Encoding:
     width: int
     indices: Mapping[cirq.Qid, int]
     mapping: MappingName = "jordan-wigner"
-    reverse_labels: bool = False
+    reverse_labels: bool | None = None
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -98,10 +98,10 @@ class Encoding:
 
     def _on_qubits(self, part: Operator, what: str) -> ComplexPaulis:
         self._require_fit(part, what)
+        if self.reverse_labels is None and self.hamiltonian.qiskit_order:
+            part = replace(part, qiskit_order=True)  # One problem, one order.
+        part = in_label_order(part, self.reverse_labels)
         self.notes.extend(part.notes)
-        if part.dense:
-            self.notes.append(label_note(self.reverse_labels))
-            part = reverse_qubits(part) if self.reverse_labels else part
         if not part.fermionic:
             return part.terms
         if self.mapping == "paired":
@@ -129,10 +129,16 @@ def on_indices(part: Source, indices: Mapping[cirq.Qid, int], what: str) -> Oper
     return from_pauli_sum(part, indices, what) if isinstance(part, cirq.PauliSum) else part
 
 
-def label_note(reverse_labels: bool) -> str:
-    if reverse_labels:
-        return "Dense labels are read with qubit 0 on the right. Bits still have qubit 0 first."
-    return (
+def in_label_order(part: Operator, reverse_labels: bool | None) -> Operator:
+    """Dense labels start from the end that the user says, or else that their source has."""
+    if not part.dense:
+        return part
+    from_the_right = part.qiskit_order if reverse_labels is None else reverse_labels
+    if from_the_right:
+        note = "Dense labels are read with qubit 0 on the right. Bits still have qubit 0 first."
+        return replace(reverse_qubits(part), notes=(*part.notes, note))
+    note = (
         "Dense labels are read with qubit 0 on the left. "
         "For Qiskit's order, set reverse_labels = true."
     )
+    return replace(part, notes=(*part.notes, note))

@@ -26,6 +26,11 @@ def is_name(value: object) -> bool:
 
 def named_observables(name: str, hamiltonian: Operator, width: int) -> dict[str, Operator]:
     """What a name stands for on `width` qubits or modes, as `site_observables` returns it."""
+    if hamiltonian.unrestricted and name.strip().lower() != "number":
+        raise InputError(
+            f"The observable {name!r} needs the same orbitals for both spins, and these integrals "
+            'are unrestricted. Ask for "number", or write ladder terms such as "1.0 [0^ 0]".'
+        )
     if not sites.is_site_name(name):
         return {"": _fermionic_observable(name, hamiltonian, width)}
     n_sites = _count_orbitals(name, width) if hamiltonian.fermionic else width

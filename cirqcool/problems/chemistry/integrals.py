@@ -1,6 +1,5 @@
-"""Molecular integrals, from any source, and the fermionic Hamiltonian of their active space."""
+"""Molecular integrals, from any source, and their fermionic Hamiltonian."""
 
-import itertools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,21 +7,21 @@ from typing import Any
 import numpy as np
 
 from cirqcool.errors import InputError
-from cirqcool.problems.operator import Operator, Terms, collect, require_size
-
-#: Limits on spatial orbitals: those that are mapped to qubits, and those with stored integrals.
-MAX_ACTIVE_ORBITALS = 20
-MAX_ORBITALS = 80
-#: Integrals this small beside the largest are what the SCF and rounding left of a zero.
-DUST = 1e-11
+from cirqcool.problems.chemistry.constants import DUST, MAX_ORBITALS, SYMMETRY_TOLERANCE
+from cirqcool.problems.operator import HARTREE_FOCK, Operator, Terms, collect, require_size
 
 
 @dataclass(frozen=True)
 class Integrals:
-    """A Hamiltonian over real spatial orbitals, in hartree, with (pq|rs) in chemists' order.
+    """A Hamiltonian over spatial orbitals, in hartree, with (pq|rs) in chemists' order.
 
-    `spin` is 2S. `order` lists the orbitals as Hartree-Fock fills them, if that is not the order
-    they are in. `dipole` has the nuclear part and the electronic matrix for each of x, y and z.
+    Attributes:
+        spin: 2S, the number of unpaired electrons.
+        order: the orbitals as Hartree-Fock fills them, if that is not the order they are in.
+        dipole: the nuclear part and the electronic matrix for each of x, y and z.
+        occupations: the default state's modes, where that is not the Hartree-Fock determinant.
+        determinant: what a note calls the default state.
+        is_active_space: whether the active space has already been cut from a larger molecule.
     """
 
     constant: float
@@ -33,6 +32,9 @@ class Integrals:
     order: tuple[int, ...] | None = None
     dipole: tuple[tuple[float, np.ndarray], ...] = ()
     notes: tuple[str, ...] = ()
+    occupations: tuple[int, ...] | None = None
+    determinant: str = HARTREE_FOCK
+    is_active_space: bool = False
 
     @property
     def filling_order(self) -> list[int]:
@@ -44,13 +46,16 @@ class Integrals:
         in_turn = filling(len(self.one_body), self.electrons, self.spin)
         return in_turn[np.argsort(self.filling_order)]
 
+    @property
+    def has_real_orbitals(self) -> bool:
+        """Whether (pq|rs) = (qp|rs), which complex orbitals break even if it is real."""
+        if np.iscomplexobj(self.one_body) or np.iscomplexobj(self.two_body):
+            return False
+        return is_eight_fold(self.two_body)
 
-@dataclass(frozen=True)
-class ActiveSpace:
-    """How many electrons are correlated, in how many spatial orbitals. None means all."""
 
-    electrons: int | None = None
-    orbitals: int | None = None
+def is_eight_fold(two_body: np.ndarray) -> bool:
+    return bool(np.abs(two_body - two_body.transpose(1, 0, 2, 3)).max() <= SYMMETRY_TOLERANCE)
 
 
 def filling(n_orbitals: int, electrons: int, spin: int) -> np.ndarray:
@@ -65,28 +70,9 @@ def filling(n_orbitals: int, electrons: int, spin: int) -> np.ndarray:
     return np.repeat([2, 1, 0], [pairs, spin, n_orbitals - pairs - spin])
 
 
-def active_range(n_orbitals: int, electrons: int, spin: int, space: ActiveSpace) -> range:
-    """The active orbitals' places in the order of filling. Those before them stay full."""
-    occupied = np.count_nonzero(filling(n_orbitals, electrons, spin))
-    active = electrons if space.electrons is None else space.electrons
-    core, odd = divmod(electrons - active, 2)
-    if odd or not max(spin, 1) <= active <= electrons:
-        raise InputError(
-            f"active_electrons must leave whole pairs of the {electrons} electrons frozen, and "
-            f"hold the {spin} unpaired ones, and it is {active}. Choose another number."
-        )
-    size = n_orbitals - core if space.orbitals is None else space.orbitals
-    if not occupied <= core + size <= n_orbitals:
-        raise InputError(
-            f"With {active} active electrons, active_orbitals must be from {occupied - core} to "
-            f"{n_orbitals - core}, and it is {size}. Change it, or active_electrons."
-        )
-    if size > MAX_ACTIVE_ORBITALS:
-        raise InputError(
-            f"At most {MAX_ACTIVE_ORBITALS} orbitals can be mapped to qubits, and this molecule "
-            f"has {size}. Choose fewer with active_electrons and active_orbitals."
-        )
-    return range(core, core + size)
+def occupations_of(counts: np.ndarray) -> np.ndarray:
+    """The modes of a determinant with so many electrons in each orbital, the unpaired ones up."""
+    return np.greater.outer(counts, (0, 1)).ravel().astype(int)
 
 
 def require_orbitals(count: int, source: str) -> None:
@@ -95,42 +81,6 @@ def require_orbitals(count: int, source: str) -> None:
             f"Integrals may span at most {MAX_ORBITALS} orbitals, frozen ones included, and "
             f"{source} has {count}. Give an FCIDUMP file of the active space alone."
         )
-
-
-def active_integrals(integrals: Integrals, space: ActiveSpace) -> Integrals:
-    """The integrals of the active orbitals alone, which keep their order.
-
-    The frozen core adds its energy to the constant, and its mean field
-    Σ_c (2(pq|cc) − (pc|cq)) to the one-electron integrals.
-    """
-    from openfermion.ops.representations import get_active_space_integrals
-
-    n = len(integrals.one_body)
-    window = active_range(n, integrals.electrons, integrals.spin, space)
-    order = integrals.filling_order
-    core, filled_in_turn = order[: window.start], order[window.start : window.stop]
-    active = sorted(filled_in_turn)
-    shift, one_body, two_body = get_active_space_integrals(
-        integrals.one_body, integrals.two_body.transpose(0, 2, 3, 1), core, active
-    )
-    electrons = integrals.electrons - 2 * len(core)
-    note = (
-        f"{electrons} electrons with 2S = {integrals.spin} are active in {len(active)} "
-        f"orbitals, and {2 * len(core)} are frozen. Energies include the core and the nuclei."
-    )
-    return Integrals(
-        constant=integrals.constant + shift,
-        one_body=one_body,
-        two_body=two_body.transpose(0, 3, 1, 2),
-        electrons=electrons,
-        spin=integrals.spin,
-        order=tuple(map(active.index, filled_in_turn)),
-        dipole=tuple(
-            (nuclear + 2 * matrix[core, core].sum(), matrix[np.ix_(active, active)])
-            for nuclear, matrix in integrals.dipole
-        ),
-        notes=(*integrals.notes, note),
-    )
 
 
 def rotated(integrals: Integrals, orbitals: np.ndarray) -> Integrals:
@@ -148,17 +98,20 @@ def rotated(integrals: Integrals, orbitals: np.ndarray) -> Integrals:
 
 def electronic_hamiltonian(integrals: Integrals) -> Operator:
     """H on all the orbitals. Mode 2p is orbital p with spin up, and 2p + 1 with spin down."""
-    two_body = integrals.two_body.transpose(0, 2, 3, 1)
+    occupations = integrals.occupations
+    if occupations is None:
+        occupations = tuple(occupations_of(integrals.counts).tolist())
     return Operator(
-        _spin_terms(integrals.constant, integrals.one_body, two_body),
+        _spin_terms(integrals.constant, integrals.one_body, integrals.two_body),
         2 * len(integrals.one_body),
         fermionic=True,
         fixed=True,
-        occupations=tuple(int(count > spin) for count in integrals.counts for spin in (0, 1)),
+        occupations=occupations,
+        determinant=integrals.determinant,
         dipole=tuple(_spin_terms(*component) for component in integrals.dipole),
         energy_unit="Ha",
         notes=integrals.notes,
-        integrals=integrals,
+        integrals=integrals if integrals.has_real_orbitals else None,
     )
 
 
@@ -195,17 +148,25 @@ def tensor_terms(tensors: Mapping[tuple[int, ...], Any]) -> Terms:
     return collect(terms)
 
 
-def _spin_terms(constant: float, one_body: np.ndarray, two_body: np.ndarray | None = None) -> Terms:
-    """c + Σ h[p,q]·a†p aq + ½ Σ h[p,q,r,s]·a†p a†q ar as, summed over both spins."""
-    tensors: dict[tuple[int, ...], Any] = {(): constant, (1, 0): np.kron(one_body, np.eye(2))}
+def ladder_terms(constant: float, one_body: np.ndarray, two_body: np.ndarray | None) -> Terms:
+    """c + Σ h_pq·a†p aq + ½ Σ (ps|qr)·a†p a†q ar as, over spin orbitals."""
+    # Files round an integral and its conjugate apart, and H must be Hermitian to the last digit.
+    one_body = (one_body + one_body.conj().T) / 2
+    tensors: dict[tuple[int, ...], Any] = {(): constant, (1, 0): one_body}
     if two_body is not None:
-        same_spins = np.zeros((2, 2, 2, 2))
-        for first, second in itertools.product((0, 1), repeat=2):
-            same_spins[first, second, second, first] = 1
-        tensor = np.kron(two_body / 2, same_spins)
+        two_body = (two_body + two_body.conj().transpose(1, 0, 3, 2)) / 2
+        tensor = two_body.transpose(0, 2, 3, 1) / 2
         # Each product once, with p > q and r > s: a quarter as many terms to map.
         tensor = tensor - tensor.transpose(1, 0, 2, 3)
         tensor = tensor - tensor.transpose(0, 1, 3, 2)
         descending = np.tri(len(tensor), k=-1)
         tensors[1, 1, 0, 0] = tensor * np.multiply.outer(descending, descending)
     return tensor_terms(tensors)
+
+
+def _spin_terms(constant: float, one_body: np.ndarray, two_body: np.ndarray | None = None) -> Terms:
+    """`ladder_terms` for spatial integrals, which are the same for both spins."""
+    same_spin = np.eye(2)
+    if two_body is not None:
+        two_body = np.kron(two_body, np.multiply.outer(same_spin, same_spin))
+    return ladder_terms(constant, np.kron(one_body, same_spin), two_body)

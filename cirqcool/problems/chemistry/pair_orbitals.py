@@ -94,8 +94,14 @@ def in_pair_orbitals(integrals: Integrals) -> Integrals:
             'mapping = "paired" needs every electron paired, and this molecule has '
             f'{integrals.spin} unpaired. Choose mapping = "jordan-wigner".'
         )
+    if not integrals.has_real_orbitals:
+        raise InputError(
+            'mapping = "paired" needs real orbitals, and these are complex. Choose another '
+            "mapping, or give integrals over real orbitals."
+        )
     n = len(integrals.one_body)
-    noted = replace(integrals, notes=(*integrals.notes, _note(integrals.electrons, n)))
+    note = _note(integrals.electrons, n)
+    noted = replace(integrals, occupations=None, notes=(*integrals.notes, note))
     if integrals.electrons == 2 * n:
         return noted
 

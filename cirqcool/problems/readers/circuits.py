@@ -4,17 +4,19 @@ import contextlib
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 import cirq
 import numpy as np
 
 from cirqcool.errors import InputError
 from cirqcool.machine import require_memory
-from cirqcool.problems.operator import require_size
 from cirqcool.problems.readers.cirq_json import parse_cirq_json
+from cirqcool.problems.readers.foreign_circuits import foreign_circuit, is_foreign_circuit
+from cirqcool.problems.readers.gate_lists import GivenCircuit, require_gate_count
 from cirqcool.problems.readers.text import content_lines, excerpt, read_text, rejoin
 
-MAX_GATES = 100_000
+_QASM = re.compile(r"""^\s*(OPENQASM\b|include\s*["']|qreg\s|qubit\b)""", re.I | re.MULTILINE)
 #: Gates on more qubits than this are decomposed, where Cirq knows how.
 _MAX_GATE_QUBITS = 3
 
@@ -29,58 +31,49 @@ def parse_bits(text: str) -> tuple[int, ...]:
     return tuple(map(int, digits))
 
 
-def read_circuit(path: Path) -> tuple[cirq.AbstractCircuit, int | None]:
-    """The circuit in a Cirq JSON or OpenQASM file, and the number of qubits that it declares."""
+def given_circuit(value: Any, directory: Path) -> GivenCircuit:
+    """The circuit in a file that is named relative to `directory`, or in any library's object."""
+    if isinstance(value, str):
+        return read_circuit(directory / value)
+    if isinstance(value, cirq.AbstractCircuit):
+        return GivenCircuit(value)
+    return value if isinstance(value, GivenCircuit) else foreign_circuit(value)
+
+
+def is_circuit(value: object) -> bool:
+    """Whether it is an object that `given_circuit` takes."""
+    return isinstance(value, cirq.AbstractCircuit | GivenCircuit) or is_foreign_circuit(value)
+
+
+def read_circuit(path: Path) -> GivenCircuit:
+    """The circuit in a Cirq JSON or OpenQASM file."""
     text = read_text(path)
-    if re.search(r"^[ \t]*OPENQASM\b", text, re.MULTILINE | re.IGNORECASE):
-        return _parse_qasm(text, str(path))
     code = rejoin(content_lines(text))
-    circuit = parse_cirq_json(code, str(path)) if code.lstrip().startswith("{") else None
+    circuit = None
+    if code.lstrip().startswith("{"):
+        circuit = parse_cirq_json(code, str(path))
+    elif _QASM.search(text):
+        from cirqcool.problems.readers.qasm.program import parse_qasm  # The parser loads slowly.
+
+        return parse_qasm(text, str(path))
     if not isinstance(circuit, cirq.AbstractCircuit):
         raise InputError(
             f"A circuit file must hold a circuit in Cirq JSON or OpenQASM, and {path} begins "
             f"with {excerpt(text[:200])}. Write it with cirq.to_json or cirq.qasm."
         )
-    return circuit, None
+    return GivenCircuit(circuit)
 
 
 def preparation(
     circuit: cirq.AbstractCircuit, indices: Mapping[cirq.Qid, int]
 ) -> cirq.FrozenCircuit:
     """The circuit on line qubits, as a flat series of unitary gates that Cirq JSON can hold."""
-    if (count := _count_gates(circuit)) > MAX_GATES:
-        raise InputError(
-            f"A preparation circuit may have at most {MAX_GATES:,} gates, and this one has "
-            f"{count:,}. Use a shorter one: the state need only overlap the level."
-        )
+    require_gate_count(_count_gates(circuit))
     return cirq.FrozenCircuit(
         gate.transform_qubits(lambda qubit: cirq.LineQubit(indices[qubit]))
         for operation in circuit.all_operations()
         for gate in _plain_gates(operation.untagged)
     )
-
-
-def _parse_qasm(text: str, source: str) -> tuple[cirq.Circuit, int]:
-    """Registers are laid end to end in the order of their declaration, idle qubits included."""
-    from cirq.contrib.qasm_import._parser import QasmParser  # The public call hides registers.
-
-    code = re.sub(r"//.*", "", text)
-    require_size(qubits=max(map(int, re.findall(r"\[\s*([0-9]{1,99})\s*\]", code)), default=0))
-    # A barrier does nothing to the state. Line breaks stay, for the line numbers in messages.
-    code = re.sub(r"\bbarrier\b[^;]*;", lambda found: "\n" * found[0].count("\n"), code)
-    try:
-        program = QasmParser().parse(code)
-    except Exception as error:  # The parser lets errors of arithmetic and of gates through.
-        cause = " ".join(str(error).split())
-        raise InputError(
-            f"{source} cannot be read as OpenQASM: {cause[:300]}. "
-            "Correct the file, or check that it is not truncated."
-        ) from error
-    names = [f"{register}_{i}" for register, size in program.qregs.items() for i in range(size)]
-    qubits: dict[cirq.Qid, cirq.Qid] = {
-        cirq.NamedQubit(name): cirq.LineQubit(index) for index, name in enumerate(names)
-    }
-    return program.circuit.transform_qubits(qubits), len(names)
 
 
 def _count_gates(circuit: cirq.AbstractCircuit) -> int:

@@ -2,25 +2,31 @@
 
 import itertools
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 import cirq
 
 from cirqcool.errors import InputError
+from cirqcool.problems.chemistry.active_space import WHOLE, ActiveSpace
 from cirqcool.problems.readers.cirq_json import parse_cirq_json
-from cirqcool.problems.readers.fcidump import parse_fcidump
+from cirqcool.problems.readers.fcidump.header import is_fcidump, require_readable, split_header
+from cirqcool.problems.readers.fcidump.reader import parse_fcidump
 from cirqcool.problems.readers.hdf5 import read_hdf5
-from cirqcool.problems.readers.labels import LABEL, from_entries
+from cirqcool.problems.readers.labels import LABEL, Entry, from_entries
 from cirqcool.problems.readers.numerals import NUMBER
 from cirqcool.problems.readers.objects import Source
 from cirqcool.problems.readers.pauli_json import json_entries
 from cirqcool.problems.readers.pauli_tables import find_delimiter, table_entries
-from cirqcool.problems.readers.sums import sum_entries
+from cirqcool.problems.readers.printed_pennylane import is_pennylane_text, with_ladder_labels
+from cirqcool.problems.readers.printed_qiskit import is_qiskit_text
+from cirqcool.problems.readers.sums import parse_printed, sum_entries
 from cirqcool.problems.readers.text import (
     Line,
     content_lines,
     excerpt,
+    read_opening,
     read_start,
     read_text,
     rejoin,
@@ -45,8 +51,15 @@ _LIKE_A_TERM = re.compile(
 )
 
 
-def read_hamiltonian(path: Path, *, key: str | None = None) -> Source:
-    """The Hamiltonian in a file of any known format. `key` chooses one from a HamLib file."""
+def read_hamiltonian(path: Path, *, key: str | None = None, space: ActiveSpace = WHOLE) -> Source:
+    """The Hamiltonian in a file of any known format.
+
+    Args:
+        path: the file.
+        key: chooses an operator from a HamLib file.
+        space: the active space that will be cut from integrals. It lets a file that is too large
+            be refused from its header.
+    """
     start = read_start(path, 64)
     if start.startswith(_HDF5):
         return read_hdf5(path, key=key)
@@ -62,35 +75,44 @@ def read_hamiltonian(path: Path, *, key: str | None = None) -> Source:
         raise InputError(
             f"The key named key applies to HamLib files, and {path} is none. Remove it."
         )
-    return parse_hamiltonian(read_text(path), str(path))
+    if is_fcidump(opening := list(content_lines(read_opening(path)))):
+        require_readable(split_header(opening, str(path))[0], space, str(path))
+    return parse_hamiltonian(read_text(path), str(path), space)
 
 
-def parse_hamiltonian(text: str, source: str) -> Source:
+def parse_hamiltonian(text: str, source: str, space: ActiveSpace = WHOLE) -> Source:
     """The Hamiltonian in the text of an FCIDUMP, JSON, CSV or plain file."""
-    lines = list(content_lines(text))
-    if any(re.match(r"\s*[&$]\s*FCI", line, re.IGNORECASE) for _, line in lines[:20]):
-        return parse_fcidump(lines, source)
+    lines = list(content_lines(with_ladder_labels(text)))
+    if is_fcidump(lines):
+        return parse_fcidump(lines, source, space)
     if '"cirq_type"' in text:
         return _cirq_sum(rejoin(lines), source)
     titles = list(itertools.takewhile(lambda line: _is_title(line[1]), lines[:MAX_TITLE_LINES]))
     body = lines[len(titles) :]
     _refuse_other_content(titles, body, source)
-    if body and _JSON.match(body[0][1]):
-        entries = json_entries(body, source)
-    elif delimiter := find_delimiter(body):
-        entries = table_entries(body, source, delimiter, header=titles[-1][1] if titles else "")
-    else:
-        entries = sum_entries(body, source, label_first=True)
+    operator = parse_printed(body, source)
+    if operator is None:
+        operator = from_entries(_entries(titles, body, source), source)
     notes = tuple(
         f"Line {number} of the file is taken as a heading: {excerpt(line)}."
         for number, line in titles
         if not re.fullmatch(r"\s*\w+Operator:\s*", line)
     )
-    return replace(from_entries(entries, source), notes=notes)
+    return replace(operator, notes=notes)
+
+
+def _entries(titles: list[Line], body: list[Line], source: str) -> Iterator[Entry]:
+    if body and _JSON.match(body[0][1]):
+        return json_entries(body, source)
+    if delimiter := find_delimiter(body):
+        return table_entries(body, source, delimiter, header=titles[-1][1] if titles else "")
+    return sum_entries(body, source, label_first=True)
 
 
 def _is_title(line: str) -> bool:
     """Whether a line is mostly words. A mistyped term must not pass for a title and be skipped."""
+    if line.strip() == "(" or is_qiskit_text(line) or is_pennylane_text(line):
+        return False
     words = re.findall(r"""[^\s,;:=|*"']+""", line)
     prose = [word for word in words if not _DATA_WORD.match(word)]
     return 2 * len(prose) > len(words) and not _JSON.match(line) and not _LIKE_A_TERM.search(line)

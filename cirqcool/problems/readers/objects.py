@@ -1,4 +1,4 @@
-"""Operators from the Python objects of OpenFermion and Cirq."""
+"""Operators from the Python objects of Cirq, OpenFermion, Qiskit and PennyLane."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -7,7 +7,8 @@ import cirq
 
 from cirqcool.errors import InputError
 from cirqcool.problems.chemistry.integrals import Integrals, from_molecular_data, tensor_terms
-from cirqcool.problems.operator import MAX_QUBITS, Operator, Terms, collect, from_terms
+from cirqcool.problems.operator import MAX_QUBITS, Operator, from_terms, numeric_terms
+from cirqcool.problems.readers.foreign_operators import foreign_operator
 from cirqcool.problems.readers.sums import parse_terms
 from cirqcool.problems.readers.text import excerpt
 
@@ -16,28 +17,32 @@ Source = Operator | Integrals | cirq.PauliSum
 
 
 def to_source(value: Any, name: str) -> Source:
-    """What a user gave as an operator: text, or an object of Cirq or OpenFermion."""
+    """What a user gave as an operator: text, or an object of one of those libraries."""
     if isinstance(value, str):
         return parse_terms(value, name)
+    if isinstance(value, Operator | Integrals):
+        return value
     if isinstance(value, cirq.PauliSum | cirq.PauliString):
         if isinstance(value, cirq.PauliString):
-            _numeric([((), value.coefficient)], name)
+            numeric_terms([((), value.coefficient)], name)
         return cirq.PauliSum.wrap(value)
+    if (operator := foreign_operator(value, name)) is not None:
+        return operator
 
     import openfermion
 
     if isinstance(value, openfermion.QubitOperator | openfermion.IsingOperator):
-        return from_terms(_numeric(value.terms.items(), name))
+        return from_terms(numeric_terms(value.terms.items(), name))
     if isinstance(value, openfermion.FermionOperator):
-        return from_terms(_numeric(value.terms.items(), name), fermionic=True)
+        return from_terms(numeric_terms(value.terms.items(), name), fermionic=True)
     if isinstance(value, openfermion.InteractionOperator | openfermion.QuadraticHamiltonian):
         return from_terms(tensor_terms(value.n_body_tensors), fermionic=True, width=value.n_qubits)
     if isinstance(value, openfermion.MolecularData):
         return from_molecular_data(lambda attribute: getattr(value, attribute), name)
     raise InputError(
         f"{name} must be an operator, and is the {type(value).__name__} {excerpt(value)}. Give "
-        'text such as "0.5 [X0 X1]", a cirq.PauliSum, or an OpenFermion QubitOperator, '
-        "FermionOperator, InteractionOperator or MolecularData."
+        'text such as "0.5 [X0 X1]", a cirq.PauliSum, a Qiskit SparsePauliOp, a PennyLane '
+        "operator, or an OpenFermion QubitOperator, FermionOperator or InteractionOperator."
     )
 
 
@@ -67,16 +72,4 @@ def from_pauli_sum(paulis: cirq.PauliSum, indices: Mapping[cirq.Qid, int], name:
         (tuple(sorted((indices[q], str(pauli)) for q, pauli in string.items())), string.coefficient)
         for string in paulis
     )
-    return from_terms(_numeric(terms, name))
-
-
-def _numeric(terms: Iterable[tuple[Any, Any]], name: str) -> Terms:
-    try:
-        return collect(
-            (tuple((int(index), action) for index, action in term), complex(value))
-            for term, value in terms
-        )
-    except TypeError as error:
-        raise InputError(
-            f"The coefficients of {name} must be numbers, and one is symbolic. Give it a value."
-        ) from error
+    return from_terms(numeric_terms(terms, name))

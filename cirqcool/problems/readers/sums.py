@@ -7,7 +7,13 @@ from cirqcool.errors import InputError
 from cirqcool.problems.operator import Operator
 from cirqcool.problems.readers.labels import LABEL, Entry, from_entries
 from cirqcool.problems.readers.numerals import ENCLOSED, NUMBER, REAL
-from cirqcool.problems.readers.text import Line, content_lines, excerpt
+from cirqcool.problems.readers.printed_pennylane import (
+    is_pennylane_text,
+    parse_pennylane,
+    with_ladder_labels,
+)
+from cirqcool.problems.readers.printed_qiskit import is_qiskit_text, parse_qiskit
+from cirqcool.problems.readers.text import Line, content_lines, excerpt, rejoin
 
 _TERM = re.compile(
     rf"(?P<signs>[\s+;-]*+)(?:(?P<number>{ENCLOSED}|{REAL}j?)[\s*]*+)?(?P<label>{LABEL})"
@@ -20,7 +26,17 @@ _ONLY_SIGNS = re.compile(r"[\s+;-]*+")
 
 def parse_terms(text: str, source: str = "terms") -> Operator:
     """The operator that a piece of text spells. `source` names the text in messages."""
-    return from_entries(sum_entries(list(content_lines(text)), source), source)
+    lines = list(content_lines(with_ladder_labels(text)))
+    printed = parse_printed(lines, source)
+    return from_entries(sum_entries(lines, source), source) if printed is None else printed
+
+
+def parse_printed(lines: Sequence[Line], source: str) -> Operator | None:
+    """The operator on the lines if Qiskit or PennyLane printed it, and else None."""
+    text = rejoin(lines)
+    if is_qiskit_text(text):
+        return parse_qiskit(text, source)
+    return parse_pennylane(text, source) if is_pennylane_text(text) else None
 
 
 def sum_entries(

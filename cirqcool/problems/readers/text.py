@@ -8,6 +8,8 @@ from pathlib import Path
 from cirqcool.errors import InputError
 
 MAX_FILE_BYTES = 64 * 2**20
+#: Enough for any header, and read in no time.
+_OPENING_BYTES = 2**17
 
 #: A line's number, counted from 1, and its text.
 Line = tuple[int, str]
@@ -21,6 +23,8 @@ _MARKS = {
 }
 # A spreadsheet's error, such as #N/A, stands where a number should, and is no comment.
 _COMMENT = re.compile(r"(?:^|\s)(?:#(?!DIV/0!|N/A|NAME\?|NUM!|REF!|VALUE!)|!|//).*|^\s*(?:%|```).*")
+#: A far quicker search, which spares most lines the one above.
+_COMMENT_SIGN = re.compile("[#!/%`]")
 _TYPOGRAPHY = str.maketrans("−–\u00a0\u202f“”‘’×·", "--  \"\"''**")
 
 
@@ -43,7 +47,13 @@ def read_text(path: Path, *, limit: int = MAX_FILE_BYTES) -> str:
         ) from error
     if "\0" in text:
         raise InputError(f"{path} should be text, and holds binary data. Check the file's name.")
-    return re.sub(r"\r\r?\n|\r", "\n", text).lstrip("\ufeff").removesuffix("\x1a")
+    return _with_plain_endings(text)
+
+
+def read_opening(path: Path) -> str:
+    """The first lines of a text file of any size. Its faults are left for `read_text` to find."""
+    content = read_start(path, _OPENING_BYTES)
+    return _with_plain_endings(content.decode(_encoding(content), errors="replace"))
 
 
 def read_start(path: Path, size: int) -> bytes:
@@ -61,7 +71,7 @@ def read_start(path: Path, size: int) -> bytes:
 def content_lines(text: str) -> Iterator[Line]:
     """The numbered lines that hold more than a comment, with typographic signs made plain."""
     for number, line in enumerate(text.translate(_TYPOGRAPHY).split("\n"), start=1):
-        content = _COMMENT.sub("", line)
+        content = _COMMENT.sub("", line) if _COMMENT_SIGN.search(line) else line
         if content.strip(' \t;,"'):
             yield number, content
 
@@ -76,6 +86,10 @@ def excerpt(value: object) -> str:
     """A value as a message quotes it: shortened, if it is long."""
     text = repr(value.strip() if isinstance(value, str) else value)
     return text if len(text) <= 70 else f"{text[:67]}..."
+
+
+def _with_plain_endings(text: str) -> str:
+    return re.sub(r"\r\r?\n|\r", "\n", text).lstrip("\ufeff").removesuffix("\x1a")
 
 
 def _encoding(content: bytes) -> str:

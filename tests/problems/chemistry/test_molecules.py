@@ -6,7 +6,7 @@ from threadpoolctl import threadpool_limits
 
 from cirqcool.errors import InputError
 from cirqcool.problems import exact_levels
-from cirqcool.problems.chemistry import molecules
+from cirqcool.problems.chemistry import hartree_fock, molecules
 from cirqcool.problems.moments import energy_moments
 from cirqcool.problems.problem import Problem
 
@@ -24,7 +24,7 @@ def one_thread():
 
 
 @pytest.mark.parametrize(
-    ("keys", "hartree_fock", "exact", "overlap"),
+    ("keys", "start", "exact", "overlap"),
     [
         ({"molecule": H2}, -1.116684, -1.137270, 0.987),
         ({"molecule": "H 0 0 0; H 0 0 2"}, -0.783793, -0.948641, 0.712),
@@ -36,10 +36,10 @@ def one_thread():
         ),
     ],
 )
-def test_reference_energies(build, keys, hartree_fock, exact, overlap):
+def test_reference_energies(build, keys, start, exact, overlap):
     problem = build(**keys)
     ground = exact_levels(problem)[0]
-    assert energy_moments(problem)[0] == pytest.approx(hartree_fock, abs=1e-6)
+    assert energy_moments(problem)[0] == pytest.approx(start, abs=1e-6)
     assert ground.energy == pytest.approx(exact, abs=1e-6)
     assert ground.weight == pytest.approx(overlap, abs=1e-3)
 
@@ -104,7 +104,7 @@ def test_degenerate_orbitals_and_signs_do_not_depend_on_the_run(build, monkeypat
     with threadpool_limits(limits=2):
         assert build(**keys) == first
 
-    def shuffled(molecule, solve=molecules._hartree_fock):
+    def shuffled(molecule, solve=molecules.solve):
         field = solve(molecule)
         order = [0, 1, 4, 2, 3, 5, 6, 7, 8]
         signs = [1, -1, -1, 1, -1, 1, 1, -1, 1]
@@ -112,7 +112,7 @@ def test_degenerate_orbitals_and_signs_do_not_depend_on_the_run(build, monkeypat
         field.mo_coeff = pyscf.lib.tag_array(field.mo_coeff[:, order] * signs, orbsym=species)
         return field
 
-    monkeypatch.setattr(molecules, "_hartree_fock", shuffled)
+    monkeypatch.setattr(molecules, "solve", shuffled)
     assert build(**keys).hamiltonian == pytest.approx(first.hamiltonian, abs=1e-10)
     assert any("separates the degenerate orbitals" in note for note in first.notes)
 
@@ -182,7 +182,7 @@ def test_bad_molecules_are_refused(build, keys, message):
 
 
 def test_an_unconverged_calculation_is_refused(build, monkeypatch):
-    monkeypatch.setattr(molecules, "MAX_SCF_CYCLES", 1)
+    monkeypatch.setattr(hartree_fock, "MAX_SCF_CYCLES", 1)
     with pytest.raises(InputError, match="did not converge"):
         build(molecule="N 0 0 0; O 0 0 2.5; H 0 1 3", active_electrons=2, active_orbitals=2)
 

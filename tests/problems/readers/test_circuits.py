@@ -78,7 +78,7 @@ ENDLESS = cirq.CircuitOperation(cirq.FrozenCircuit(cirq.H(A)), repetitions=10**1
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (QASM + "qreg q[2]; creg c[2]; measure q -> c;", "must be unitary"),
+        (QASM + "qreg q[2]; creg c[2]; measure q -> c; h q;", "must be unitary"),
         (QASM + "qreg q[1]; h q[0];", "wrong length"),
         (QASM + "qreg q[2];\nfoo q[0];", "line 4"),
         (QASM + "qreg q[2];\nh q[", "truncated"),

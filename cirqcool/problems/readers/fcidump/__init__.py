@@ -1,0 +1,1 @@
+"""FCIDUMP files (Knowles and Handy, Comput. Phys. Commun. 54, 75), and their many dialects."""
