@@ -13,7 +13,7 @@ from cirqcool.errors import InputError
 from cirqcool.experiment.own_processor import OwnProcessor
 from cirqcool.experiment.processor_files import is_processor_file, read_processor
 from cirqcool.experiment.processor_objects import from_calibration, from_properties
-from cirqcool.experiment.table import ANY_CASE, Integer, Table
+from cirqcool.experiment.table import ANY_CASE, Integer, PositiveOrInfinite, Table
 from cirqcool.processor import Processor
 
 
@@ -38,6 +38,7 @@ class BackendTable(Table):
     method: Annotated[Method, ANY_CASE] = "auto"
     trajectories: Annotated[Integer, Field(ge=8, le=10**6)] = 256
     shot_noise: bool = True
+    max_duration_us: PositiveOrInfinite | None = None
     threads: Annotated[Integer, Field(ge=1, le=1024)] | None = None
     gpu: Annotated[Gpu, ANY_CASE] | None = None
     project: str | None = None

@@ -27,6 +27,9 @@ def _probability(value: float) -> float:
 Real = Annotated[float, BeforeValidator(_not_boolean)]
 Integer = Annotated[int, BeforeValidator(_not_boolean)]
 Positive = Annotated[Real, Field(gt=0)]
+PositiveOrInfinite = Annotated[
+    float, Field(gt=0, allow_inf_nan=True), BeforeValidator(_not_boolean)
+]
 Probability = Annotated[Real, AfterValidator(_probability)]
 ANY_CASE = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 

@@ -83,7 +83,7 @@ MOST_STEPS = 1_000_000
 #: The most times in a series, which the fit then handles in seconds.
 MOST_TIMES = 20_000
 #: The most pairs of times over all terms of the observables, whose counts then take under 1 GB.
-MOST_PAIRS = 2_000_000
+MOST_TIME_PAIRS = 2_000_000
 
 # The time grid
 
@@ -147,6 +147,30 @@ LATE_SHARE = 0.6
 #: Those shots lie as xᵏ(1 − x) with this k: mostly in the last third, and so on many circuits.
 LATE_POWER = 5
 
+# Optimal design
+
+#: The part of the shots that keeps the paper's shares, to check the model and to draw D(E).
+PAPER_SHARE = 0.25
+#: Of the rest, no circuit gets more than this many times an even share.
+MOST_UNEVEN = 8
+#: How much all other levels count together, beside one that is sought.
+OTHER_LEVELS = 0.5
+#: The neighbours in the model. More distant lines are all but orthogonal to the level.
+DESIGN_NEIGHBOURS = 5
+#: Designs are tried for this many choices of steps, the best by the forecast,
+DESIGNS_TRIED = 16
+#: with a few updates each. The best then gets enough to be within about 1% of its optimum.
+TRIAL_UPDATES, FINAL_UPDATES = 5, 25
+#: A series of more times keeps the paper's shares, as its design would take many seconds.
+MOST_DESIGNED_TIMES = 2000
+#: The part of the damping that verification rejects: 0.4 to 0.7 for rings on Willow.
+REJECTED_ERRORS = 0.55
+#: It is taken to keep at least this part of the shots that it keeps at time zero.
+LEAST_KEPT = 0.1
+#: The factors on the noise among which `plan` looks for one that reaches the accuracy. The forecast
+#: is not exact enough for finer ones.
+QUIETER_FACTORS = (1, 1.5, 2, 3, 5, 7, 10, 15, 20, 30, 50, 100, 200, 500, 1000)
+
 # The filter
 
 #: The default cutoff leaves this tail of p̃. For the Gaussian that is the paper's 4.4.
@@ -173,11 +197,6 @@ OBSERVABLE_OVERHEAD = 2.5
 FEWEST_ALLOWED_STEPS = 4
 #: The cost of parting two overlapping lines, in (line width / gap)², matched to fits of ring data.
 OVERLAP_PENALTY = 2
-#: The shift of a level by noise over its damping, with verification and without it. These are the
-#: sizes that the estimator gives to lines that noise makes.
-VERIFIED_MIXING, UNVERIFIED_MIXING = 0.02, 0.15
-#: The part of that shift which stays when all other levels are far away.
-DISTANT_MIXING = 0.25
 #: The grid's period over the spectrum's width under noise. The rest is the margin of the search.
 NOISY_PERIOD = 1.08
 #: The steps tried under noise: this many, from the longest down to this part of it, 12% apart.
@@ -207,7 +226,7 @@ OBSERVABLE_PAIR_COST = 2.0
 #: How often zero-noise extrapolation repeats each gate: the least odd number that adds noise.
 FOLD = 3
 #: The shots of a folded run relative to a plain one. It only has to show the slope.
-FOLDED_SHARE = 0.5
+FOLDED_RUN_WEIGHT = 0.5
 #: The mean of |t| + |t′| over τ for the Gaussian filter, 4/√π, which is how long noise acts.
 MEAN_EXPOSURE = 2.3
 #: Shots for an observable are raised by this, as notches add variance that the forecast omits.

@@ -8,16 +8,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cirqcool.compiler import TrotterError, energy_test
-from cirqcool.family import Family, Piece
+from cirqcool.compiler import TrotterError
+from cirqcool.estimator import StepError
+from cirqcool.estimator import constants as fitted
 from cirqcool.planning import constants, shares
 from cirqcool.planning.knowledge import Knowledge
 from cirqcool.planning.run_setup import Setup
-from cirqcool.processor import MAX_DURATION_US, duration_us
+from cirqcool.planning.step_costs import StepCosts, duration_limit_us
 
 _QUADRATURE_POINTS = 400
-_LEAST_SURVIVAL = 1e-30  # keeps a logarithm finite
 _LEAST_TIME = 1e-150  # keeps a quotient finite, even when it is squared
+
+
+def step_error(setup: Setup, step: float) -> StepError:
+    """What the estimator is told of a step's Trotter error."""
+    trotter = setup.trotter
+    return StepError(
+        trotter.energy(step), trotter.state(step), trotter.curvature(step), trotter.others(step)
+    )
 
 
 class Extrapolation(NamedTuple):
@@ -72,11 +80,15 @@ class Forecast:
         setup: the run.
         known: what is known of the level.
         pilot: whether the stage only has to find the levels for a later one.
+        quieter: a factor by which to divide every error rate, to ask what that would give.
+        unlimited: whether to ask the same of circuits that may last any time.
     """
 
     setup: Setup
     known: Knowledge
     pilot: bool = False
+    quieter: float = 1.0
+    unlimited: bool = False
 
     @functools.cached_property
     def cutoff(self) -> float:
@@ -94,29 +106,25 @@ class Forecast:
         return constants.LATE_SHARE if chosen else 0.0
 
     @functools.cached_property
+    def costs(self) -> StepCosts:
+        return StepCosts.of(self.setup)
+
+    @functools.cached_property
     def loss(self) -> float:
         """−ln of the signal that one step leaves: as measured, unless that is far too little."""
-        if not self.setup.noisy:
-            return 0.0
-        expected = self._loss_in(self._family.step)
-        if self.known.loss is None or expected <= 0:
-            return expected
-        return max(self.known.loss, expected / constants.LOSS_DISTRUST)
+        loss = self.costs.loss
+        if self.known.loss is not None and loss > 0:
+            loss = max(self.known.loss, loss / constants.LOSS_DISTRUST)
+        return loss / self.quieter
 
-    @functools.cached_property
+    @property
     def overhead(self) -> float:
         """−ln of the signal that the gates outside the steps leave."""
-        if not self.setup.noisy:
-            return 0.0
-        return self._loss_in(self._family.head) + self._loss_in(self._family.tails[0])
+        return self.costs.overhead / self.quieter
 
-    @functools.cached_property
-    def phase_error(self) -> float:
-        """The phase that coherent errors may add in one step, which moves a level by phase/step."""
-        if not self.setup.noisy or self._family.step is None:
-            return 0.0
-        twirled = self.setup.mitigation.twirling
-        return self.setup.design.synthesis.phase_error(self._family.step, twirled=twirled)
+    @property
+    def signal_at_start(self) -> float:
+        return math.exp(-min(self.overhead, constants.MOST_LOSS))
 
     @property
     def verified(self) -> bool:
@@ -134,18 +142,8 @@ class Forecast:
             fold: how often each gate is repeated, for zero-noise extrapolation.
             observable: whether the circuit is an observable's, which has more fixed gates.
         """
-        if not self.setup.noisy or self.setup.processor is None:
-            return math.inf
-        no_step, one_step = [0, 0, 0], [1, 0, 0]
-        cycles = self._family.cycles(np.array([no_step, one_step]))
-        fixed, with_step = duration_us(self.setup.processor, self._family.gate, cycles)
-        per_step = with_step - fixed
-        if per_step <= 0:
-            return math.inf
-        if observable:
-            fixed *= constants.OBSERVABLE_OVERHEAD
-        room = MAX_DURATION_US / fold - fixed
-        return max(room / per_step, constants.FEWEST_ALLOWED_STEPS)
+        limit = math.inf if self.unlimited else duration_limit_us(self.setup)
+        return self.costs.steps_within(limit / fold, observable=observable)
 
     def lever(self, tau: float, step: float) -> float:
         """The root-mean-square time of a shot, weighted by the signal that is left.
@@ -164,7 +162,7 @@ class Forecast:
         a shot of variance v. Lines that damping makes overlap share their information. The step
         matters only under noise.
         """
-        amplitude = self.known.overlap * math.exp(-min(self.overhead, constants.MOST_LOSS))
+        amplitude = self.known.overlap * self.signal_at_start
         error = math.sqrt(2 * self.variance) / (amplitude * self.lever(tau, step))
         if self.loss > 0 and self.known.gap:
             width = max(self.loss / step, 1 / (tau * self.cutoff))
@@ -182,9 +180,7 @@ class Forecast:
         step_shares = np.maximum(np.divide(parts, sum(parts)), constants.LEAST_STEP_SHARE)
         step_shares /= step_shares.sum()
         single = math.hypot(*(parts / np.sqrt(step_shares)))
-        coherent = sum(w * self.phase_error / step for w, step in zip(weights, steps, strict=True))
-        bias = math.hypot(bias, self.noise_shift(steps[0]), coherent)
-        return Expected(single, bias, step_shares.tolist())
+        return Expected(single, math.hypot(bias, self.noise_bias(steps)), step_shares.tolist())
 
     def resolution(self, tau: float, shots: float) -> float:
         """The distance at which two equal levels would show as a broad line, without noise.
@@ -198,23 +194,23 @@ class Forecast:
         error = 2 * math.sqrt(2 * self.variance / shots) / (self.known.overlap * spread)
         return 4 * math.sqrt(error) * self.known.blur
 
-    def noise_shift(self, step: float) -> float:
-        """How far noise may move the level: a small part of the damping γ, and at second order
-        a part of γ²/spread from the levels with which it mixes."""
-        damping = self.loss / step
-        mixing = constants.VERIFIED_MIXING if self.verified else constants.UNVERIFIED_MIXING
-        nearness = damping / self.setup.spread if self.setup.spread else 0.0
-        return mixing * damping * min(nearness + constants.DISTANT_MIXING, 1)
+    def noise_bias(self, steps: tuple[float, ...]) -> float:
+        """How far noise may move the level, in ways that no fit sees.
 
-    @functools.cached_property
-    def _family(self) -> Family:
-        """The energy test at a typical step. Its gates hardly depend on the step's length."""
-        frequency = self.setup.trotter.frequency
-        step = constants.TYPICAL_STEP / frequency if frequency else constants.TYPICAL_STEP
-        return energy_test(self.setup.design, step, self.setup.protection()).family
-
-    def _loss_in(self, piece: Piece | None) -> float:
-        return -math.log(max(self.setup.survival(self._family, piece), _LEAST_SURVIVAL))
+        Stochastic errors move it by a small part of the damping γ, and at second order by a part
+        of γ²/distance from the levels with which it mixes. Coherent ones add phase/step.
+        """
+        setup, damping = self.setup, self.loss / steps[0]
+        nearness = min(damping / self.known.scale(setup), 1) if setup.spread else 0.0
+        if self.verified:
+            unseen, mixing = fitted.UNSEEN_SHIFT_VERIFIED, fitted.LEAKAGE_VERIFIED
+        else:
+            unseen, mixing = fitted.UNSEEN_SHIFT_UNVERIFIED, fitted.LEAKAGE_UNVERIFIED
+        stochastic = damping * math.hypot(unseen, mixing * nearness)
+        phase = self.costs.phase_error / math.sqrt(self.quieter)  # a rate is a squared angle
+        weights = richardson(setup.trotter, setup.trotter.energy, steps).weights
+        coherent = sum(w * phase / step for w, step in zip(weights, steps, strict=True))
+        return math.hypot(stochastic, coherent)
 
     @functools.cached_property
     def _density(self) -> tuple[np.ndarray, np.ndarray]:

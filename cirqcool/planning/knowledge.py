@@ -9,9 +9,19 @@ import numpy as np
 from cirqcool.estimator import Level, Result
 from cirqcool.planning import constants
 from cirqcool.planning.run_setup import Setup
-from cirqcool.problems.reach import most_levels
 
 _LEAST_GAP = 1e-12  # keeps τ finite where all levels coincide
+
+
+@dataclass(frozen=True)
+class SeenLine:
+    """A level of an earlier stage, with its Trotter shift in units of the estimate."""
+
+    energy: float
+    error: float
+    weight: float
+    shift: float
+    sought: bool
 
 
 @dataclass(frozen=True)
@@ -24,6 +34,7 @@ class Knowledge:
         loss: the measured damping in one step.
         complete: whether every level that the state can reach has been seen.
         blur: how much poorer the level's resolution has come out than was forecast.
+        lines: under noise, the levels sought and their nearest neighbours.
     """
 
     overlap: float = constants.ASSUMED_OVERLAP
@@ -31,6 +42,7 @@ class Knowledge:
     loss: float | None = None
     complete: bool = False
     blur: float = 1.0
+    lines: tuple[SeenLine, ...] = ()
 
     @staticmethod
     def hinted(setup: Setup) -> "Knowledge":
@@ -50,8 +62,7 @@ class Knowledge:
         unseen = constants.UNSEEN_WEIGHT / math.sqrt(shots)
         if not targets:
             return Knowledge(min(self.overlap, unseen), self.gap)._with_hints(setup)
-        reachable = most_levels(setup.problem)
-        complete = reachable is not None and reachable <= len(result.levels)
+        complete = setup.most_levels is not None and setup.most_levels <= len(result.levels)
         overlap = min(level.weight for level in targets)
         if len(targets) < result.levels_wanted and not complete:
             overlap = min(overlap, max(unseen, overlap / constants.MISSING_LEVEL_WEAKER))
@@ -62,6 +73,7 @@ class Knowledge:
             loss=targets[0].damping * step if setup.noisy else None,
             complete=complete,
             blur=self.blur,
+            lines=_seen_lines(result, setup.trotter.energy(step)) if setup.noisy else (),
         )
         return seen._with_hints(setup)
 
@@ -103,12 +115,34 @@ class Knowledge:
         )
 
 
+def _seen_lines(result: Result, expected_shift: float) -> tuple[SeenLine, ...]:
+    """The levels sought, and the nearest of those that only time can part from them."""
+    targets = result.targets
+
+    def distance(level: Level) -> float:
+        return min(abs(level.energy - target.energy) for target in targets)
+
+    least = min((t.separation for t in targets if t.separation is not None), default=math.inf)
+    others = [level for level in result.levels if level not in targets]
+    neighbours = sorted((level for level in others if distance(level) > least / 2), key=distance)
+    return tuple(
+        SeenLine(
+            level.energy,
+            level.error,
+            level.weight,
+            shift=level.shift / expected_shift if expected_shift else 0.0,
+            sought=level in targets,
+        )
+        for level in targets + neighbours[: constants.DESIGN_NEIGHBOURS]
+    )
+
+
 def _gaps(level: Level) -> list[float]:
     """The distances to the nearest level that was seen, and to one that the line may hide.
 
     Two equal levels blur a line by half their distance.
     """
     gaps = [] if level.separation is None else [level.separation]
-    if not level.resolved and level.budget.dominant == "tau":
+    if level.budget.dominant == "tau":
         gaps.append(max(level.resolution, 2 * level.budget.tau))
     return gaps

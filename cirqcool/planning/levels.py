@@ -5,19 +5,17 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 from cirqcool.cooling import energy_requirement, observable_requirement
-from cirqcool.estimator import Settings, StepError
+from cirqcool.estimator import Settings
 from cirqcool.estimator.stored_settings import settings_to_json
-from cirqcool.planning import coherence, constants, grids, planner
+from cirqcool.planning import coherence, constants, grids, planner, quieter
 from cirqcool.planning.entries import series_tasks, state_space
-from cirqcool.planning.forecast import Forecast
+from cirqcool.planning.forecast import Forecast, step_error
 from cirqcool.planning.knowledge import Knowledge
 from cirqcool.planning.recipe import Outlook, Recipe, Task
 from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.sampling import Sampling
 from cirqcool.planning.shares import series_schedule
 from cirqcool.planning.tuning import tune_energy
-from cirqcool.problems.pairing import pairing
-from cirqcool.problems.reach import most_levels
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +56,7 @@ class LevelsRecipe(Recipe):
 
     def estimator_settings(self, setup: Setup, tasks: list[Task]) -> Settings:
         """How the estimator is to read the counts of these tasks."""
-        cooling, finest, trotter = setup.options.cooling, tasks[0], setup.trotter
+        cooling, finest = setup.options.cooling, tasks[0]
         search, aliased = grids.search_interval(setup, self.energy.tau, finest.schedule.spacing)
         space = state_space(setup.problem)
         series = {
@@ -66,25 +64,19 @@ class LevelsRecipe(Recipe):
         }
         gates = {step: own.step.two_qubit_gates for step, own in series.items() if own.step}
         shift = coherence.level_shift(setup.design, series)
-        broken = pairing(setup.problem)
         return Settings(
             function=cooling.filter,
             tau=self.energy.tau,
             search=search,
             mean=None if setup.moments is None else setup.moments[0],
             spread=setup.spread,
-            most_levels=most_levels(setup.problem),
-            asymmetry=broken.asymmetry,
-            odd_parts=broken.odd_parts,
+            most_levels=setup.most_levels,
+            asymmetry=setup.pairing.asymmetry,
+            odd_parts=setup.pairing.odd_parts,
             gap=cooling.gap or 0.0,
             weight_floor=max(aliased, coherence.false_weight(shift, setup.spread, setup.untwirled)),
             step_errors={
-                step: StepError(
-                    trotter.energy(step),
-                    trotter.state(step),
-                    trotter.curvature(step),
-                    gates=gates.get(step, 0),
-                )
+                step: step_error(setup, step)._replace(gates=gates.get(step, 0))
                 for step in sorted({task.test.meaning.step for task in tasks} - {0})
             },
             noisy=setup.noisy or setup.sampled,
@@ -123,7 +115,8 @@ class LevelsRecipe(Recipe):
         ]
 
     def outlook(self, setup: Setup) -> Outlook:
-        expected = Forecast(setup, self.known).energy(self.energy.tau, self.energy.steps)
+        forecast = Forecast(setup, self.known)
+        expected = forecast.energy(self.energy.tau, self.energy.steps)
         error = expected.error(self.shots * self.energy_share)
         notes = []
         if planner.needs_pilot(setup):
@@ -131,7 +124,15 @@ class LevelsRecipe(Recipe):
                 "A pilot stage will measure the overlap and the gap, and the plan will follow "
                 f"them. This one assumes an overlap of {self.known.overlap:g}."
             )
-        return Outlook(error, _theorems(setup, self.known, error), notes)
+        outlook = Outlook(error, _theorems(setup, self.known, error), notes)
+        cooling = setup.options.cooling
+        in_reach = cooling.accuracy is None or constants.CONFIDENCE * error <= cooling.accuracy
+        if in_reach or forecast.loss == 0:
+            return outlook
+        budget = None if cooling.shots is None else int(self.shots * self.energy_share)
+        factor, longer = quieter.needed_quieting(forecast, budget)
+        remedy = quieter.advice(factor, longer)
+        return dataclasses.replace(outlook, remedy=remedy, quieter_by=factor)
 
 
 def main_stage(forecast: Forecast, shots: int | None, strictness: float) -> LevelsRecipe:

@@ -11,7 +11,6 @@ from cirqcool.planning import constants
 from cirqcool.planning.knowledge import Knowledge
 from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.sampling import shots_are_free
-from cirqcool.problems.pairing import pairing
 
 
 def needed_resolution(setup: Setup, known: Knowledge) -> float:
@@ -25,7 +24,7 @@ def needed_resolution(setup: Setup, known: Knowledge) -> float:
     nothing_hidden = setup.spread == 0 or known.complete
     if cooling.accuracy is None or settled or nothing_hidden or not shots_are_free(setup):
         return math.inf
-    if pairing(setup.problem).asymmetry > constants.LIKELY_PAIR:
+    if setup.pairing.asymmetry > constants.LIKELY_PAIR:
         return constants.RESOLUTION_IF_PAIRED * cooling.accuracy
     return constants.RESOLUTION * cooling.accuracy
 

@@ -2,6 +2,7 @@
 
 A long step loses less signal in a unit of time, and has more bias. A long series gives more lever
 until the signal has decayed. Neither has a closed form, so all combinations are tried.
+After a pilot, the best of them get an optimal design each, and that decides.
 """
 
 import math
@@ -12,7 +13,9 @@ import numpy as np
 
 from cirqcool.planning import constants, grids
 from cirqcool.planning.forecast import Expected, Forecast
+from cirqcool.planning.optimal_design import designed
 from cirqcool.planning.sampling import Sampling, shot_limit, unfolded
+from cirqcool.planning.shares import may_leave_paper
 from cirqcool.planning.step_choice import is_tame, pairings
 
 _ROUNDING = 1.001  # a series of just the allowed length must not count as too long
@@ -41,8 +44,38 @@ def tune_noisy_energy(
     Returns:
         The circuits and their shots.
     """
-    best = min(_candidates(forecast, shots, aim), key=lambda candidate: candidate.rank)
-    return best.sampling, best.rank.shots
+    ranked = sorted(_candidates(forecast, shots, aim), key=lambda candidate: candidate.rank)
+    best = ranked[0]
+    times = best.sampling.tau * best.sampling.cutoff / best.sampling.step
+    designable = forecast.known.lines and times <= constants.MOST_DESIGNED_TIMES
+    if not (designable and may_leave_paper(forecast.setup)):
+        return best.sampling, best.rank.shots
+    spent = best.rank.shots
+    trials = {
+        sampling: designed(forecast, sampling, spent, constants.TRIAL_UPDATES).error
+        for sampling in _shortlist(ranked)
+    }
+    chosen = min(trials, key=trials.__getitem__)
+    design = designed(forecast, chosen, spent, constants.FINAL_UPDATES)
+    if shots is None:
+        expected = Expected(design.shot_error * math.sqrt(spent), design.bias, [])
+        spent = _needed_shots(forecast, expected, aim)
+    return design.sampling, spent
+
+
+def _shortlist(ranked: list[Candidate]) -> list[Sampling]:
+    """The best series for each of the best choices of steps, as far as they are as admissible."""
+    best: dict[tuple[float, ...], Sampling] = {}
+    first = ranked[0].rank
+    for rank, sampling in ranked:
+        admissible = (rank.untamed, rank.outlasts_hardware) == (
+            first.untamed,
+            first.outlasts_hardware,
+        )
+        if not admissible or len(best) == constants.DESIGNS_TRIED:
+            break
+        best.setdefault(sampling.steps, sampling)
+    return list(best.values())
 
 
 def _candidates(forecast: Forecast, shots: int | None, aim: float | None) -> Iterator[Candidate]:

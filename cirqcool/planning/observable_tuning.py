@@ -49,7 +49,7 @@ def _tune_noisy(
     setup = forecast.setup
     runs = [_Run(step) for step in energy.steps]
     if setup.mitigation.zne:
-        runs.append(_Run(energy.steps[-1], constants.FOLD, constants.FOLDED_SHARE))
+        runs.append(_Run(energy.steps[-1], constants.FOLD, constants.FOLDED_RUN_WEIGHT))
     if setup.options.cooling.tau is None:
         tau = _within_hardware(forecast, tau, runs)
     if shots is None:
@@ -106,7 +106,9 @@ def _parting_tau(forecast: Forecast, energy: Sampling, aim: float) -> float:
     else:
         leak = min(constants.RESOLVED_LEAK, constants.NOTCH_GAIN * aim / _length(setup))
     tau = float(setup.options.cooling.filter.inverse(leak)) / forecast.known.assumed_gap(setup)
-    pairs = constants.MOST_PAIRS / (len(TermShares.of(setup).groups) * len(setup.problem.states))
+    pairs = constants.MOST_TIME_PAIRS / (
+        len(TermShares.of(setup).groups) * len(setup.problem.states)
+    )
     spacing = energy.step if forecast.loss else grids.widest_spacing(setup, tau, cutoff)
     tau = min(tau, spacing * math.sqrt(pairs) / (2 * cutoff))
     return min(tau, energy.tau) if setup.noisy else tau

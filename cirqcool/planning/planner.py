@@ -12,6 +12,7 @@ from cirqcool.planning import constants, neighbour_check
 from cirqcool.planning.forecast import Forecast
 from cirqcool.planning.knowledge import Knowledge
 from cirqcool.planning.run_setup import Setup
+from cirqcool.planning.sampling import shots_are_free
 
 if TYPE_CHECKING:
     from cirqcool.planning.levels import LevelsRecipe
@@ -45,7 +46,10 @@ class Planner:
             return self.preview(setup)
         known, shots = Knowledge.hinted(setup), setup.options.cooling.shots
         whole = self.series_stage(Forecast(setup, known), shots, 1.0).shots
-        series = self.series_stage(Forecast(setup, known, pilot=True), whole, 1.0)
+        # The observables' circuits are many, and their τ needs the true gap. So where time is free,
+        # their pilot is as long as the run's own series.
+        brief = not (setup.problem.observables and shots_are_free(setup))
+        series = self.series_stage(Forecast(setup, known, pilot=brief), whole, 1.0)
         return dataclasses.replace(series, shots=_pilot_shots(whole), pilot=True)
 
     def next_stage(
@@ -76,14 +80,15 @@ class Planner:
         inaccurate = mendable and constants.CONFIDENCE * worst.error > accuracy
         shortfall = neighbour_check.shortfall(setup, known, result)
         blurred = shortfall > constants.RESOLUTION_TOLERANCE
-        if not (inaccurate or blurred):
+        lacking = len(result.observables) < len(setup.problem.observables)
+        if not (inaccurate or blurred or lacking):
             return None
         if inaccurate and worst.budget.dominant == "tau":
             known = dataclasses.replace(known, gap=known.assumed_gap(setup) / 2)
         again = self.main_stage(Forecast(setup, known), None, 1.0)
         if again.exceeds(last):
             return again  # what the stage showed already explains the miss
-        strictness = 1.0
+        strictness = constants.MOST_STRICTNESS if lacking else 1.0
         if inaccurate:
             strictness = min(worst.error / (constants.AIM * accuracy), constants.MOST_STRICTNESS)
         if blurred:

@@ -9,8 +9,9 @@ import cirq
 import numpy as np
 
 from cirqcool.family import Piece
-from cirqcool.planning import resources
+from cirqcool.planning import constants, resources
 from cirqcool.planning.questions import question_of
+from cirqcool.planning.recipe import Outlook
 from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.stage import Order, Stage
 from cirqcool.planning.state_choice import best_state
@@ -32,9 +33,10 @@ class Plan:
             "resources": cost,
             "state": best_state(self._setup.problem, self._setup),
             "expected_error": outlook.expected_error,
+            "quieter_by": outlook.quieter_by,
             "theorems": outlook.theorems,
             "notes": [*self._setup.problem.notes, *outlook.notes],
-            "warnings": warnings + self._out_of_reach(outlook.expected_error),
+            "warnings": warnings + self._out_of_reach(outlook),
         }
 
     def circuits(self, *, compact: bool = False) -> Iterator[tuple[cirq.Circuit, dict[str, Any]]]:
@@ -80,11 +82,11 @@ class Plan:
     def _orders(self) -> list[Order]:
         return self._stage.orders([self._stage.recipe.shots])
 
-    def _out_of_reach(self, expected_error: float) -> list[str]:
+    def _out_of_reach(self, outlook: Outlook) -> list[str]:
         accuracy = self._setup.options.cooling.accuracy
-        if not accuracy or 1.96 * expected_error <= accuracy:
+        if accuracy is None or constants.CONFIDENCE * outlook.expected_error <= accuracy:
             return []
         return [
             f"The accuracy {accuracy:g} looks out of reach: expect about "
-            f"{2 * expected_error:.2g} at 95% confidence. Allow more shots or less noise."
+            f"{2 * outlook.expected_error:.2g} at 95% confidence. {outlook.remedy}"
         ]

@@ -47,12 +47,16 @@ class Outlook:
         expected_error: one standard deviation of the estimate that `accuracy` is about.
         theorems: what the paper proves sufficient, where its theorems apply.
         notes, warnings: sentences for the user.
+        remedy: what would bring an accuracy into reach that looks out of it.
+        quieter_by: the factor by which every error rate would have to fall for that, if one does.
     """
 
     expected_error: float
     theorems: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    remedy: str = "Allow more shots or less noise."
+    quieter_by: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -78,9 +78,13 @@ def parameters(stage: Stage) -> dict[str, Any]:
 def warnings(stage: Stage, cost: dict[str, Any]) -> list[str]:
     """What can be said against a stage before it runs."""
     setup, found = stage.setup, stage.setup.cautions()
-    if setup.processor and cost["max_duration_us"] > MAX_DURATION_US:
+    limit = setup.options.backend.max_duration_us
+    if limit is None:
+        limit = math.inf if setup.processor is None else MAX_DURATION_US
+    if cost["max_duration_us"] > limit:
         found.append(
             f"The longest circuit lasts {cost['max_duration_us']:.0f} µs, which outlasts the "
-            f"hardware's {MAX_DURATION_US:.0f} µs. Lengthen the step, or lower tau or cutoff."
+            f"hardware's {limit:g} µs. Lengthen the step, or lower tau or cutoff. For a machine "
+            "that allows more, raise backend.max_duration_us."
         )
     return found + stage.recipe.warnings(setup, stage.tasks)

@@ -18,7 +18,9 @@ from cirqcool.experiment.own_processor import OwnProcessor
 from cirqcool.family import Family, Piece
 from cirqcool.planning import coherence, design_choice
 from cirqcool.problems.moments import energy_moments
+from cirqcool.problems.pairing import Pairing, pairing
 from cirqcool.problems.problem import Problem
+from cirqcool.problems.reach import most_levels
 from cirqcool.processor import Processor
 
 #: What the planner assumes of hardware or a model that it knows nothing about.
@@ -64,13 +66,27 @@ class Setup:
         return self.trotter_of(self.design)
 
     def trotter_of(self, design: compiler.Design) -> compiler.TrotterError:
-        """The same for any design."""
-        return design.trotter.for_any_level()
+        """The same for any design. Only the lowest level has an estimate of its own."""
+        cooling = self.options.cooling
+        lowest = cooling.energy is None and cooling.window is None and cooling.levels == 1
+        if not (self.asks_for_levels and lowest):
+            return design.trotter.for_any_level()
+        return design.trotter.for_observables() if self.problem.observables else design.trotter
 
     @functools.cached_property
     def moments(self) -> tuple[float, float] | None:
         """The mean and the spread of the energy in the initial state."""
         return energy_moments(self.problem)
+
+    @functools.cached_property
+    def pairing(self) -> Pairing:
+        """How the initial states break the symmetries of H."""
+        return pairing(self.problem)
+
+    @functools.cached_property
+    def most_levels(self) -> int | None:
+        """How many levels the initial states can overlap, if that is a small number."""
+        return most_levels(self.problem)
 
     @property
     def spread(self) -> float | None:

@@ -43,7 +43,7 @@ def series_schedule(setup: Setup, sampling: Sampling, run: int) -> tuple[Schedul
     """The circuits of one run of the series, and how many steps apart their times are."""
     schedule, stride = grids.sampled_grid(setup, time_grid, sampling, sampling.steps[run])
     if sampling.designed:
-        shares = np.array(sampling.designed[run])
+        shares = np.array(sampling.designed[run]) / sum(sampling.designed[run])
     else:
         times = schedule.indices[:, 0]
         shares = with_late(schedule.shares, times / times.max(), sampling.late_share)

@@ -6,6 +6,7 @@ from cirqcool.planning import constants, grids
 from cirqcool.planning.forecast import Forecast
 from cirqcool.planning.neighbour_check import needed_resolution
 from cirqcool.planning.noisy_tuning import tune_noisy_energy
+from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.sampling import Sampling, aimed_error, allowed_bias, shot_limit, unfolded
 from cirqcool.planning.step_choice import Demand, Steps, fewest_gates
 
@@ -35,13 +36,20 @@ def _tune_noiseless_energy(
     forecast: Forecast, shots: int | None, aim: float | None
 ) -> tuple[Sampling, int]:
     """Without noise the step hardly touches the shots' error, so τ and shots come first. They are
-    chosen again if two steps then amplify that error."""
+    chosen again if two steps then amplify that error, and τ is cut if circuits may not last."""
     tau, spent = _tau_and_shots(forecast, shots, aim, amplification=1.0)
     steps = _steps(forecast, tau, spent, aim)
     if len(steps.lengths) > 1:
         single = forecast.energy(tau, steps.lengths).single
         tau, spent = _tau_and_shots(forecast, shots, aim, single / forecast.shot_error(tau))
         steps = _steps(forecast, tau, spent, aim)
+    longest = forecast.most_steps() * steps.lengths[0]
+    if forecast.setup.options.cooling.tau is None and tau * forecast.cutoff > longest:
+        spacing = steps.lengths[-1] if steps.spacing is None else steps.spacing
+        cut = max(longest // spacing, 1) * spacing / forecast.cutoff
+        if shots is None:  # the error falls as 1/(τ·√shots)
+            spent = round(min(spent * (tau / cut) ** 2, shot_limit(forecast.setup)))
+        tau = cut
     runs = unfolded(steps.lengths, forecast.energy(tau, steps.lengths).shares)
     return Sampling(tau, forecast.cutoff, runs, steps.spacing, forecast.late_share), spent
 
@@ -77,7 +85,7 @@ def _tau_and_shots(
             tau = max(tau, checking)
         elif checking > 0:
             tau = min(tau, constants.PILOT_TIME * checking)
-        tau = min(tau, _longest_time(forecast) / forecast.cutoff)
+        tau = min(tau, _longest_time(setup) / forecast.cutoff)
     if shots is None:
         spent = round(min(max(spent, sufficient_shots(tau)), shot_limit(setup)))
     return tau, spent
@@ -122,11 +130,7 @@ def _resolving_tau(forecast: Forecast) -> float:
     return float(reach) / forecast.known.assumed_gap(forecast.setup)
 
 
-def _longest_time(forecast: Forecast) -> float:
-    """As long as the number of times allows, and the hardware at the user's step."""
-    setup = forecast.setup
+def _longest_time(setup: Setup) -> float:
+    """As long as the number of times allows."""
     width = grids.occupied_width(setup, constants.UNSEEN_ALIASED)
-    longest = constants.MOST_TIMES * 2 * math.pi / (width + _LEAST_WIDTH)
-    if setup.options.circuit.step is None:
-        return longest
-    return min(longest, forecast.most_steps() * setup.options.circuit.step)
+    return constants.MOST_TIMES * 2 * math.pi / (width + _LEAST_WIDTH)
