@@ -5,6 +5,7 @@ Less is known of such a series, so the fit allows for more:
 - Nothing bounds the spectrum. Levels are sought as far as the times can tell them apart.
 - All of G may be turned by a constant phase, which the fit finds (`Model.rotation`).
 - A point at t = 0 is left out. Its circuit often has no gates, and so none of the others' noise.
+- Each circuit may have an error of its own beside the shot noise, as untwirled gates give it.
 """
 
 import dataclasses
@@ -34,6 +35,10 @@ _MOST_PERIODS = 30_000
 _FILTER_TAIL = 0.028
 #: The first guess of the phase is sought in steps of this over the longest time.
 _SCAN_PITCH = 0.1
+#: Shot noise alone is taken to explain a χ² unless it gives a larger one less often than this.
+_POOR_FIT = 1e-3
+#: The scatter beyond shot noise has settled after this many fits.
+_SCATTER_ROUNDS = 3
 
 
 @dataclass(frozen=True)
@@ -69,7 +74,7 @@ def analyze_series(series: MeasuredSeries, choices: Choices) -> Result:
         energy=choices.energy,
         window=choices.window,
     )
-    result = estimate_from([_signal(evolved, times, search)], settings)
+    result = _with_own_errors(_signal(evolved, times, search), settings)
     return dataclasses.replace(
         result,
         parameters=result.parameters
@@ -81,6 +86,30 @@ def analyze_series(series: MeasuredSeries, choices: Choices) -> Result:
         },
         notes=_notes(search, period, has_start=len(evolved.t) < len(series.t)),
     )
+
+
+def _with_own_errors(signal: MeasuredSignal, settings: Settings) -> Result:
+    """Fit, and add to every mean's variance what it takes to explain the residuals.
+
+    Otherwise the fit would take that scatter for weak lines. Such lines absorb some of it, so the
+    variance is raised in rounds, each by (χ²/freedom − 1) of the means' harmonic mean variance.
+    """
+    own = 0.0
+    result = estimate_from([signal], settings)
+    for _ in range(_SCATTER_ROUNDS):
+        if result.fit["p_value"] > _POOR_FIT:
+            break
+        variance = 1 / np.mean(1 / (signal.variance + own))
+        own += (result.fit["chi_squared"] / result.fit["degrees_of_freedom"] - 1) * variance
+        widened = dataclasses.replace(signal, square=1 + signal.count * own)
+        result = estimate_from([widened], settings)
+    if own == 0:
+        return result
+    warning = (
+        f"The means scatter about the fit by {np.sqrt(own):.2g} beyond their shot noise. The "
+        "errors include that, taken as independent from circuit to circuit."
+    )
+    return dataclasses.replace(result, warnings=[*result.warnings, warning])
 
 
 def _search_interval(
