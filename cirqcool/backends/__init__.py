@@ -1,9 +1,9 @@
 """From circuit families to counts."""
 
 from cirqcool.backends.base import Request
+from cirqcool.backends.noise.calibrated import Calibration
 from cirqcool.backends.noise.cirq_noise import CirqNoise
 from cirqcool.backends.noise.sources import (
-    Calibration,
     Depolarizing,
     Noise,
     Overrotation,

@@ -1,19 +1,21 @@
 """Other designs for the same problem, which take longer to find and may lose less to noise.
 
-`designs.design` counts gates. Under noise the waiting qubits and the Trotter error count too, so
+`candidates.design` counts gates. Under noise the waiting qubits and the Trotter error count too, so
 the planner weighs these against it.
 """
 
 import dataclasses
+import functools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from cirqcool.compiler import constants, recoding
-from cirqcool.compiler.designs import Design, design
+from cirqcool.compiler.candidates import design
+from cirqcool.compiler.designs import Design
 from cirqcool.compiler.formula import bond_formula, string_formula
-from cirqcool.compiler.parallel_network import parallel_networks
+from cirqcool.compiler.parallel_network import Network, parallel_networks
 from cirqcool.compiler.placement import place
 from cirqcool.compiler.swap_network import swap_network
 from cirqcool.processor import Processor
@@ -49,8 +51,8 @@ def alternatives(plain: Design, processor: Processor | None, freedom: Freedom) -
     if blocked and blocked.embedded:
         yield blocked
         return
-    local = blocked or plain
-    smallest = reduced or local
+    local = plain if blocked is None else blocked
+    smallest = local if reduced is None else reduced
     parallel = list(_parallel(smallest, processor, freedom))
     if not parallel or len(local.formula.terms) <= constants.SMALL_NETWORK:
         yield local
@@ -114,7 +116,7 @@ def _parallel(plain: Design, processor: Processor | None, freedom: Freedom) -> I
     real = all(sum(letter == "Y" for _, letter in string) % 2 == 0 for string in terms)
     first_order = freedom.order and real and plain.reference and plain.order == 2
     for order in (2, 1) if first_order else (plain.order,):
-        networks.sort(key=lambda network, order=order: network.depth(order))  # type: ignore[misc]
+        networks.sort(key=functools.partial(Network.depth, order=order))
         for network in networks[: constants.NETWORKS_COMPARED]:
             yield dataclasses.replace(
                 placed,

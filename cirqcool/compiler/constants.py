@@ -1,5 +1,41 @@
 """The compiler's tuned numbers, each with the reason for its value."""
 
+# Placement
+
+#: The partial layouts that the search keeps. It is enough to close a ring of 20 on Willow.
+BEAM = 1500
+
+#: The error charged for each qubit that separates an interacting pair. It is far above a gate's
+#: own, so that a layout with no SWAP always wins.
+DETOUR_ERROR = 0.05
+
+#: The error assumed of a qubit that has no calibration, which makes it the last resort.
+UNCALIBRATED_ERROR = 0.05
+
+#: The native gates in a SWAP.
+GATES_PER_SWAP = 3
+
+#: The gates with the ancilla for each controlled string, shared among its qubits. Neighbouring
+#: strings share about half of them.
+ANCILLA_TRAFFIC = 0.5
+
+#: The step at which designs have their gates counted: no angle then vanishes or wraps.
+COUNTED_STEP = 0.1
+
+# Pauli networks of few gates
+
+#: How many coming strings have a say in each move, which bounds the work for long Hamiltonians.
+WINDOW = 48
+
+#: The say of each coming string relative to the one before it. The last in the window has a tenth.
+FADING = 0.95
+
+#: Added to a string's cost before its logarithm is taken, as a finished string costs nothing.
+COST_OFFSET = 0.5
+
+#: The random part that even a try without chance has, so that its seed breaks ties.
+LEAST_CHANCE = 1e-6
+
 # Coherent errors
 
 #: The share of itself by which a published angle error is assumed to have drifted. It is an

@@ -1,6 +1,7 @@
 """Ways to a Hadamard test that leave the evolution itself uncontrolled."""
 
 import dataclasses
+import math
 from dataclasses import dataclass
 
 import cirq
@@ -13,6 +14,8 @@ from cirqcool.problems.problem import Paulis, PauliString, Problem, State
 
 #: The rotation that takes X to Y, Y to Z and Z to X.
 _CYCLE = (gates.I2 - 1j * (gates.X + gates.Y + gates.Z)) / 2
+#: The bits that a letter on qubit 0 sets in a row of `reversing_string`.
+_EQUATION_BITS = {"Z": 0b010, "X": 0b100, "Y": 0b110}
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,13 @@ def find_reference(problem: Problem) -> Reference | None:
     """A state with all qubits along one axis that every factor keeps, as near the initial state
     as there is one."""
     state = problem.state if isinstance(problem.state, tuple) else ()
-    fillings = sorted((0, 1), key=lambda bit: state.count(1 - bit) or len(state) + 1)
+
+    def qubits_to_flip(bit: int) -> float:
+        """A state that equals the reference has no qubit to stand in for the ancilla."""
+        differing = state.count(1 - bit)
+        return differing if differing else math.inf
+
+    fillings = sorted((0, 1), key=qubits_to_flip)
     for turns in range(3):
         rotated = Reference((), turns).rotate(problem)
         formula = string_formula(split_constants(rotated)[1])
@@ -73,20 +82,22 @@ def find_reference(problem: Problem) -> Reference | None:
 def reversing_string(strings: list[PauliString]) -> PauliString | None:
     """A Pauli string that anticommutes with all of these, and so turns H into −H.
 
-    Each string gives one linear equation over GF(2). Bit 0 of a row is its right-hand side, and
-    bits 2q + 1 and 2q + 2 multiply the X part and the Z part of the answer on qubit q.
+    A string (x, z) anticommutes with the answer (a, b) if z·a + x·b = 1 over GF(2). That is one
+    linear equation for each string, solved by Gaussian elimination on rows of bits. Bit 0 of a row
+    is its right-hand side, and bits 2q + 1 and 2q + 2 multiply a and b on qubit q.
     """
     pivots: dict[int, int] = {}
     for string in strings:
-        row = 1 + sum({"Z": 2, "X": 4, "Y": 6}[letter] << 2 * q for q, letter in string)
+        row = 1 + sum(_EQUATION_BITS[letter] << 2 * q for q, letter in string)
         while row.bit_length() in pivots:
             row ^= pivots[row.bit_length()]
-        if row == 1:
+        if row == 1:  # reads 0 = 1
             return None
         if row:
             pivots[row.bit_length()] = row
     answer = 1
     for length, row in sorted(pivots.items()):
-        answer |= ((row & answer).bit_count() & 1) << (length - 1)
-    letters = ((q, "IXZY"[answer >> 2 * q + 1 & 3]) for q in range(answer.bit_length() // 2))
-    return tuple((q, letter) for q, letter in letters if letter != "I")
+        parity = (row & answer).bit_count() % 2
+        answer |= parity << (length - 1)
+    codes = [(answer >> (2 * q + 1)) % 4 for q in range(answer.bit_length() // 2)]
+    return tuple((q, "IXZY"[code]) for q, code in enumerate(codes) if code)

@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cirqcool.compiler import constants
 from cirqcool.compiler.coupling import Coupling
 from cirqcool.compiler.formula import anticommuting
 from cirqcool.compiler.tableau import ON_BOTH, SUPPORTS, Move, Tableau
 from cirqcool.problems.problem import Paulis
-
-_WINDOW = 48  # how many coming strings have a say in each choice
 
 
 class Rotation(NamedTuple):
@@ -40,7 +39,8 @@ def pauli_network(
     strings = [string for layer in layers for string in layer]
     coefficients = [c for layer in layers for c in layer.values()]
     layer_of = np.repeat(np.arange(len(layers)), [len(layer) for layer in layers])
-    part_of = np.where(layer_of == 0, 0, np.where(layer_of == len(layers) - 1, 2, 1))
+    first, between, last = range(3)
+    part_of = np.select([layer_of == 0, layer_of == len(layers) - 1], [first, last], between)
     blocks = anticommuting(strings) & (layer_of[:, None] < layer_of)
     blockers = blocks.sum(axis=0)
     tableau = Tableau.of(strings, coupling.size)
@@ -58,10 +58,10 @@ def pauli_network(
             blockers -= blocks[done].sum(axis=0)
             left = np.setdiff1d(left, done, assume_unique=True)
             continue
-        nearest = left[free][np.argsort(costs + rng.random(len(costs)) / 2)][:_WINDOW]
-        coming = left[~free][:_WINDOW]
+        nearest = left[free][np.argsort(costs + rng.random(len(costs)) / 2)][: constants.WINDOW]
+        coming = left[~free][: constants.WINDOW]
         weights = np.concatenate(
-            [np.ones(len(nearest)), foresight * 0.95 ** np.arange(len(coming))]
+            [np.ones(len(nearest)), foresight * constants.FADING ** np.arange(len(coming))]
         )
         rows = np.concatenate([nearest, coming])
         parts[part].extend(_gather(tableau, rows, weights, coupling, rng, chance))
@@ -92,7 +92,8 @@ def _gather(
             pair = tableau.letters[rows[0]][edges] @ (4, 1)
             allowed &= SUPPORTS[:, pair] == ON_BOTH
         # The logarithm favours strings that are nearly done.
-        score = weights @ np.log(costs + 0.5) + (chance + 1e-6) * rng.random(allowed.shape)
+        score = weights @ np.log(costs + constants.COST_OFFSET)
+        score += (chance + constants.LEAST_CHANCE) * rng.random(allowed.shape)
         kind, edge = np.unravel_index(np.where(allowed, score, np.inf).argmin(), score.shape)
         moves.append(Move(int(edges[edge, 0]), int(edges[edge, 1]), int(kind)))
         tableau.apply(moves[-1])

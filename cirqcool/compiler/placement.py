@@ -7,13 +7,13 @@ import cirq
 import networkx as nx
 import numpy as np
 
+from cirqcool.compiler import constants
 from cirqcool.compiler.coupling import Coupling
 from cirqcool.errors import InputError
 from cirqcool.processor import Processor, gate_times_ns
 
-_BEAM = 1500
-_DETOUR = 0.05  # the error charged for each qubit that separates an interacting pair
-_UNCALIBRATED = 0.05
+#: Keeps a quotient finite, and gives a pair with no error a length in the graph.
+_TINY = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +34,12 @@ def place(
     """Lay out qubits that exchange `traffic[a, b]` two-qubit gates, with the least expected error.
 
     A qubit with no traffic goes last, so the others are connected without it.
+
+    Args:
+        traffic: a symmetric matrix, with a row for each qubit to place.
+        gate: the native gate, whose calibration counts.
+        processor: the chip. With none, all pairs are coupled.
+        chosen: the user's qubits, which are only checked.
     """
     size = len(traffic)
     if processor is None:
@@ -79,12 +85,16 @@ def _checked(chosen: Sequence[cirq.Qid], size: int, processor: Processor) -> tup
 def _search(
     traffic: np.ndarray, sites: list[cirq.Qid], gate: cirq.Gate, processor: Processor
 ) -> list[cirq.Qid]:
-    """Beam search, which adds one qubit at a time beside those already placed."""
+    """Beam search, which adds one qubit at a time beside those already placed.
+
+    It minimises Σ traffic[a, b]·(error of a gate between a and b) + Σ (each qubit's own error),
+    with the traffic scaled so that the busiest qubit has one gate.
+    """
     hops, pair_cost, site_cost = _costs(sites, gate, processor)
-    traffic = traffic / max(traffic.sum(axis=1).max(), 1e-12)
+    traffic = traffic / max(traffic.sum(axis=1).max(), _TINY)
     graph = nx.from_numpy_array(traffic > 0)
     # A last qubit that talks to all others goes first, so that they gather round it.
-    hub = [len(traffic) - 1] * bool(traffic[-1, :-1].all())
+    hub = [len(traffic) - 1] if traffic[-1, :-1].all() else []
     graph.remove_edges_from(list(graph.edges(hub)))
     apart = nx.floyd_warshall_numpy(graph, weight=None)
     starts = hub + sorted(graph, key=lambda q: (graph.degree(q) == 0, graph.degree(q)))
@@ -102,8 +112,8 @@ def _search(
                 total += traffic[qubit, other] * pair_cost[placed[parent, i], site]
             elif traffic[other, order[count:]].any():  # a loop that still has to close
                 excess = hops[placed[parent, i], site] - apart[qubit, other]
-                outlook += _DETOUR * np.maximum(0, excess)
-        keep = np.argsort(total + outlook, kind="stable")[:_BEAM]
+                outlook += constants.DETOUR_ERROR * np.maximum(0, excess)
+        keep = np.argsort(total + outlook, kind="stable")[: constants.BEAM]
         parent, site, cost = parent[keep], site[keep], total[keep]
         placed = np.column_stack([placed[parent], site])
         taken = taken[parent] | (hops[site] == 0)
@@ -118,10 +128,13 @@ def _costs(
     errors = processor.pair_errors(gate)
     graph = nx.Graph(processor.couplers(gate).subgraph(sites))
     for a, b in graph.edges:
-        graph[a][b]["error"] = errors.get((a, b), 0.0) + 1e-9
+        graph[a][b]["error"] = errors.get((a, b), 0.0) + _TINY
     hops = nx.floyd_warshall_numpy(graph, sites, weight=None)
     along = nx.floyd_warshall_numpy(graph, sites, weight="error")
-    idle_ns = gate_times_ns(processor, gate)[1]
+    _, idle_ns = gate_times_ns(processor, gate)
     own = [processor.qubit_error(site, idle_ns) for site in sites]
-    site_cost = np.array([_UNCALIBRATED if error is None else error for error in own])
-    return hops, along * np.where(hops > 1, 3, 1) + _DETOUR * np.maximum(0, hops - 1), site_cost
+    site_cost = np.array(
+        [constants.UNCALIBRATED_ERROR if error is None else error for error in own]
+    )
+    routed = np.where(hops > 1, constants.GATES_PER_SWAP * along, along)
+    return hops, routed + constants.DETOUR_ERROR * np.maximum(0, hops - 1), site_cost

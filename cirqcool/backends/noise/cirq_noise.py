@@ -7,7 +7,8 @@ import cirq
 import cirq_google
 
 from cirqcool.backends.noise import channels
-from cirqcool.backends.noise.sources import PULSE, READ, Layer, require_coverage
+from cirqcool.backends.noise.calibrated import require_coverage
+from cirqcool.backends.noise.sources import PULSE, READ, Layer
 from cirqcool.errors import InputError
 from cirqcool.gates import Gate
 

@@ -1,21 +1,17 @@
-"""Noise models that combine: each is a source of channels for a moment."""
+"""What a source of noise is, the simple sources, and how sources combine."""
 
 import dataclasses
-import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, Protocol
 
 import cirq
-import cirq_google
 import numpy as np
-from cirq.devices.noise_utils import OpIdentifier
 
 from cirqcool import gates
 from cirqcool.backends.noise import channels
-from cirqcool.errors import InputError
 from cirqcool.gates import Gate
-from cirqcool.processor import Processor, fsim_angles, gate_times_ns
+from cirqcool.processor import Processor, gate_times_ns
 
 PULSE = cirq.PhasedXZGate(x_exponent=0.3, z_exponent=0.2, axis_phase_exponent=0.1)
 READ = cirq.MeasurementGate(1, key="m")
@@ -31,8 +27,13 @@ class Layer(NamedTuple):
 
 
 class Source(Protocol):
+    """One kind of noise. This folder's `__init__.py` says how to add another."""
+
     def channels(self, layer: Layer) -> Iterator[Gate]:
-        """The transfer matrices that follow a layer's gates, or precede its measurement."""
+        """The transfer matrices that follow a layer's gates, or precede its measurement.
+
+        Each is on one qubit, busy or idle, or on one of the layer's pairs.
+        """
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,9 @@ class Depolarizing:
     two_qubit: float = 0.0
 
     def channels(self, layer: Layer) -> Iterator[Gate]:
-        for site in layer.sites if layer.gate != READ else ():
+        if layer.gate == READ:
+            return
+        for site in layer.sites:
             probability = self.one_qubit if len(site) == 1 else self.two_qubit
             yield Gate(site, channels.depolarizing(probability, len(site)))
 
@@ -59,9 +62,11 @@ class Relaxation:
     def channels(self, layer: Layer) -> Iterator[Gate]:
         if layer.gate == READ:
             return
-        single = layer.gate == PULSE
-        times = gate_times_ns(self.processor, cirq.CZ if single else layer.gate)
-        decay = channels.relaxation(times[not single] / 1000, self.t1_us, self.t2_us)
+        if layer.gate == PULSE:
+            duration_ns, _ = gate_times_ns(self.processor, cirq.CZ)
+        else:
+            _, duration_ns = gate_times_ns(self.processor, layer.gate)
+        decay = channels.relaxation(duration_ns / 1000, self.t1_us, self.t2_us)
         yield from (Gate((q,), decay) for q in range(len(layer.qubits)))
 
 
@@ -73,8 +78,9 @@ class Readout:
     zero_for_one: float
 
     def channels(self, layer: Layer) -> Iterator[Gate]:
-        for site in layer.sites if layer.gate == READ else ():
-            yield Gate(site, channels.misreading(self.one_for_zero, self.zero_for_one))
+        if layer.gate == READ:
+            error = channels.misreading(self.one_for_zero, self.zero_for_one)
+            yield from (Gate(site, error) for site in layer.sites)
 
 
 @dataclass(frozen=True)
@@ -87,91 +93,6 @@ class Overrotation:
         if cirq.num_qubits(layer.gate) == 2:
             excess = channels.of_unitary(cirq.unitary(layer.gate**self.fraction))
             yield from (Gate(site, excess) for site in layer.sites)
-
-
-@dataclass(frozen=True)
-class Calibration:
-    """The channels of `cirq_google.NoiseModelFromGoogleNoiseProperties`, with none skipped.
-
-    `scale` multiplies every error probability and rate, and so coherent angles by its root.
-    Without the `coherent` part, depolarizing noise makes up each gate's stated error.
-    With a `drift`, each angle is larger or smaller than published by that share of itself, as
-    `seed` decides for each pair.
-    """
-
-    name: str
-    properties: cirq_google.GoogleNoiseProperties
-    scale: float = 1.0
-    coherent: bool = True
-    drift: float = 0.0
-    seed: int = 0
-
-    def channels(self, layer: Layer) -> Iterator[Gate]:
-        known = self.properties
-        require_coverage(known, layer, self.name)
-        if layer.gate == READ:
-            for (q,) in layer.sites:
-                errors = map(self._probability, known.readout_errors[layer.qubits[q]])
-                yield Gate((q,), channels.misreading(*errors))
-            return
-        for site in layer.sites:
-            yield Gate(site, self._gate_error(layer.gate, [layer.qubits[q] for q in site]))
-        # Google's model times a moment by the first listed type that the gate is an instance of.
-        duration = next(
-            t for kind, t in known.gate_times_ns.items() if isinstance(layer.gate, kind)
-        )
-        for q, qubit in enumerate(layer.qubits):
-            t2 = 1 / (0.5 / known.t1_ns[qubit] + 1 / known.tphi_ns[qubit])
-            yield Gate((q,), channels.relaxation(self.scale * duration, known.t1_ns[qubit], t2))
-
-    def _gate_error(self, gate: cirq.Gate, qubits: Sequence[cirq.Qid]) -> np.ndarray:
-        known, key = self.properties, OpIdentifier(type(gate), *qubits)
-        duration = self.scale * known.gate_times_ns[type(gate)]
-        error = self._probability(known.gate_pauli_errors[key]) - sum(
-            cirq.qis.decoherence_pauli_error(known.t1_ns[q], known.tphi_ns[q], duration)
-            for q in qubits
-        )
-        if not self.coherent or key not in known.fsim_errors:
-            return channels.depolarizing(max(error, 0.0), len(qubits))
-        published = np.sqrt(self.scale) * fsim_angles(known.fsim_errors[key])
-        error -= 1 - channels.fidelity(_turn(published))
-        drifted = published * (1 + self.drift * self._directions(qubits, len(published)))
-        return _turn(drifted) @ channels.depolarizing(max(error, 0.0), len(qubits))
-
-    def _directions(self, qubits: Sequence[cirq.Qid], count: int) -> np.ndarray:
-        """Which way each angle of a pair has drifted, as ±1."""
-        pair = zlib.crc32(str(sorted(qubits)).encode())
-        return np.random.default_rng([self.seed, pair]).choice((-1, 1), size=count)
-
-    def _probability(self, calibrated: float) -> float:
-        if self.scale * calibrated > 1:
-            raise InputError(
-                f"noise.scale = {self.scale:g} takes an error probability of {calibrated:.3g} on "
-                f"{self.name} above 1. Use a scale of at most {1 / calibrated:.3g}."
-            )
-        return self.scale * calibrated
-
-
-def _turn(angles: np.ndarray) -> np.ndarray:
-    """The transfer matrix of a coherent error with these five angles."""
-    return channels.of_unitary(cirq.unitary(cirq.PhasedFSimGate(*angles)))
-
-
-def require_coverage(known: cirq_google.GoogleNoiseProperties, layer: Layer, name: str) -> None:
-    """Refuse a gate for which a calibration has no figure, where Google's model would skip it."""
-    for site in layer.sites:
-        qubits = [layer.qubits[q] for q in site]
-        if layer.gate == READ:
-            covered = qubits[0] in known.readout_errors
-        else:
-            covered = OpIdentifier(type(layer.gate), *qubits) in known.gate_pauli_errors
-        if not (covered and all(q in known.t1_ns for q in qubits)):
-            gate = {PULSE: "PhasedXZ", READ: "measurement"}.get(layer.gate, str(layer.gate))
-            raise InputError(
-                f"The calibration of {name} does not cover the gate {gate} on "
-                f"{', '.join(map(str, qubits))}, so it would run without its noise. Choose the "
-                "processor, gate set and qubits that it covers: circuit.gateset left out does."
-            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -192,7 +113,9 @@ class Noise:
         return self._known[layer, ancilla]
 
     def acts_on(self, qubits: Sequence[int], ancilla: int | None) -> bool:
-        return self.on == "all" or (ancilla in qubits) == (self.on == "ancilla")
+        """Whether a channel on these qubits is on the side of the test that has noise."""
+        side = "ancilla" if ancilla in qubits else "system"
+        return self.on in ("all", side)
 
     def _combine(self, layer: Layer, ancilla: int | None) -> dict[tuple[int, ...], np.ndarray]:
         site_of: dict[int, tuple[int, ...]] = {q: (q,) for q in range(len(layer.qubits))}
@@ -200,10 +123,11 @@ class Noise:
         total = {site: np.eye(4 ** len(site)) for site in site_of.values()}
         for qubits, transfer in (c for source in self.sources for c in source.channels(layer)):
             site = site_of[qubits[0]]
-            if self.acts_on(qubits, ancilla):
-                if len(qubits) < len(site):
-                    transfer = gates.kron(transfer, channels.IDENTITY)
-                total[site] = (transfer if qubits[0] == site[0] else gates.exchanged(transfer)) @ (
-                    total[site]
-                )
+            if not self.acts_on(qubits, ancilla):
+                continue
+            if len(qubits) < len(site):
+                transfer = gates.kron(transfer, channels.IDENTITY)
+            if qubits[0] != site[0]:
+                transfer = gates.exchanged(transfer)
+            total[site] = transfer @ total[site]
         return total

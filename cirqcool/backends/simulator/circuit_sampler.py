@@ -8,8 +8,9 @@ import numpy as np
 
 from cirqcool import gates, machine
 from cirqcool.backends.noise import channels
+from cirqcool.backends.noise.calibrated import Calibration
 from cirqcool.backends.noise.cirq_noise import CirqNoise, transfer_matrices
-from cirqcool.backends.noise.sources import PULSE, READ, Calibration, Layer, Noise
+from cirqcool.backends.noise.sources import PULSE, READ, Layer, Noise
 from cirqcool.backends.simulator.densities import ZERO_DENSITY, density_program
 from cirqcool.errors import InputError
 from cirqcool.gates import Gate
