@@ -5,7 +5,7 @@ Google publishes those five angles for each pair as `fsim_errors`. Nothing here 
 """
 
 import functools
-from collections.abc import Iterator, Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import cirq
@@ -14,7 +14,6 @@ from scipy import linalg
 
 from cirqcool import gates
 from cirqcool.compiler import constants
-from cirqcool.family import Piece
 from cirqcool.gates import Gate
 from cirqcool.processor import Processor
 
@@ -22,6 +21,9 @@ Pair = tuple[int, int]
 
 #: An angle so small that its effect is linear, and so large that rounding does not show.
 _NUDGE = 1e-6
+_ROUNDING = 1e-9
+#: Whether two states of a pair have equally many ones.
+_SAME_NUMBER = np.equal.outer([0, 1, 1, 2], [0, 1, 1, 2])
 
 
 @dataclass(frozen=True)
@@ -82,50 +84,45 @@ class PairError:
         return np.array([_generator(self.expected), *self.drifts])
 
 
-def phase_error(
-    piece: Piece, entanglers: Mapping[Pair, np.ndarray], generators: Mapping[Pair, np.ndarray]
-) -> float:
-    """The standard deviation of the phase that coherent errors add to a level in one piece.
+def phase_error(blocks: Sequence[np.ndarray], *, conserving: bool) -> float:
+    """The standard deviation of the phase that coherent errors add to a level.
 
-    To first order, a block of gates on one pair runs as U·exp(−iK), and adds the phase
-    ⟨K⟩ in the level less ⟨K⟩ in the test's other branch. Neither state is known. So each block
-    counts with s, the root mean square eigenvalue of K, and the variance is
-
-        CONTRAST · (Σ s² + COMMON_DRIFT · (Σ s)²).
+    To first order, a block of gates on one pair runs as U·exp(−iK), and adds the phase ⟨K⟩ in the
+    level less ⟨K⟩ in the test's other branch. If s is its standard deviation for one block, the
+    variance for all is Σ s² + COMMON_DRIFT·(Σ s)².
 
     Args:
-        piece: the gates, usually of one step. A level then moves by this phase over the step.
-        entanglers: the two-qubit gate G of each pair.
-        generators: for each pair, a stack of independent A, such that G may run as G·exp(−iA).
+        blocks: for each block, a stack of the traceless K of independent errors.
+        conserving: whether the blocks conserve the number of ones, beside a reference state.
     """
-    intended = gates.fuse(_gates_of(piece, entanglers))
-    squares = np.zeros(len(intended))
-    for errors in zip(*generators.values(), strict=True):
-        nudged = {
-            pair: entanglers[pair] - 1j * _NUDGE * entanglers[pair] @ error
-            for pair, error in zip(generators, errors, strict=True)
-        }
-        for i, block in enumerate(gates.fuse(_gates_of(piece, nudged))):
-            change = (block.matrix - intended[i].matrix) / _NUDGE
-            squares[i] += np.linalg.norm(change) ** 2 / len(change)
-    variance = squares.sum() + constants.COMMON_DRIFT * np.sqrt(squares).sum() ** 2
-    return float(np.sqrt(constants.CONTRAST * variance))
+    variance = _conserving_variance if conserving else _any_variance
+    sizes = np.sqrt([variance(errors) for errors in blocks])
+    return float(np.sqrt(sizes @ sizes + constants.COMMON_DRIFT * sizes.sum() ** 2))
+
+
+def _any_variance(errors: np.ndarray) -> float:
+    """Neither state is known. With K = Σ c·P over Pauli strings, Σ c² is tr(K²)/4."""
+    return 2 * constants.RANDOM_PAULI * np.linalg.norm(errors) ** 2 / 4
+
+
+def _conserving_variance(errors: np.ndarray) -> float:
+    """The reference is |00⟩ or |11⟩. A level has a definite number of ones, so it feels only the
+    part of K that keeps that number."""
+    reference = np.mean([np.linalg.norm(errors[:, state, state]) ** 2 for state in (0b00, 0b11)])
+    kept = np.linalg.norm(errors * _SAME_NUMBER) ** 2 / 4
+    return float(reference + constants.CONSERVING_PAULI * kept)
+
+
+def conserves_number(gate: Gate) -> bool:
+    """Whether a gate on one or two qubits keeps the number of ones."""
+    size = len(gate.matrix)
+    return bool(abs(gate.matrix[~_SAME_NUMBER[:size, :size]]).max() < _ROUNDING)
 
 
 def twirled(generators: np.ndarray, twirls: np.ndarray) -> np.ndarray:
     """What a twirl leaves of each generator A: the mean of B†·A·B over its opening gates B."""
     opening = np.array([gates.kron(*pair) for pair in twirls[0]])[:, None]
     return (opening.conj().swapaxes(-1, -2) @ generators @ opening).mean(axis=0)
-
-
-def _gates_of(piece: Piece, entanglers: Mapping[Pair, np.ndarray]) -> Iterator[Gate]:
-    for singles, pairs in zip(piece.singles, piece.pairs, strict=False):
-        for pair in pairs:
-            yield from (Gate((q,), singles[q]) for q in pair)
-            ordered = pair if pair in entanglers else pair[::-1]
-            yield Gate(ordered, entanglers[ordered])
-        busy = {q for pair in pairs for q in pair}
-        yield from (Gate((q,), matrix) for q, matrix in enumerate(singles) if q not in busy)
 
 
 def _error_matrix(angles: np.ndarray) -> np.ndarray:

@@ -46,13 +46,16 @@ DRIFT = 0.2
 #: published. They are about the scatter of the published angles of the three virtual processors.
 UNPUBLISHED_ANGLES = (0.03, 0.03, 0.0, 0.03, 0.06)
 
-#: In a random state of two qubits, ⟨K⟩ has a fifth of the mean square eigenvalue of K as its
-#: variance. A test compares two states.
-CONTRAST = 2 / 5
+#: The mean of ⟨P⟩² for a Pauli string P in a random state of two qubits.
+RANDOM_PAULI = 1 / 5
+
+#: The same for the strings that keep the number of ones, in a level that has a definite number.
+#: A singlet has 1 for ZZ, XX and YY, and uncorrelated qubits have 0.
+CONSERVING_PAULI = 1 / 2
 
 #: How far the phase errors of different blocks go the same way, as they do if all pairs drift alike
 #: in a uniform state. 0 would be independent blocks, and 1 blocks in perfect step.
-COMMON_DRIFT = 0.1
+COMMON_DRIFT = 0.25
 
 #: The weight of an echoed block's sensitivity beside its distance from the target. It is small, so
 #: that restoring the target afterwards is a short move.

@@ -65,6 +65,15 @@ class Design:
     def synthesis(self) -> Synthesis:
         return Synthesis(self.gate, self.layout.qubits, self.method, self.trust)
 
+    def phase_error(self, step: float, *, twirled: bool) -> float:
+        """The standard deviation of the phase that coherent errors add to a level in one step.
+        The level moves by that over the step."""
+        if self.trust.ideal:
+            return 0.0
+        _, kernel = self.sweep.step(step * self.branch_share, self.order)
+        reference = self.reference is not None
+        return self.synthesis.phase_error(kernel, twirled=twirled, reference=reference)
+
     @property
     def embedded(self) -> bool:
         """Whether every bond is one block on coupled qubits, which no network improves on."""

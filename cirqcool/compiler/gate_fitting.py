@@ -75,13 +75,13 @@ def meets(layers: np.ndarray, entangler: np.ndarray, target: np.ndarray) -> bool
     return bool(np.linalg.norm(_mismatch(product, target)) < _ACCURACY)
 
 
-def sensitivity(layers: np.ndarray, entangler: np.ndarray, errors: np.ndarray) -> float:
-    """The norm of the K by which errors of the entangler change a circuit.
+def sensitivity(layers: np.ndarray, entangler: np.ndarray, errors: np.ndarray) -> np.ndarray:
+    """For each generator A of an error of the entangler, the K by which it changes a circuit.
 
     If every G runs as G·exp(−iA), the circuit U runs as U·exp(−iK) to first order, with
     K = Σ P†·A·P over the products P of all that precedes each G.
     """
-    return float(np.linalg.norm(_pulled_back(_partial_products(layers, entangler), errors).sum(0)))
+    return _pulled_back(_partial_products(layers, entangler), errors).sum(axis=0)
 
 
 def _has_stalled(history: list) -> bool:

@@ -60,16 +60,33 @@ class Synthesis:
             return {}
         return {pair: self._coupler(pair).twirls for pair in self._pairs_in(pieces)}
 
-    def phase_error(self, piece: Piece, *, twirled: bool) -> float:
-        """The standard deviation of the phase that coherent errors add to a level in a piece."""
+    def phase_error(self, sequence: Sequence[Gate], *, twirled: bool, reference: bool) -> float:
+        """The standard deviation of the phase that coherent errors add to a level.
+
+        Args:
+            sequence: gates on coupled qubits, usually those of one step.
+            twirled: whether the circuits are twirled.
+            reference: whether the test's other branch has all qubits 0, or all 1.
+        """
         if self.trust.ideal or (twirled and self.twirls_fully):
             return 0.0
-        couplers = {pair: self._coupler(pair) for pair in self._pairs_in([piece])}
-        return coherent_errors.phase_error(
-            piece,
-            {pair: coupler.entangler for pair, coupler in couplers.items()},
-            {pair: coupler.errors_left(twirled=twirled) for pair, coupler in couplers.items()},
-        )
+        merged = gates.merge_runs(sequence)
+        blocks = [self._sensitivity(gate, twirled) for gate in merged if len(gate.qubits) == 2]
+        conserving = reference and all(map(coherent_errors.conserves_number, merged))
+        return coherent_errors.phase_error(blocks, conserving=conserving)
+
+    def _sensitivity(self, block: Gate, twirled: bool) -> np.ndarray:
+        """The K of each error that a block may still have, as `gate_fitting` defines it."""
+        coupler = self._coupler(self._ordered(*block.qubits))
+        entangler, errors = coupler.entangler, coupler.errors_left(twirled=twirled)
+        if self.method == "nominal":
+            layers = native.layers_of(block.matrix, self.gate)
+        elif self.method == "composite":
+            errors = gate_fitting.sensitivity(coupler.composite, entangler, errors)
+            layers, entangler = native.layers_of(block.matrix, cirq.CZ), gates.CZ
+        else:
+            layers = self._calibrated_layers(block)
+        return gate_fitting.sensitivity(layers, entangler, errors)
 
     def _ordered(self, a: int, b: int) -> Pair:
         """A gate with an error is not symmetric, so it always takes its qubits in one order."""
@@ -91,10 +108,15 @@ class Synthesis:
         if len(block.qubits) == 1:
             return [block]
         pair = self._ordered(*block.qubits)
+        entangler = Gate(pair, self._coupler(pair).entangler)
+        return native.interleaved(self._calibrated_layers(block), entangler)
+
+    def _calibrated_layers(self, block: Gate) -> np.ndarray:
+        """A block's one-qubit layers, with its qubits in the pair's order."""
+        pair = self._ordered(*block.qubits)
         matrix = block.matrix if pair == block.qubits else gates.exchanged(block.matrix)
         coupler = self._coupler(pair)
-        layers = native.dressed(matrix, coupler.entangler, coupler.canonical)
-        return native.interleaved(layers, Gate(pair, coupler.entangler))
+        return native.dressed(matrix, coupler.entangler, coupler.canonical)
 
     def _doubled(self, piece: Piece) -> Piece:
         """A piece of CZs, with each moment of them written as two of the native gate."""
@@ -186,7 +208,8 @@ def _least_sensitive(
         layers = gate_fitting.fit(layers, entangler, target)
         if gate_fitting.meets(layers, entangler, target):
             found.append(layers)
-    return min(found, key=lambda layers: gate_fitting.sensitivity(layers, entangler, drifts))
+    sizes = [np.linalg.norm(gate_fitting.sensitivity(one, entangler, drifts)) for one in found]
+    return found[np.argmin(sizes)]
 
 
 def _own_twirls(entangler: np.ndarray) -> np.ndarray:

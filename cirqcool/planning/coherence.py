@@ -84,9 +84,8 @@ def level_shift(design: Design, families: Mapping[float, Family]) -> float:
         families: an energy test for each step that is run.
     """
     shifts = [
-        design.synthesis.phase_error(family.step, twirled=family.twirls > 0) / step
+        design.phase_error(step, twirled=family.twirls > 0) / step
         for step, family in sorted(families.items())
-        if family.step is not None
     ]
     if len(shifts) < 2:
         return sum(shifts)

@@ -98,7 +98,7 @@ def _expected_error(setup: Setup, design: Design) -> float:
     damping, gap = loss / step, spread / 2
     crowding = 1 + constants.OVERLAP_PENALTY * (damping / gap) ** 2
     stochastic = _ERROR_PER_DAMPING * damping * math.exp(head + tail) * crowding
-    coherent = design.synthesis.phase_error(family.step, twirled=setup.mitigation.twirling)
+    coherent = design.phase_error(step, twirled=setup.mitigation.twirling)
     return math.hypot(stochastic, coherent / step)
 
 

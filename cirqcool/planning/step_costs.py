@@ -55,10 +55,10 @@ class StepCosts:
     @functools.cached_property
     def phase_error(self) -> float:
         """The phase that coherent errors may add in one step, which moves a level by phase/step."""
-        if not self.setup.noisy or self.test.family.step is None:
+        if not self.setup.noisy:
             return 0.0
         twirled = self.setup.mitigation.twirling
-        return self.setup.design.synthesis.phase_error(self.test.family.step, twirled=twirled)
+        return self.setup.design.phase_error(self.test.meaning.step, twirled=twirled)
 
     def steps_within(self, limit_us: float, *, observable: bool) -> float:
         """How many steps fit into a circuit of this duration.

@@ -73,7 +73,6 @@ def test_the_mean_over_composite_twirls_is_that_of_the_written_instances(gateset
 
 def test_each_method_leaves_less_of_the_error_than_the_last():
     def left(method):
-        chosen = made("sycamore", method)
-        return chosen.synthesis.phase_error(energy_test(chosen, STEP).family.step, twirled=True)
+        return made("sycamore", method).phase_error(STEP, twirled=True)
 
     assert left("nominal") > left("calibrated") > 2 * left("echoed") > left("composite") == 0
