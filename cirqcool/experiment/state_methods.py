@@ -34,7 +34,7 @@ def prepared(problem: Problem, levels: int, survival: Survival = nominal_surviva
         return problem
     require_compilable(problem)
     if request.method == "auto":
-        choice = automatic_states(problem, request.bits, levels, _bond(request), survival)
+        choice = automatic_states(problem, request.bits, levels, request.bond_dimension, survival)
     else:
         choice = _METHODS[request.method](problem, request, survival)
     done = replace(
@@ -57,17 +57,13 @@ def starting_bits(problem: Problem, request: StateRequest) -> Bits:
     _, bits = lowest_bits(problem.hamiltonian, problem.n_qubits)[0]
     if not Sectors.of(problem).quantities:
         return bits
-    dmrg = Dmrg(problem, _bond(request))
+    dmrg = Dmrg(problem, request.bond_dimension)
     return low_states(problem, dmrg, None, 1)[0].bits if dmrg.is_quick(bits) else bits
-
-
-def _bond(request: StateRequest) -> int:
-    return constants.BOND_DIMENSION if request.bond_dimension is None else request.bond_dimension
 
 
 def _fitted(problem: Problem, request: StateRequest, survival: Survival) -> Choice:
     """A circuit for DMRG's lowest state. The product state is the one with no two-qubit layer."""
-    dmrg = Dmrg(problem, _bond(request))
+    dmrg = Dmrg(problem, request.bond_dimension)
     if not dmrg.can_hold(request.bits or (0,) * problem.n_qubits):
         raise InputError(
             f'method = "{request.method}" needs H as a matrix product with a bond dimension of at '
@@ -79,7 +75,7 @@ def _fitted(problem: Problem, request: StateRequest, survival: Survival) -> Choi
     circuit = best_circuit(low, problem.hamiltonian, dmrg.sectors, survival, layers)
     note = (
         f"The initial state is {circuit}, with weight {circuit.weight:.2g} on the lowest state "
-        f"that DMRG found (bond dimension {dmrg.bond_dimension}, energy {low.energy:.6g})."
+        f"that DMRG found ({low})."
     )
     return Choice([circuit.preparation], note, low.trial(request.bits, circuit.weight))
 

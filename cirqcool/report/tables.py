@@ -15,6 +15,7 @@ from cirqcool.estimator import Result
 _CONTROLS = {"reference": "reference state", "controlled": "controlled evolution"}
 _DIAGRAM_MOMENTS = 24
 _DIAGRAM_QUBITS = 16
+_MISSED_ROWS = 10
 
 
 def with_error(value: float, error: float) -> str:
@@ -42,6 +43,8 @@ def printable(text: str) -> str:
 
 def result_tables(result: Result) -> RenderableType:
     parts: list[RenderableType] = [_levels(result) if result.levels else Text("No levels found.")]
+    if result.exact and result.exact.get("missed"):
+        parts.append(_missed([result.exact["levels"][place] for place in result.exact["missed"]]))
     if result.levels_wanted > 1 and result.gaps:
         parts.append(_gaps(result))
     if result.observables or any(level.observables for level in result.targets):
@@ -69,6 +72,14 @@ def _levels(result: Result) -> Table:
             row += [f"{true['energy']:.6f}", f"{true['weight']:.4f}"]
         rows.append(row)
     return table(columns, rows)
+
+
+def _missed(levels: list[dict[str, Any]]) -> Table:
+    """The exact levels that lie under all those found."""
+    rows = [[f"{level['energy']:.6f}", f"{level['weight']:.2g}"] for level in levels[:_MISSED_ROWS]]
+    if len(levels) > _MISSED_ROWS:
+        rows.append([f"and {len(levels) - _MISSED_ROWS} more", ""])
+    return table(["Lower exact levels, not found", "Exact weight"], rows)
 
 
 def _gaps(result: Result) -> Table:

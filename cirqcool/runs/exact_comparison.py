@@ -31,7 +31,11 @@ def comparison(problem: Problem, options: dict[str, Any]) -> Callable[[Result], 
 
 
 def with_exact(result: Result, levels: list[ExactLevel]) -> Result:
-    """Put the exact levels beside a result, for comparison only."""
+    """Put the exact levels beside a result, for comparison only.
+
+    `nearest` has the place of the exact level for each one found, and `missed` the places of all
+    exact levels under those.
+    """
     # Among levels that the error cannot tell apart, the estimate stands for the heaviest.
     nearest = [
         min(levels, key=lambda e: max(abs(e.energy - found.energy), found.error) / e.weight**0.25)
@@ -42,6 +46,7 @@ def with_exact(result: Result, levels: list[ExactLevel]) -> Result:
     exact: dict[str, Any] = {
         "levels": [dataclasses.asdict(level) for level in levels],
         "nearest": [levels.index(level) for level in nearest],
+        "missed": list(range(min(map(levels.index, nearest), default=0))),
         "observables": target.observables if target else {},
     }
     return dataclasses.replace(result, exact=exact)

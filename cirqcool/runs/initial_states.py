@@ -26,7 +26,9 @@ def settle_states(setup: Setup, manifest: Manifest, progress: Progress) -> Setup
     problem, cooling = with_chosen_states(setup).problem, setup.options.cooling
     reports_levels = setup.asks_for_levels or bool(problem.probes)
     seeks_lowest = reports_levels and cooling.energy is None and cooling.window is None
-    if problem.trial is None and seeks_lowest:
+    if not seeks_lowest:
+        problem = dataclasses.replace(problem, trial=None)
+    elif problem.trial is None:
         problem = dataclasses.replace(problem, trial=lowest_trial(problem))
     manifest.problem = json.loads(json.dumps(problem_to_json(problem)))
     return dataclasses.replace(setup, problem=problem_from_json(manifest.problem))

@@ -32,7 +32,11 @@ class Choice:
 
 
 def automatic_states(
-    problem: Problem, sector: Bits | None, levels: int, bond_dimension: int, survival: Survival
+    problem: Problem,
+    sector: Bits | None,
+    levels: int,
+    bond_dimension: int | None,
+    survival: Survival,
 ) -> Choice:
     """The states from which to find the lowest levels.
 
@@ -40,7 +44,7 @@ def automatic_states(
         problem: gives H.
         sector: bits whose sector the states keep to, or None to look through all sectors.
         levels: how many levels are wanted.
-        bond_dimension: that of DMRG.
+        bond_dimension: that of DMRG, or None for the default.
         survival: the price of a preparation's gates.
     """
     dmrg = Dmrg(problem, bond_dimension)
@@ -66,8 +70,7 @@ def automatic_states(
     where = "through all sectors" if sector is None else "in the sector of the given bits"
     note = (
         f"The initial state was chosen automatically: {best}, with weight {best.weight:.2g} on the "
-        f"lowest state that DMRG found {where} (bond dimension {bond_dimension}, energy "
-        f"{lowest.energy:.6g})."
+        f"lowest state that DMRG found {where} ({lowest})."
     )
     beside = [
         f"{count} {words}"

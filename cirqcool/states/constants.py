@@ -8,6 +8,9 @@ one qubit changes the energy by at most twice that.
 
 #: Holds 99% of the ground state of a 20-site Heisenberg chain, and costs little more than 4.
 BOND_DIMENSION = 8
+#: A state whose energy is in more doubt than this is refined at twice the default bond dimension.
+#: Rings and patches of about twelve sites need that, and chains do not.
+REFINED_DOUBT = 0.004
 #: The most that a user may ask for. The variance then takes about a tenth of a second a site.
 MAX_BOND_DIMENSION = 32
 #: Random entries added to a starting state, so that every index of every bond can come into use.

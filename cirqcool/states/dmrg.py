@@ -43,6 +43,9 @@ class LowState:
     doubt: float
     bound: float
 
+    def __str__(self) -> str:
+        return f"bond dimension {max(self.state.bond_dims)}, energy {self.energy:.6g}"
+
     def trial(self, sector: Bits | None, weight: float) -> Trial:
         """This state as a bound on the lowest level of its sector, or for None of all sectors."""
         return Trial(self.energy if sector is None else self.bound, weight)
@@ -51,8 +54,10 @@ class LowState:
 class Dmrg:
     """Runs of DMRG on one problem. They are seeded, and so give the same states each time."""
 
-    def __init__(self, problem: Problem, bond_dimension: int) -> None:
-        self.n_qubits, self.bond_dimension = problem.n_qubits, bond_dimension
+    def __init__(self, problem: Problem, bond_dimension: int | None) -> None:
+        """With no bond dimension given, it is the default, and a doubtful state may be refined."""
+        self.n_qubits, self.may_refine = problem.n_qubits, bond_dimension is None
+        self.bond_dimension = constants.BOND_DIMENSION if bond_dimension is None else bond_dimension
         self.sectors = Sectors.of(problem)
         self.constant, paulis = split_constant(problem.hamiltonian)
         self.scale = local_scale(paulis)
@@ -74,16 +79,14 @@ class Dmrg:
 
     def start(self, bits: Bits, axis: str = "Z", noise: float = constants.START_NOISE) -> MPS:
         """A product state with each qubit along an axis or against it, plus random entries."""
-        n = self.n_qubits
-        bonds = [min(self.bond_dimension, 2 ** min(cut, n - cut)) for cut in range(n + 1)]
         directions = np.real_if_close(gates.TO_Z[axis].conj())
-        tensors = []
-        for qubit, bit in enumerate(bits):
-            tensor = self._random.normal(size=(bonds[qubit], 2, bonds[qubit + 1]))
-            tensor = (noise / self.bond_dimension**0.5 * tensor).astype(directions.dtype)
-            tensor[0, :, 0] += directions[bit]
-            tensors.append(tensor)
-        return matrix_products.as_state(tensors)
+        tensors = [directions[bit].reshape(1, 2, 1) for bit in bits]
+        return self._widened(tensors, self.bond_dimension, noise)
+
+    def refined(self, low: LowState) -> LowState:
+        """The lowest state of its sector near this one, at twice the bond dimension."""
+        start = self._widened(low.state.a, 2 * self.bond_dimension, constants.START_NOISE / 10)
+        return self.within(low.bits, start)
 
     def anywhere(self, start: MPS) -> LowState:
         """The lowest state near a start, in whichever sector it mostly lies."""
@@ -119,6 +122,18 @@ class Dmrg:
             if self._leak(state, bits) <= constants.MOST_LEAK:
                 break
         return self._described(state, bits)
+
+    def _widened(self, tensors: Sequence[np.ndarray], bond_dimension: int, noise: float) -> MPS:
+        """Tensors padded to a bond dimension, with random entries added."""
+        n = self.n_qubits
+        bonds = [min(bond_dimension, 2 ** min(cut, n - cut)) for cut in range(n + 1)]
+        widened = []
+        for qubit, tensor in enumerate(tensors):
+            entries = self._random.normal(size=(bonds[qubit], 2, bonds[qubit + 1]))
+            padded = (noise / bond_dimension**0.5 * entries).astype(tensor.dtype)
+            padded[: tensor.shape[0], :, : tensor.shape[2]] += tensor
+            widened.append(padded)
+        return matrix_products.as_state(widened)
 
     def _sweep(self, operator: MPO, start: MPS, sweeps: int) -> MPS:
         kind = np.result_type(*start.a, *operator.a)

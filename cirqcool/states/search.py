@@ -2,7 +2,7 @@
 
 DMRG first runs freely from a few starts. Each state that may be one of the wanted levels is then
 followed up: by the next state of its own sector, and by the lowest of each neighbouring sector.
-The search ends when none of those may be a wanted level.
+The search ends when none of those may be a wanted level, and refines the doubtful ones.
 """
 
 from collections.abc import Iterator
@@ -45,6 +45,8 @@ def low_states(problem: Problem, dmrg: Dmrg, sector: Bits | None, levels: int) -
             search.try_neighbouring_sectors(waiting[0])
         if waiting[0] in search.contenders():
             search.try_next_in_sector(waiting[0])
+    if dmrg.may_refine and search.ranks_levels:
+        search.refine()
     return search.contenders()
 
 
@@ -120,6 +122,13 @@ class _Search:
             following = self.dmrg.within(low.bits, start, known)
             if following.bound < following.energy + self.dmrg.scale:  # or the sector has no more
                 self.add(following)
+
+    def refine(self) -> None:
+        """Improve the lowest state of each sector that contends, where its energy is in doubt."""
+        lowest = {self.label(low.bits): low for low in reversed(self.contenders())}
+        for low in lowest.values():
+            if low.doubt > constants.REFINED_DOUBT * self.dmrg.scale:
+                self.add(self.dmrg.refined(low))
 
     def _in_sector_of(self, low: LowState) -> list[LowState]:
         return [known for known in self.found if self.label(known.bits) == self.label(low.bits)]
