@@ -39,20 +39,22 @@ class Weights:
 
 
 def best_nodes(reach: float, tolerance: float) -> np.ndarray:
-    """Evenly spaced nodes k for Λ = `reach`, with the least product of nodes and shots.
+    """Evenly spaced nodes k for Λ = `reach`, with the least count³·(Σ|w|)⁴.
 
-    If no set meets the tolerance, this is the one that comes nearest.
+    That is the shots, times the pairs of nodes that must be compiled and loaded, and once more
+    their count, as few circuits with many shots are what a processor runs fastest. If no set meets
+    the tolerance, this is the one that comes nearest.
     """
     if reach == 0:
         return np.zeros(1)
     best, least = np.zeros(1), (math.inf, math.inf)
     for count in range(2, MOST_NODES + 1):
-        if least <= (tolerance, count * math.exp(4 * reach)):
+        if least <= (tolerance, count**3 * math.exp(4 * reach)):
             break  # more nodes cannot win, even at the least norm that is possible
         for padding in _PADDINGS:
             nodes = (np.arange(count) - (count - 1) / 2) * 2 * np.pi / (2 * reach + padding)
             weights = node_weights(nodes, reach, tolerance)
-            cost = (max(weights.misfit, tolerance), count * weights.norm**4)
+            cost = (max(weights.misfit, tolerance), count**3 * weights.norm**4)
             if cost < least:
                 best, least = nodes, cost
     return best

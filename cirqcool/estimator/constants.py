@@ -205,3 +205,53 @@ RANK_SIGNIFICANCE = 4.0
 SHIFT_CORRELATION_WIDTH = 0.25
 #: and this share of each shift is the level's own, however near they are.
 OWN_SHIFT = 0.2
+
+# Loss of signal, for temperature, dynamics and response (loss.py, quantities.py)
+
+#: The fixed loss and the loss in one step, before any count. With more, no signal would be left.
+LOSS_PRIORS = (1.0, 0.3)
+#: By what part a Pauli string's loss may differ from the identity's, as more qubits are read.
+STRING_LOSS_PRIOR = 1.0
+#: The fit of the loss looks this far, where a folded circuit has nothing left to measure.
+LARGEST_EXPOSURE = 6.0
+#: It also looks this part as far below zero, which shot noise alone can give.
+NEGATIVE_LOSS = 0.05
+#: The part of a correction for loss that may be wrong, as circuits do not all lose alike.
+CORRECTION_DOUBT = 0.1
+#: The bias of a Pauli string's value for each unit of exposure, from errors that change the state
+#: and do not damp the signal.
+SCRAMBLING = 0.08
+
+# Trotter steps for those questions (quantities.py)
+
+#: c in the bias c·(ωh)^p. It is 1/12 for one nested commutator of two terms of the size ω/2.
+STEP_BIAS = 0.1
+#: The next order of that bias, over (ωh)².
+STEP_CURVATURE = 0.05
+
+# Temperature (thermal.py)
+
+#: A norm or a Boltzmann sum must stand this many errors high, for its inverse to be near Gaussian.
+PARTITION_SIGNIFICANCE = 5.0
+#: The part of the sampling variance that is kept, however much of it shot noise seems to explain.
+LEAST_SAMPLING = 0.25
+#: Lower ends tried below the cooled one, a temperature apart. Each is e times noisier.
+LOWER_ENDS_TRIED = 4
+#: A trace must grow by this many errors at a lower end to show a missed level.
+MISSED_LEVEL_SIGNIFICANCE = 4.0
+
+# Response (response.py, curves.py)
+
+#: An operator's total weight, and a line beside the filter's leak, must stand this many errors
+#: high.
+RESPONSE_SIGNIFICANCE = 4.0
+#: A constant phase φ moves a line by φ·⟨t⟩/⟨t²⟩, which is this times φ over the longest time.
+PHASE_LEVER = 1.5
+#: The leak's part in one line: √2 for its random phase, over the root of about four lines.
+LEAK_OVERLAP = 0.7
+#: The longest time over τ, as in the paper. It only shapes the D(E) that nobody reads here.
+GAUSSIAN_CUTOFF = 4.4
+#: `accuracy` applies to lines with at least this part of their operator's weight.
+STRONG_LINE = 0.01
+#: A series of given errors counts as at least this many shots, so that small-sample terms vanish.
+LEAST_PSEUDO_SHOTS = 1000

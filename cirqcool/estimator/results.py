@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from cirqcool.estimator.curves import ResponseLine, ThermalPoint, TimePoint, broadened
+
 _ADVICE = {
     "shots": "take more shots",
     "tau": "raise tau, to tell neighbouring levels apart",
@@ -14,6 +16,7 @@ _ADVICE = {
     "trotter": "shorten the step",
     "energy": "take more shots, to fix the level's energy better",
     "noise": "use shorter circuits or better qubits, and leave mitigation on",
+    "sampling": "measure more product states",
 }
 
 
@@ -27,6 +30,7 @@ class Budget:
     trotter: float = 0.0
     energy: float = 0.0
     noise: float = 0.0
+    sampling: float = 0.0
 
     @property
     def total(self) -> float:
@@ -39,6 +43,10 @@ class Budget:
     @property
     def advice(self) -> str:
         return _ADVICE[self.dominant]
+
+    def scaled(self, factor: float) -> "Budget":
+        """The budget of a number times this factor."""
+        return Budget(*(abs(factor) * size for size in dataclasses.astuple(self)))
 
     def to_dict(self) -> dict[str, Any]:
         parts = {part: float(size) for part, size in dataclasses.asdict(self).items()}
@@ -117,6 +125,10 @@ class Spectrum:
     errors: np.ndarray
 
 
+#: For the questions that measure no D(E).
+NO_SPECTRUM = Spectrum(np.zeros(0), np.zeros(0), np.zeros(0))
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """Levels in ascending order, observables, and what it took to get them.
@@ -124,6 +136,9 @@ class Result:
     `target` is the level that the observables belong to and that `accuracy` refers to. If
     `levels_wanted` is more than 1, the levels above it have both too; see `targets`. `gaps` holds
     the distance from the lowest level to each further one.
+
+    A run with a [thermal] or a [dynamics] table has no levels, and has a point for each β or time
+    in `thermal` or `dynamics`. One with a [response] table has each operator's lines in `response`.
     """
 
     levels: list[Level]
@@ -138,6 +153,24 @@ class Result:
     exact: dict[str, Any] | None = None
     gaps: list[Estimate] = field(default_factory=list)
     levels_wanted: int = 1
+    thermal: list[ThermalPoint] = field(default_factory=list)
+    dynamics: list[TimePoint] = field(default_factory=list)
+    response: dict[str, list[ResponseLine]] = field(default_factory=dict)
+
+    @property
+    def curve(self) -> list[ThermalPoint | TimePoint]:
+        """The points of `thermal` or of `dynamics`, whichever the run has."""
+        return [*self.thermal, *self.dynamics]
+
+    def response_curve(self, name: str, frequencies: np.ndarray, width: float) -> np.ndarray:
+        """An operator's lines, each broadened to a Lorentzian whose area is its weight.
+
+        Args:
+            name: the operator's name in `response`.
+            frequencies: where to evaluate the curve.
+            width: the half-width of a line at half its height.
+        """
+        return broadened(self.response[name], np.asarray(frequencies, dtype=float), width)
 
     @property
     def targets(self) -> list[Level]:
@@ -149,10 +182,18 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The result as the JSON that the command line prints."""
+        answers = {
+            "thermal": [point.to_dict() for point in self.thermal],
+            "dynamics": [point.to_dict() for point in self.dynamics],
+            "response": {
+                name: [line.to_dict() for line in lines] for name, lines in self.response.items()
+            },
+        }
         return {
             "levels": [level.to_dict() for level in self.levels],
             "observables": {name: found.to_dict() for name, found in self.observables.items()},
             "gaps": [gap.to_dict() for gap in self.gaps],
+            **{question: answer for question, answer in answers.items() if answer},
             "target": self.levels.index(self.target) if self.target else None,
             "fit": self.fit,
             "parameters": self.parameters,

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cirqcool.counts import Record
-from cirqcool.estimator.constants import LEAST_READOUT_DETERMINANT
+from cirqcool.counts import Counts, Meaning, Record
+from cirqcool.estimator import constants
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +84,33 @@ def signal(
     return Signal(record, shots, kept @ values, kept.sum(axis=0) @ values**2 / shots.sum(axis=0))
 
 
+def signal_of_means(
+    times: np.ndarray,
+    tails: np.ndarray,
+    means: np.ndarray,
+    errors: np.ndarray,
+    *,
+    step: float,
+    spacing: float,
+) -> Signal:
+    """A series whose means and errors come from elsewhere, such as sums over other circuits.
+
+    Each mean is given the number of shots n that a typical error stands for, and the mean square
+    mean² + n·error², so that its variance is error².
+    """
+    shots = np.full(
+        len(means), max(round(1 / np.median(errors) ** 2), constants.LEAST_PSEUDO_SHOTS)
+    )
+    record = Record(
+        Meaning("energy", ("control",), step=step, spacing=spacing),
+        times=np.column_stack([times, np.zeros(len(times))]),
+        tails=tails,
+        expected=shots.astype(float),
+        counts=Counts(np.column_stack([shots, 0 * shots])[None]),
+    )
+    return Signal(record, shots[None], (shots * means)[None], means**2 + shots * errors**2)
+
+
 def confusions(calibration: Record) -> list[np.ndarray]:
     """For each measured qubit, the probability of each bit read given each bit prepared. Empty if
     the calibration cannot tell 0 from 1."""
@@ -93,7 +120,9 @@ def confusions(calibration: Record) -> list[np.ndarray]:
         return []
     kept = kept / kept.sum(axis=1, keepdims=True)
     matrices = [kept.reshape(2, 2**q, 2, -1).sum(axis=(1, 3)) for q in range(width)]
-    return matrices if min(abs(np.linalg.det(matrices))) > LEAST_READOUT_DETERMINANT else []
+    return (
+        matrices if min(abs(np.linalg.det(matrices))) > constants.LEAST_READOUT_DETERMINANT else []
+    )
 
 
 def _corrected(values: np.ndarray, calibration: Record) -> np.ndarray:

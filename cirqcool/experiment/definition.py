@@ -17,11 +17,16 @@ from cirqcool.experiment.hamiltonian_table import HamiltonianTable, OperatorInpu
 from cirqcool.experiment.options import Options
 from cirqcool.experiment.problem_building import build_problem
 from cirqcool.experiment.processor_files import is_processor_file
+from cirqcool.experiment.question_checks import check_question, question_input, require_own_state
+from cirqcool.experiment.question_tables import DynamicsTable, with_defaults
 from cirqcool.experiment.state_methods import prepared
 from cirqcool.experiment.state_table import StateTable
 from cirqcool.experiment.table import Table
 from cirqcool.problems.problem import Problem
 from cirqcool.problems.readers.text import excerpt, read_text
+
+#: The tables whose keys are names that the user chooses.
+_NAMED_TABLES = ("observables", "response")
 
 
 class Experiment(Options):
@@ -35,13 +40,16 @@ class Experiment(Options):
     hamiltonian: HamiltonianTable
     state: StateTable = StateTable()
     observables: dict[str, OperatorInput] = pydantic.Field(default_factory=dict)
+    dynamics: DynamicsTable = DynamicsTable()
+    response: dict[str, OperatorInput] = pydantic.Field(default_factory=dict)
     directory: Path = Path()
 
     def __init__(self, /, **tables: Any) -> None:
         try:
-            super().__init__(**tables)
+            super().__init__(**with_defaults(tables))
         except pydantic.ValidationError as error:
             raise InputError(explain(error)) from None
+        check_question(self)
 
     @pydantic.model_validator(mode="before")
     @classmethod
@@ -81,17 +89,21 @@ class Experiment(Options):
 
     def updated(self, changes: Mapping[str, Any]) -> "Experiment":
         """A copy with some keys changed, named as in {"noise.readout": 0.02}. None drops a key."""
-        tables: dict[str, Any] = {"observables": dict(self.observables)}
+        tables: dict[str, Any] = {}
         for name, table in self:
-            if isinstance(table, Table):
+            if isinstance(table, Table) and table.model_fields_set:
                 tables[name] = {key: getattr(table, key) for key in table.model_fields_set}
+            elif name in _NAMED_TABLES and table:
+                tables[name] = dict(table)
         return Experiment(**with_changes(tables, changes), directory=self.directory)
 
 
 def posed_problem(experiment: Experiment) -> Problem:
     """An experiment's problem, before any search for its initial state."""
     tables = experiment.hamiltonian, experiment.state, experiment.observables
-    return build_problem(*tables, experiment.directory)
+    problem = build_problem(*tables, experiment.directory, question_input(experiment))
+    require_own_state(experiment, problem)
+    return problem
 
 
 def with_changes(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -130,7 +142,7 @@ def read_tables(path: Path) -> dict[str, Any]:
             "point, and comments start with #."
         ) from None
     return {
-        name: _lowered(table) if isinstance(table, dict) and name != "observables" else table
+        name: _lowered(table) if isinstance(table, dict) and name not in _NAMED_TABLES else table
         for name, table in _lowered(tables).items()
     }
 
@@ -138,7 +150,7 @@ def read_tables(path: Path) -> dict[str, Any]:
 def _lowered(table: dict[str, Any]) -> dict[str, Any]:
     def lower(key: str) -> str:
         named, dot, name = key.partition(".")
-        return named.lower() + dot + (name if named.lower() == "observables" else name.lower())
+        return named.lower() + dot + (name if named.lower() in _NAMED_TABLES else name.lower())
 
     lowered = {lower(key): value for key, value in table.items()}
     if len(lowered) < len(table):
@@ -176,7 +188,7 @@ def explain(failure: pydantic.ValidationError) -> str:
 
 def _unknown(place: list[str]) -> str:
     tables = {
-        name: list(field.annotation.model_fields) if name != "observables" else []  # type: ignore[union-attr]
+        name: list(field.annotation.model_fields) if name not in _NAMED_TABLES else []  # type: ignore[union-attr]
         for name, field in Experiment.model_fields.items()
         if name != "directory"
     }

@@ -5,6 +5,7 @@ says which amplitudes it wants, and its file in `estimator/` combines them. Comp
 the run folder, the back ends and studies serve all questions alike.
 """
 
+import dataclasses
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,9 +14,12 @@ import pydantic
 
 from cirqcool.cooling import CoolingFunction
 from cirqcool.estimator import Result, analysis
+from cirqcool.estimator import dynamics as dynamics_estimator
+from cirqcool.estimator import response as response_estimator
+from cirqcool.estimator import thermal as thermal_estimator
 from cirqcool.estimator.reading import Reading
 from cirqcool.estimator.stored_settings import settings_from_json
-from cirqcool.planning import levels, observables
+from cirqcool.planning import cool_first, dynamics, levels, observables, response, thermal
 from cirqcool.planning.recipe import Recipe
 from cirqcool.planning.run_setup import Setup
 
@@ -47,8 +51,40 @@ class Question:
         return pydantic.TypeAdapter(self.recipe).validate_python(stored)
 
 
+def _plain_settings(kind: type) -> Callable[[dict[str, Any], CoolingFunction], Any]:
+    """The reader of settings that are a dataclass of plain values."""
+    return lambda stored, _: pydantic.TypeAdapter(kind).validate_python(stored)
+
+
 #: A run takes the first question that its experiment asks.
 QUESTIONS = {
+    "thermal": Question(
+        asked=thermal.asked,
+        recipe=thermal.ThermalRecipe,
+        first_stage=thermal.first_stage,
+        next_stage=thermal.next_stage,
+        preview=thermal.preview,
+        settings=_plain_settings(thermal_estimator.ThermalSettings),
+        answer=thermal_estimator.answer,
+    ),
+    "dynamics": Question(
+        asked=dynamics.asked,
+        recipe=dynamics.DynamicsRecipe,
+        first_stage=dynamics.first_stage,
+        next_stage=dynamics.next_stage,
+        preview=dynamics.first_stage,
+        settings=_plain_settings(dynamics_estimator.DynamicsSettings),
+        answer=dynamics_estimator.answer,
+    ),
+    "response": Question(
+        asked=response.asked,
+        recipe=response.ResponseRecipe,
+        first_stage=response.first_stage,
+        next_stage=response.next_stage,
+        preview=response.preview,
+        settings=_plain_settings(response_estimator.ResponseSettings),
+        answer=response_estimator.answer,
+    ),
     "observables": Question(
         asked=observables.asked,
         recipe=observables.ObservablesRecipe,
@@ -68,6 +104,8 @@ QUESTIONS = {
         answer=analysis.answer,
     ),
 }
+#: Never asked by itself: these are the stages of levels with which other questions begin.
+QUESTIONS["cooling"] = dataclasses.replace(QUESTIONS["levels"], recipe=cool_first.CoolingRecipe)
 
 
 def question_of(setup: Setup) -> Question:

@@ -4,6 +4,7 @@ import dataclasses
 import hashlib
 import json
 import math
+import typing
 import uuid
 from dataclasses import dataclass, field
 from importlib import metadata
@@ -80,19 +81,28 @@ class Manifest:
     def restored_options(self) -> Options:
         cooling = self.options["cooling"]
         function = function_from_json(cooling.get("function", "gaussian"))
-        return Options.model_validate(self.options | {"cooling": cooling | {"function": function}})
+        given = {name: table for name, table in self.options.items() if table}
+        return Options.model_validate(given | {"cooling": cooling | {"function": function}})
 
     def difference(self, other: "Manifest") -> str | None:
         """The first thing, other than its shots and its device, in which an experiment differs."""
-        for table, keys in self.options.items():
-            theirs = other.options[table]
+        for table in Options.model_fields:
+            keys, theirs = self.options.get(table, {}), other.options.get(table, {})
             for key in sorted((keys.keys() | theirs.keys()) - {"shots", "threads", "gpu"}):
                 unstated = _FORMER_DEFAULTS.get(f"{table}.{key}")
                 if not _close(keys.get(key, unstated), theirs.get(key, unstated)):
                     return f"{table}.{key}"
         ours, theirs = _identity(self.problem), _identity(other.problem)
-        for part in ("n_qubits", "hamiltonian", "state", "observables"):
-            if not _close(ours[part], theirs[part]):
+        for part in (
+            "n_qubits",
+            "hamiltonian",
+            "state",
+            "observables",
+            "fermions",
+            "loss",
+            "probes",
+        ):
+            if not _close(ours.get(part), theirs.get(part)):
                 return f"the {part}" if part != "n_qubits" else "the number of qubits"
         return None if self.sampler == other.sampler else "the sampler"
 
@@ -120,11 +130,11 @@ def _close(a: Any, b: Any) -> bool:
 
 def _options_to_json(options: Options) -> dict[str, Any]:
     """Only what is not a default, so that keys added later do not change a run's identity."""
-    tables = {name: getattr(options, name) for name in Options.model_fields}
-    changed = {
-        name: {key: getattr(table, key) for key in table.changed(*type(table).model_fields)}
-        for name, table in tables.items()
-    }
+    changed = {}
+    for name, kind in typing.get_type_hints(Options).items():
+        if name in Options.model_fields:
+            table = getattr(options, name)
+            changed[name] = {key: getattr(table, key) for key in table.changed(*kind.model_fields)}
     return json.loads(json.dumps(changed, default=_object_to_json))
 
 

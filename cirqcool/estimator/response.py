@@ -1,0 +1,240 @@
+"""The question of response: the lines that an operator A excites from the cooled level.
+
+With a filter g that keeps the level |0⟩ of the state ψ, and A = Σ_a c_a·P_a,
+
+    C(t) = ⟨ψ|g·A†·U(t)·A·g|ψ⟩ / ⟨ψ|g·g|ψ⟩ = Σ_n |⟨n|A|0⟩|²·exp(−iE_n·t).
+
+So C(t)/C(0) is the series of the state A|0⟩, and the fit for levels finds its lines.
+"""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cirqcool.cooling import cooling_function
+from cirqcool.estimator import analysis, constants
+from cirqcool.estimator.amplitudes import Amplitudes
+from cirqcool.estimator.curves import Quantity, ResponseLine
+from cirqcool.estimator.data import Data
+from cirqcool.estimator.levels import fitted_levels
+from cirqcool.estimator.quantities import Draft, Part, Stepping, quantity, shot_error
+from cirqcool.estimator.reading import Reading, pooled_records
+from cirqcool.estimator.results import Budget, Level, Result
+from cirqcool.estimator.search import find_lines
+from cirqcool.estimator.settings import Settings, StepError
+from cirqcool.estimator.signals import Signal, signal_of_means
+
+
+@dataclass(frozen=True)
+class Complexes:
+    """Complex numbers in a form that JSON can hold."""
+
+    real: list[float]
+    imaginary: list[float]
+
+    @staticmethod
+    def of(values: np.ndarray) -> "Complexes":
+        return Complexes(values.real.tolist(), values.imag.tolist())
+
+    @property
+    def array(self) -> np.ndarray:
+        return np.array(self.real) + 1j * np.array(self.imaginary)
+
+
+@dataclass(frozen=True)
+class Sandwich:
+    """The times of a response: the filter on either side, and the series between.
+
+    Attributes:
+        filter_spacing, filter: the f_k, at the times k·filter_spacing.
+        leak: the relative norm of what the filter leaves of other levels.
+        spacing, points: the series has the times 0, spacing, …, points·spacing.
+    """
+
+    filter_spacing: float
+    filter: Complexes
+    leak: float
+    spacing: float
+    points: int
+    stepping: Stepping
+
+
+@dataclass(frozen=True)
+class ResponseSettings:
+    """How to read the amplitudes of pairs of Pauli strings.
+
+    Attributes:
+        operators: each operator's coefficients c_a, for all the strings.
+        exchange_signs: if only pairs b ≤ a were run, the s_a for which C_ba = s_a·s_b·C_ab.
+        search: an interval that holds the levels of every sector.
+        shift_scale: a level's Trotter shift, over the bias of a Pauli string.
+        noisy, corrected: whether there may be noise, and whether its loss is divided out.
+    """
+
+    sandwich: Sandwich
+    operators: dict[str, Complexes]
+    exchange_signs: list[int] | None
+    search: tuple[float, float]
+    shift_scale: float
+    noisy: bool
+    corrected: bool
+
+
+def answer(readings: Sequence[Reading]) -> Result:
+    """The levels that cooling found, and the lines of each operator from the one aimed at."""
+    settings: ResponseSettings = readings[-1].settings
+    cooled = analysis.answer([r for r in readings if isinstance(r.settings, Settings)])
+    assert cooled.target is not None
+    records = pooled_records(readings, lambda other: other.sandwich == settings.sandwich)
+    amplitudes = Amplitudes.of(records, {"": 1.0}, corrected=settings.corrected)
+    correlations = _Correlations(amplitudes, settings)
+    response, warnings = {}, list(cooled.warnings)
+    if not correlations.passes_the_level():
+        warnings.append(
+            "No response: too little of the state passed the filter to divide by. Take more "
+            "shots, or give a state with more weight on the level."
+        )
+        return dataclasses.replace(cooled, warnings=warnings)
+    for name, operator in settings.operators.items():
+        response[name] = correlations.lines(operator.array, cooled.target)
+        if blurred := [line.frequency for line in response[name] if not line.resolved]:
+            listed = ", ".join(f"{frequency:.4g}" for frequency in blurred)
+            warnings.append(f"Lines of {name!r} that may each stand for several: {listed}.")
+    return dataclasses.replace(cooled, response=response, warnings=warnings)
+
+
+class _Correlations:
+    """Sums of the amplitudes over both filters and over pairs of strings."""
+
+    def __init__(self, amplitudes: Amplitudes, settings: ResponseSettings) -> None:
+        self.amplitudes, self.settings, self.sandwich = amplitudes, settings, settings.sandwich
+        inner, bra, ket = amplitudes.times.T
+        self.index = np.round(inner / self.sandwich.spacing).astype(int)
+        coefficients, spacing = self.sandwich.filter.array, self.sandwich.filter_spacing
+        places = np.round(np.array([-bra, ket]) / spacing).astype(int)
+        self.filters = coefficients[places].prod(axis=0)
+
+        # P_a·P_a = 1, so each diagonal pair at t = 0 measures ⟨ψ|g·g|ψ⟩, with the gates of C(0).
+        diagonal = (amplitudes.bra == amplitudes.ket) & (self.index == 0)
+        count = max(len(np.unique(amplitudes.ket[diagonal])), 1)
+        self.norm = np.where(diagonal, self.filters / count, 0)
+
+    def passes_the_level(self) -> bool:
+        """Whether ⟨ψ|g·g|ψ⟩ stands out from its shot noise at every step."""
+        return all(
+            abs(self._sum(self.norm, step))
+            > constants.PARTITION_SIGNIFICANCE * self._error(self.norm, step)
+            for step in self.sandwich.stepping.steps
+        )
+
+    def lines(self, operator: np.ndarray, ground: Level) -> list[ResponseLine]:
+        """The lines of one operator that stand out from shot noise and from the filter's leak."""
+        coefficients, stepping = self._pairs(operator) * self.filters, self.sandwich.stepping
+        size = float(np.linalg.norm(operator))
+        drafts = [self._total_weight(coefficients, step) for step in stepping.steps]
+        total = quantity(drafts, stepping, abs(drafts[0].value))
+        if (
+            min(draft.value - constants.RESPONSE_SIGNIFICANCE * draft.shots for draft in drafts)
+            <= 0
+        ):
+            return []
+        series = [self._series(coefficients, step) for step in stepping.steps]
+        fitted, *_ = fitted_levels(find_lines(Data.of(series, self._fit_settings())))
+        levels = sorted(fitted.values(), key=lambda level: level.energy)
+        # The series is divided by C(0), whose error turns all its phases, and so tilts each line.
+        duration = self.sandwich.spacing * self.sandwich.points
+        tilt = self._error(coefficients * (self.index == 0), stepping.steps[0]) / abs(
+            self._sum(coefficients * (self.index == 0), stepping.steps[0])
+        )
+        tilt *= constants.PHASE_LEVER / duration
+        lines = [self._line(level, ground, total, size, tilt) for level in levels]
+        return [
+            line
+            for line in lines
+            if line.weight > constants.RESPONSE_SIGNIFICANCE * (size * self.sandwich.leak) ** 2
+        ]
+
+    def _line(
+        self, level: Level, ground: Level, total: Quantity, size: float, tilt: float
+    ) -> ResponseLine:
+        """A leak χ of norm ε changes a weight W by 2·√W·|⟨n|A|χ⟩|, and by its square."""
+        weight, leaked = level.weight * total.value, size * self.sandwich.leak
+        of_total = total.budget.scaled(level.weight)
+        weight_budget = dataclasses.replace(
+            of_total,
+            shots=math.hypot(of_total.shots, level.weight_error * total.value),
+            tau=constants.LEAK_OVERLAP * leaked * math.sqrt(max(weight, 0)) + leaked**2,
+        )
+        budget: Budget = dataclasses.replace(
+            level.budget, shots=math.hypot(level.budget.shots, tilt), energy=ground.error
+        )
+        return ResponseLine(
+            level.energy - ground.energy, budget, weight, weight_budget, level.resolved
+        )
+
+    def _pairs(self, operator: np.ndarray) -> np.ndarray:
+        """conj(c_b)·c_a for each circuit, with the pair (a, b) added where that was not run."""
+        bra, ket = self.amplitudes.bra, self.amplitudes.ket
+        pairs = np.outer(operator.conj(), operator)
+        if (signs := self.settings.exchange_signs) is not None:
+            pairs = pairs + np.triu(pairs.T * np.outer(signs, signs), 1)
+        return pairs[bra, ket]
+
+    def _total_weight(self, coefficients: np.ndarray, step: float) -> Draft:
+        """C(0) = ⟨0|A†A|0⟩, the sum of all the lines' weights."""
+        start, norm = coefficients * (self.index == 0), self._sum(self.norm, step)
+        ratio = self._sum(start, step) / norm
+        weights = self.amplitudes.weights((start - ratio * self.norm) / norm, step)
+        parts = [Part(self.amplitudes, weights)]
+        return Draft(ratio.real, parts, shots=shot_error(parts))
+
+    def _series(self, coefficients: np.ndarray, step: float) -> Signal:
+        """C(t)/C(0). Its damping in t is left in, as the fit allows for that in its errors."""
+        amplitudes, count = self.amplitudes, self.sandwich.points + 1
+        scaled = coefficients / self._sum(coefficients * (self.index == 0), step)
+        if self.settings.corrected:
+            scaled = scaled * np.exp(-amplitudes.loss.rates[1] * amplitudes.times[:, 0] / step)
+        means, variances = [], []
+        for part in (1, -1j):
+            weights = amplitudes.weights(part * scaled, step)
+            means.append(np.bincount(self.index, weights * amplitudes.mean, count))
+            variances.append(np.bincount(self.index, weights**2 * amplitudes.variance, count))
+        times = np.tile(self.sandwich.spacing * np.arange(count), 2)
+        tails = np.repeat([0, 1], count)
+        ran = np.tile(np.bincount(self.index, abs(weights), count) > 0, 2) & (times + 1 - tails > 0)
+        errors = np.sqrt(np.concatenate(variances) + 1 / constants.EXACT_SHOTS**2)
+        return signal_of_means(
+            times[ran],
+            tails[ran],
+            np.concatenate(means)[ran],
+            errors[ran],
+            step=step,
+            spacing=self.sandwich.spacing,
+        )
+
+    def _fit_settings(self) -> Settings:
+        stepping, scale = self.sandwich.stepping, self.settings.shift_scale
+        curvatures = stepping.following / np.maximum(stepping.leading, np.finfo(float).tiny)
+        biases = zip(stepping.steps, stepping.leading, curvatures, strict=True)
+        return Settings(
+            function=cooling_function("gaussian"),
+            tau=self.sandwich.spacing * self.sandwich.points / constants.GAUSSIAN_CUTOFF,
+            search=self.settings.search,
+            step_errors={
+                step: StepError(scale * bias, bias, next_) for step, bias, next_ in biases
+            },
+            noisy=self.settings.noisy,
+        )
+
+    def _sum(self, coefficients: np.ndarray, step: float) -> complex:
+        at_step = self.amplitudes.step == step
+        return complex(
+            (coefficients * self.amplitudes.factor * self.amplitudes.mean)[at_step].sum()
+        )
+
+    def _error(self, coefficients: np.ndarray, step: float) -> float:
+        """The shot noise of the real part of a sum, which is about that of the imaginary part."""
+        return math.sqrt(self.amplitudes.shot_variance(self.amplitudes.weights(coefficients, step)))

@@ -1,0 +1,299 @@
+"""The question of dynamics: ⟨ψ|U_k′(t)† P U_k(t)|ψ⟩ for pairs of nodes, at each time asked for.
+
+With L = l₀ + L′ and Λ = t·Σ|coefficients of L′|, the state is e^(−l₀t)·Σ_k w_k·U_k(t)·ψ, where
+U_k evolves under H + kL′ (`cooling/non_unitary.py`). The weights add up to at least e^Λ, so the
+shots grow as e^(4Λ) over the squared survival. That sets which times are in reach.
+"""
+
+import dataclasses
+import functools
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy import optimize
+
+from cirqcool.compiler.two_hamiltonians import two_hamiltonian_tests
+from cirqcool.cooling.non_unitary import best_nodes, node_weights
+from cirqcool.cooling.schedule import with_both_parts
+from cirqcool.errors import InputError
+from cirqcool.estimator import Result
+from cirqcool.estimator.dynamics import DynamicsSettings, Moment
+from cirqcool.estimator.quantities import Stepping
+from cirqcool.planning import constants, top_up
+from cirqcool.planning.observables import shared_qubits
+from cirqcool.planning.recipe import Outlook, Recipe, Task
+from cirqcool.planning.run_setup import Setup
+from cirqcool.planning.stepping import (
+    Run,
+    Stepper,
+    aimed_error,
+    local_frequency,
+    most_shots,
+    shown_parameters,
+    with_ancilla,
+)
+from cirqcool.problems.matrices import split_constant
+from cirqcool.problems.problem import Paulis, label
+
+
+@dataclass(frozen=True, kw_only=True)
+class DynamicsRecipe(Recipe):
+    """The pairs of nodes, at all times.
+
+    Attributes:
+        nodes: the k.
+        moments: for each time, the nodes' weights and the steps.
+        moment_shots: the shots that this stage gives to each time.
+        expected_error: the forecast for the worst of the estimates.
+    """
+
+    question: ClassVar[str] = "dynamics"
+
+    nodes: list[float]
+    moments: list[Moment]
+    moment_shots: list[float]
+    expected_error: float
+
+    def tasks(self, setup: Setup) -> list[Task]:
+        stepper = _System.of(setup).stepper
+        by_run: dict[Run, list[int]] = defaultdict(list)
+        for i in reversed(range(len(self.moments))):
+            for run in stepper.runs(self.moments[i].stepping) if self.moment_shots[i] else []:
+                by_run[run].append(i)
+        runs = enumerate(by_run.items())
+        tasks = (
+            t for i, (run, own) in runs for t in self._run_tasks(setup, f"dynamics{i}", run, own)
+        )
+        return list(stepper.runnable(tasks))
+
+    def settings(self, setup: Setup, tasks: list[Task]) -> dict[str, Any]:
+        observables = {
+            name: {label(string): c for string, c in terms.items()}
+            for name, terms in setup.problem.observables.items()
+        }
+        return dataclasses.asdict(DynamicsSettings(self.moments, observables, setup.mitigation.zne))
+
+    def parameters(self, setup: Setup, tasks: list[Task]) -> dict[str, Any]:
+        own = {"control": "controlled", "nodes": self.nodes}
+        return shown_parameters(self.moments[-1].stepping, tasks) | own
+
+    def outlook(self, setup: Setup) -> Outlook:
+        note = (
+            "The shots depend on the survival, which is not known yet. This plan assumes the value "
+            "that the mean loss gives."
+        )
+        return Outlook(self.expected_error, notes=[note])
+
+    def warnings(self, setup: Setup, tasks: list[Task]) -> list[str]:
+        if self.expected_error <= constants.OUT_OF_REACH * aimed_error(setup):
+            return []
+        return [_System.of(setup).out_of_reach()]
+
+    def _run_tasks(self, setup: Setup, name: str, run: Run, places: list[int]) -> Iterator[Task]:
+        """The circuits of one step and fold, for the times at these places."""
+        system = _System.of(setup)
+        own = system.stepper.setup
+        groups = two_hamiltonian_tests(
+            own.design,
+            run.step,
+            own.protection(run.fold),
+            loss=system.varying_loss,
+            nodes=self.nodes,
+            shared_qubits=shared_qubits(own),
+        )
+        steps = np.array([round(self.moments[i].time / run.step) for i in places])
+        sizes = np.array(
+            [np.hypot(self.moments[i].real, self.moments[i].imaginary) for i in places]
+        )
+        sizes /= sizes.sum(axis=1, keepdims=True)
+        sizes = (1 - constants.EVEN_SHARE) * sizes + constants.EVEN_SHARE / len(self.nodes)
+        shots = np.array([self.moment_shots[i] for i in places]) / sum(self.moment_shots)
+        for g, tests in enumerate(groups):
+            for test in tests:
+                bra, ket = test.meaning.bra, test.meaning.ket
+                shares = shots * sizes[:, bra] * sizes[:, ket] * (1 if bra == ket else 2)
+                real_only = np.full(len(places), bra == ket)
+                indices = np.column_stack([steps, steps])
+                schedule = with_both_parts(run.step, indices, shares, real_only=real_only)
+                share = run.share * shares.sum() / len(groups)
+                yield Task.of(f"{name}.{g}.{bra}.{ket}", test, schedule, 1, share)
+
+
+def asked(setup: Setup) -> bool:
+    """Whether the experiment has a [dynamics] table."""
+    return bool(setup.options.dynamics.times)
+
+
+def first_stage(setup: Setup) -> DynamicsRecipe:
+    """All times, with the shots that a guess of the survival asks for."""
+    system = _System.of(setup)
+    longest = system.times[-1]
+    if system.single_shot_error(longest) > system.size * math.sqrt(constants.MOST_FREE_SHOTS):
+        raise InputError(system.out_of_reach())
+    nodes = best_nodes(system.reach(longest), system.tolerance(longest))
+    moments = [system.moment(time, nodes) for time in system.times]
+    errors = np.array([system.single_shot_error(m.time, m) for m in moments])
+    shots = setup.options.cooling.shots
+    if shots is None:
+        circuits = len(moments) * len(nodes) ** 2
+        wanted = max(np.sum(errors**2) / aimed_error(setup) ** 2, constants.LEAST_SHOTS * circuits)
+        shots = int(min(wanted, most_shots(setup)))
+    shares = (1 - constants.EVEN_SHARE) * errors**2 / np.sum(errors**2)
+    shares += constants.EVEN_SHARE / len(moments)
+    bias = system.bias(longest)
+    return DynamicsRecipe(
+        shots=shots,
+        nodes=nodes.tolist(),
+        moments=moments,
+        moment_shots=(shots * shares).tolist(),
+        expected_error=math.hypot(np.max(errors / np.sqrt(shots * shares)), bias),
+    )
+
+
+def next_stage(setup: Setup, done: list[DynamicsRecipe], result: Result) -> DynamicsRecipe | None:
+    """More shots for the times that missed the accuracy, or shorter steps if those are to blame."""
+    if not top_up.may_go_on(setup, len(done)):
+        return None
+    last = done[-1]
+    budgets = [[found.budget for found in point.judged.values()] for point in result.dynamics]
+    so_far = np.sum([stage.moment_shots for stage in done if stage.moments == last.moments], axis=0)
+    growth = np.array([top_up.growth(setup, own, ("shots",)) for own in budgets])
+    blind = [len(point.observables) < len(setup.problem.observables) for point in result.dynamics]
+    growth[blind] = np.maximum(growth[blind], constants.BLIND_GROWTH)
+    wanted = np.minimum(so_far * growth, np.maximum(most_shots(setup), so_far))
+
+    moments = last.moments
+    if top_up.needs_shorter_steps(setup, [budget for own in budgets for budget in own]):
+        moments = [dataclasses.replace(m, stepping=m.stepping.halved()) for m in moments]
+    else:
+        wanted = np.where(wanted > (1 + constants.LEAST_TOP_UP) * so_far, wanted - so_far, 0)
+    if not wanted.any():
+        return None
+    return dataclasses.replace(
+        last, shots=int(wanted.sum()), moments=moments, moment_shots=wanted.tolist()
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _System:
+    """What is known of the evolution before any shot."""
+
+    setup: Setup
+
+    @staticmethod
+    @functools.lru_cache(maxsize=2)
+    def of(setup: Setup) -> "_System":
+        return _System(setup)
+
+    @property
+    def times(self) -> list[float]:
+        return sorted(self.setup.options.dynamics.times)
+
+    @property
+    def mean_loss(self) -> float:
+        return split_constant(self.setup.problem.loss)[0]
+
+    @property
+    def varying_loss(self) -> Paulis:
+        return split_constant(self.setup.problem.loss)[1]
+
+    @functools.cached_property
+    def size(self) -> float:
+        """The scale of the observables, and at least that of the survival."""
+        observables = self.setup.problem.observables.values()
+        return max([1.0, *(math.hypot(*(c for s, c in o.items() if s)) for o in observables)])
+
+    @functools.cached_property
+    def stepper(self) -> Stepper:
+        problem = self.setup.problem
+        own = with_ancilla(self.setup, problem)
+        frequency = local_frequency(problem.hamiltonian, problem.loss)
+        return Stepper(own, frequency, min(own.design.order, 2))
+
+    def reach(self, time: float) -> float:
+        """Λ."""
+        return time * sum(map(abs, self.varying_loss.values()))
+
+    def tolerance(self, time: float) -> float:
+        """The misfit of the weights that is harmless even where the norm has fallen or grown as
+        fast as it can, by e^(∓Λ)."""
+        worst = math.exp(self.reach(time) + 2 * max(-self.mean_loss * time, 0))
+        return constants.NODE_MISFIT * aimed_error(self.setup) / (self.size * worst)
+
+    def moment(self, time: float, nodes: np.ndarray) -> Moment:
+        weights = node_weights(nodes, self.reach(time), self.tolerance(time))
+        scale = math.exp(-self.mean_loss * time)
+        values = scale * weights.values
+        stepping = self._stepping(time, self._common_period or time or self.times[-1])
+        return Moment(
+            time, values.real.tolist(), values.imag.tolist(), scale * weights.misfit, stepping
+        )
+
+    def single_shot_error(self, time: float, moment: Moment | None = None) -> float:
+        """The error for one shot: √2·(Σ|w|)² in the survival, and that over the survival in an
+        observable. The survival is taken to be exp(−2l₀t), and Σ|w| to be e^Λ if it is not
+        known."""
+        exponent = 2 * self.reach(time) + max(-2 * self.mean_loss * time, 0)
+        if not self.setup.problem.observables:
+            exponent = 2 * self.reach(time) - 2 * self.mean_loss * time
+        stepping = self._stepping(time, time) if moment is None else moment.stepping
+        exponent += self.stepper.loss * time / stepping.steps[0]
+        error = self.size * self.stepper.overhead(stepping) * math.exp(min(exponent, 200))
+        excess = constants.USUAL_NODE_NORM
+        if moment is not None:
+            norm = np.hypot(moment.real, moment.imaginary).sum()
+            excess = norm / math.exp(self.reach(time) - self.mean_loss * time)
+        return math.sqrt(2) * error * excess**2
+
+    def bias(self, time: float) -> float:
+        """What steps and noise are expected to leave at this time."""
+        aim = aimed_error(self.setup) / self.size
+        return self.size * self.stepper.bias(self._stepping(time, time), time, aim)
+
+    def out_of_reach(self) -> str:
+        """A message that names the longest time at which the accuracy can be had."""
+        setup, longest = self.setup, self.times[-1]
+        shots = setup.options.cooling.shots or most_shots(setup)
+
+        def excess(time: float) -> float:
+            error = math.hypot(self.single_shot_error(time) / math.sqrt(shots), self.bias(time))
+            return math.log(error / aimed_error(setup))
+
+        shortest, remedy = longest / constants.REACH_RANGE, "No time is in reach."
+        if excess(longest) < 0:
+            remedy = "That time alone would be in reach."
+        elif excess(shortest) < 0:
+            best = optimize.brentq(excess, shortest, longest, rtol=0.01)
+            remedy = f"The longest time in reach is about {best:.2g}."
+        return (
+            f"The time {longest:g} is out of reach at the accuracy "
+            f"{setup.options.cooling.accuracy:g} with {shots:.2g} shots. {remedy} Ask for shorter "
+            "or fewer times, or allow more shots or a larger error."
+        )
+
+    def _stepping(self, time: float, period: float) -> Stepping:
+        """The steps for a time. Those of the longest time serve all that share its period."""
+        deciding = time if period == time else self.times[-1]
+        error = aimed_error(self.setup) / self.size
+        growth = 1 + constants.DYNAMICS_GROWTH * self.stepper.frequency * deciding
+        chosen = self.stepper.stepping(period, deciding, error, growth)
+        own_growth = 1 + constants.DYNAMICS_GROWTH * self.stepper.frequency * time
+        return dataclasses.replace(chosen, growth=own_growth)
+
+    @functools.cached_property
+    def _common_period(self) -> float | None:
+        """A length of which all times are multiples, so that one family of circuits serves them
+        all. There is none if it would be shorter than the steps need to be."""
+        longest = self.times[-1]
+        ratios = [Fraction(time / longest).limit_denominator(1000) for time in self.times]
+        if not np.allclose([float(r) * longest for r in ratios], self.times, rtol=1e-10, atol=0):
+            return None
+        period = longest / math.lcm(*(ratio.denominator for ratio in ratios))
+        growth = 1 + constants.DYNAMICS_GROWTH * self.stepper.frequency * longest
+        free = self.stepper.stepping(longest, longest, aimed_error(self.setup) / self.size, growth)
+        return period if period >= free.steps[-1] / 2 else None

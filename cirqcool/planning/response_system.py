@@ -1,0 +1,230 @@
+"""What is known of a response before its shots: the pairs of strings, the times and the filter."""
+
+import functools
+import itertools
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import cirq
+import numpy as np
+
+from cirqcool.compiler.formula import spectrum_bounds
+from cirqcool.cooling.level_filter import LevelFilter, Unwanted, level_filter
+from cirqcool.errors import InputError
+from cirqcool.estimator import Result
+from cirqcool.estimator.quantities import Stepping
+from cirqcool.estimator.response import Complexes, Sandwich
+from cirqcool.planning import constants
+from cirqcool.planning.run_setup import Setup
+from cirqcool.planning.stepping import (
+    Stepper,
+    aimed_error,
+    local_frequency,
+    require_short_step,
+    with_ancilla,
+)
+from cirqcool.problems.matrices import split_constant
+from cirqcool.problems.problem import PauliString, State, is_real
+
+
+class Cooled(NamedTuple):
+    """The level to start from: its `energy`, the state's `weight` on it, and the state's rest."""
+
+    energy: float
+    weight: float
+    unwanted: Unwanted
+
+
+@dataclass(frozen=True, eq=False)
+class ResponseSystem:
+    """A setup that has a [response] table."""
+
+    setup: Setup
+
+    @staticmethod
+    @functools.lru_cache(maxsize=2)
+    def of(setup: Setup) -> "ResponseSystem":
+        system = ResponseSystem(setup)
+        longest = max(map(len, setup.problem.probes.values()))
+        if longest**2 > 2 * constants.MOST_PAIRS or len(system.pair_shares) > constants.MOST_PAIRS:
+            raise InputError(
+                f"A response needs circuits for each pair of an operator's Pauli terms, and takes "
+                f"at most {constants.MOST_PAIRS:,} pairs. These operators have up to {longest:,} "
+                "terms. Ask for fewer or shorter operators, or choose a smaller active space."
+            )
+        return system
+
+    @functools.cached_property
+    def strings(self) -> list[PauliString]:
+        return sorted({string for terms in self.setup.problem.probes.values() for string in terms})
+
+    @functools.cached_property
+    def operators(self) -> dict[str, np.ndarray]:
+        """Each operator's coefficients on all the strings."""
+        return {
+            name: np.array([terms.get(string, 0) for string in self.strings], dtype=complex)
+            for name, terms in self.setup.problem.probes.items()
+        }
+
+    @functools.cached_property
+    def exchange_signs(self) -> list[int] | None:
+        """For a real H and state, transposing an amplitude exchanges its two strings, with a sign
+        for each string that is imaginary. Otherwise both orders must be measured."""
+        problem = self.setup.problem
+        real = all(map(is_real, problem.hamiltonian)) and _is_real_state(problem.state)
+        if not real or self.stepper.order == 1:
+            return None
+        return [1 if is_real(string) else -1 for string in self.strings]
+
+    @functools.cached_property
+    def pair_shares(self) -> dict[tuple[int, int], float]:
+        """The pairs (b, a) to measure, each with its largest |c_b·c_a| in any operator."""
+        shares: dict[tuple[int, int], float] = {}
+        for coefficients in self.operators.values():
+            for b, a in itertools.product(np.flatnonzero(coefficients).tolist(), repeat=2):
+                size = abs(coefficients[b] * coefficients[a])
+                if self.exchange_signs is None or b == a:
+                    shares[b, a] = max(shares.get((b, a), 0.0), size)
+                elif b < a:
+                    shares[b, a] = max(shares.get((b, a), 0.0), 2 * size)
+        return shares
+
+    @property
+    def size(self) -> float:
+        """The largest Σ|c_a|², which is the scale of the weights."""
+        return max(float(np.sum(abs(c) ** 2)) for c in self.operators.values())
+
+    @functools.cached_property
+    def stepper(self) -> Stepper:
+        problem = self.setup.problem
+        own = with_ancilla(self.setup, problem.from_state(problem.state))
+        frequency = local_frequency(problem.hamiltonian) * own.design.branch_share
+        return Stepper(own, frequency, own.design.order)
+
+    @functools.cached_property
+    def search(self) -> tuple[float, float]:
+        """An interval that holds the levels of every sector, with a margin on either side."""
+        constant, terms = split_constant(self.setup.problem.hamiltonian)
+        low, high = spectrum_bounds(terms)
+        margin = constants.RESPONSE_MARGIN * max(high - low, aimed_error(self.setup))
+        return constant + low - margin, constant + high + margin
+
+    @property
+    def shift_scale(self) -> float:
+        """A level's Trotter shift over the bias of a Pauli string: the 2-norm of H, twice."""
+        return 2 * math.hypot(*split_constant(self.setup.problem.hamiltonian)[1].values())
+
+    @property
+    def spacing(self) -> float:
+        low, high = self.search
+        return require_short_step(self.setup, self.stepper, 2 * math.pi / (high - low))
+
+    def guessed(self) -> Cooled:
+        """A stand-in for what cooling will find, for `plan`."""
+        overlap = self.setup.options.cooling.overlap or constants.ASSUMED_OVERLAP
+        energy = self.search[0] if self.setup.moments is None else self.setup.moments[0]
+        gap = self.setup.options.cooling.gap or self.stepper.frequency / 2
+        return Cooled(energy, overlap, self._continuum(energy, gap, (1 - overlap) / overlap))
+
+    def cooled(self, result: Result) -> Cooled:
+        """The target of cooling, with each other level at the ends and the middle of its range.
+
+        The weight that no level accounts for is spread over all energies beyond the nearest.
+        """
+        target = result.target
+        assert target is not None
+        others = [level for level in result.levels if level is not target]
+        distances = np.array([level.energy - target.energy for level in others])
+        doubts = np.array([math.hypot(level.error, level.shift - target.shift) for level in others])
+        weights = np.array([max(level.weight, 0.0) / target.weight for level in others])
+        missing = abs(1 - sum(level.weight for level in result.levels)) + result.fit["weight_limit"]
+        gap = min([*abs(distances), self.stepper.frequency / 2])
+        rest = self._continuum(target.energy, gap, missing / target.weight)
+        unwanted = Unwanted(
+            np.concatenate([distances - doubts, distances, distances + doubts, rest.distances]),
+            np.concatenate([np.tile(weights / 3, 3), rest.weights]),
+        )
+        return Cooled(target.energy, target.weight, unwanted)
+
+    def sandwich(self, cooled: Cooled, points: int) -> Sandwich:
+        """The filter and the series, which share the steps that noise and duration allow."""
+        stepping = self._stepping(points)
+        stride = round(self.spacing / stepping.steps[0])
+        room = self.stepper.most_steps / stride
+        points = min(points, max(int(constants.SERIES_ROOM * room), constants.FEWEST_POINTS))
+        longest = max((room - points) / 2, 1) * self.spacing
+        spacing, found = self._filter(cooled.unwanted, stepping, longest)
+        phases = np.exp(1j * cooled.energy * spacing * np.arange(len(found.coefficients)))
+        coefficients = Complexes.of(found.coefficients * phases)
+        return Sandwich(spacing, coefficients, found.leak, self.spacing, points, stepping)
+
+    def single_shot_error(self, sandwich: Sandwich, weight: float) -> float:
+        """Of a line's weight: √2·Σ|c_b·c_a|·(Σ|f_k|)²/w₀, and what noise and sharing add."""
+        norm, step = abs(sandwich.filter.array).sum(), sandwich.stepping.steps[0]
+        duration = sandwich.filter_spacing * (len(sandwich.filter.real) - 1)
+        duration += sandwich.spacing * sandwich.points / 2
+        overhead = self.stepper.overhead(sandwich.stepping) * math.exp(
+            self.stepper.loss * duration / step
+        )
+        return math.sqrt(2) * sum(self.pair_shares.values()) * norm**2 / weight * overhead
+
+    def _stepping(self, points: int) -> Stepping:
+        """Steps for the accuracy. The fit must also be able to follow a line from one step to the
+        other, so without noise its shift may turn the phase at the last time by only so much."""
+        duration = self.spacing * points
+        error = aimed_error(self.setup) / max(self.shift_scale, self.size)
+        typical = min(duration, self.spacing * constants.FEWEST_POINTS)
+        stepping = self.stepper.stepping(self.spacing, typical, error, growth=1.0)
+        if self.setup.noisy or self.setup.options.circuit.step is not None:
+            return stepping
+        while stepping.leading[-1] * self.shift_scale * duration > constants.MOST_PHASE_SHIFT:
+            stepping = stepping.halved()
+        return stepping
+
+    def _filter(
+        self, unwanted: Unwanted, stepping: Stepping, longest: float
+    ) -> tuple[float, LevelFilter]:
+        """The spacing and the filter whose leak is small enough for the least cost.
+
+        The cost is the number of circuits times the shots, count²·(Σ|f_k|)⁴. If no filter is good
+        enough, this is the one whose leak, with the bias from noise, is least.
+        """
+        allowed = constants.LEAK_SHARE * aimed_error(self.setup) / max(self.size, 1e-300)
+        candidates = []
+        for count, multiple in itertools.product(constants.FILTER_TIMES, constants.FILTER_SPACINGS):
+            spacing = multiple * self.spacing
+            if (duration := spacing * (count - 1)) > longest:
+                continue
+            noise = self.stepper.noise_bias(duration, stepping.steps[0])
+            ridge = count * (constants.FILTER_RIDGE * max(allowed, noise)) ** 2
+            found = level_filter(spacing * np.arange(count), unwanted, ridge)
+            error = max(math.hypot(found.leak, noise * found.norm**2), allowed)
+            candidates.append((error, count**2 * found.norm**4, spacing, found))
+        *_, spacing, found = min(candidates, key=lambda candidate: candidate[:3])
+        return spacing, found
+
+    def _continuum(self, energy: float, gap: float, weight: float) -> Unwanted:
+        """A weight that is spread evenly over the levels further than a gap from an energy.
+
+        If that level is the lowest, none lies below it.
+        """
+        cooling = self.setup.options.cooling
+        lowest = cooling.energy is None and cooling.window is None
+        low = energy if lowest else self.search[0]
+        distances = np.linspace(low, self.search[1], constants.CONTINUUM_POINTS) - energy
+        distances = distances[abs(distances) >= gap]
+        return Unwanted(distances, np.full(len(distances), weight / max(len(distances), 1)))
+
+
+def _is_real_state(state: State) -> bool:
+    """Whether a state is bits, or is prepared by gates that are each real but for a phase."""
+    if isinstance(state, tuple):
+        return True
+    for operation in state.all_operations():
+        if len(operation.qubits) > 2:
+            return False
+        matrix = cirq.unitary(operation)
+        if not np.allclose((matrix / matrix.flat[abs(matrix).argmax()]).imag, 0):
+            return False
+    return True

@@ -1,0 +1,283 @@
+"""The question of temperature: the series ⟨s|U(t)|s⟩ and ⟨s|P·U(t)|s⟩ of many product states s.
+
+Cooling comes first, as the Fourier series of exp(−βH) needs a tight lower end. Then one batch of
+product states is measured. If that misses the accuracy, further batches add states or shots. A
+state's series serves every β.
+"""
+
+import dataclasses
+import functools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from cirqcool.compiler.hadamard import energy_tests, observable_tests
+from cirqcool.cooling.schedule import Schedule, with_both_parts
+from cirqcool.errors import InputError
+from cirqcool.estimator import Result
+from cirqcool.estimator.quantities import Stepping
+from cirqcool.estimator.thermal import ThermalObservable, ThermalSettings
+from cirqcool.planning import constants, cool_first, top_up
+from cirqcool.planning.cool_first import CoolingRecipe
+from cirqcool.planning.observables import shared_qubits
+from cirqcool.planning.recipe import Outlook, Recipe, Task
+from cirqcool.planning.run_setup import Setup
+from cirqcool.planning.stepping import (
+    Run,
+    aimed_error,
+    most_shots,
+    shown_parameters,
+    with_ancilla,
+)
+from cirqcool.planning.thermal_system import ThermalSystem
+from cirqcool.problems.problem import label
+from cirqcool.states.boltzmann_guide import diagonal_values
+from cirqcool.states.product_samples import Sample
+
+
+@dataclass(frozen=True, kw_only=True)
+class ThermalRecipe(Recipe):
+    """One batch of product states.
+
+    Attributes:
+        low: the lower end of the Fourier series.
+        spacing, time_shares: the distance between the times, and each one's part of the shots.
+        sample: all states so far, with their weights.
+        state_shots: the shots that this batch gives to each of them.
+        expected_error: the forecast for the worst of the averages.
+    """
+
+    question: ClassVar[str] = "thermal"
+
+    low: float
+    spacing: float
+    time_shares: list[float]
+    stepping: Stepping
+    sample: Sample
+    state_shots: list[float]
+    expected_error: float
+
+    def tasks(self, setup: Setup) -> list[Task]:
+        system = ThermalSystem.of(setup)
+        first, *further = map(tuple, self.sample.bits(setup.problem.n_qubits).tolist())
+        problem = dataclasses.replace(
+            setup.problem.from_state(first),
+            further_states=tuple(further),
+            observables=system.off_diagonal,
+        )
+        own = with_ancilla(setup, problem)
+        runs = system.stepper.runs(self.stepping)
+        tasks = (task for run in runs for task in self._run_tasks(own, system, run))
+        return list(system.stepper.runnable(tasks))
+
+    def settings(self, setup: Setup, tasks: list[Task]) -> dict[str, Any]:
+        system, bits = ThermalSystem.of(setup), self.sample.bits(setup.problem.n_qubits)
+        observables = {
+            name: ThermalObservable(
+                diagonal=diagonal_values(system.averaged[name], bits).tolist(),
+                off_diagonal={label(s): c for s, c in system.off_diagonal[name].items()},
+                size=system.sizes[name],
+            )
+            for name in setup.problem.observables
+        }
+        settings = ThermalSettings(
+            betas=list(setup.options.thermal.beta),
+            n_qubits=setup.problem.n_qubits,
+            weights=self.sample.weights,
+            doubts=self.sample.doubts,
+            observables=observables,
+            low=self.low,
+            bounds=system.bounds,
+            density=system.ensemble.density,
+            spacing=self.spacing,
+            sides=self._sides(system),
+            stepping=self.stepping,
+            corrected=setup.mitigation.zne,
+        )
+        return dataclasses.asdict(settings)
+
+    def parameters(self, setup: Setup, tasks: list[Task]) -> dict[str, Any]:
+        return shown_parameters(self.stepping, tasks) | {
+            "lower_end": self.low,
+            "product_states": len(self.sample.states),
+            "basis_states": ThermalSystem.of(setup).ensemble.basis.dimension,
+            "sampled": any(self.sample.doubts),
+        }
+
+    def outlook(self, setup: Setup) -> Outlook:
+        note = (
+            "Cooling will first find the lower end of the spectrum, and the plan will follow it. "
+            f"This one assumes {self.low:.4g}."
+        )
+        return Outlook(self.expected_error, notes=[note])
+
+    def warnings(self, setup: Setup, tasks: list[Task]) -> list[str]:
+        if self.expected_error <= constants.OUT_OF_REACH * aimed_error(setup):
+            return []
+        return [_out_of_reach(ThermalSystem.of(setup), self.low, self.shots)]
+
+    def _run_tasks(self, own: Setup, system: ThermalSystem, run: Run) -> Iterator[Task]:
+        protection, stride = own.protection(run.fold), round(self.spacing / run.step)
+        entries = [(s, s) for s, shots in enumerate(self.state_shots) if shots > 0]
+        series = energy_tests(own.design, run.step, protection, entries)
+        groups = observable_tests(
+            own.design, run.step, protection, shared_qubits=shared_qubits(own), entries=entries
+        )
+        groups = [tests for tests in groups if any(tests[0].meaning.parities)]
+        sizes = [system.group_size(tests[0].meaning.parities) for tests in groups]
+        kinds = [
+            (series, self._schedule(1), system.diagonal_size),
+            *(
+                (tests, self._schedule(self._sides(system)), size)
+                for tests, size in zip(groups, sizes, strict=True)
+            ),
+        ]
+        whole = sum(self.state_shots) * (system.diagonal_size + sum(sizes))
+        for g, (tests, schedule, size) in enumerate(kinds):
+            for i, test in enumerate(tests):
+                share = run.share * size * self.state_shots[test.meaning.ket] / whole
+                yield Task.of(f"thermal{run.name}.{g}.{i}", test, schedule, stride, share)
+
+    def _schedule(self, sides: int) -> Schedule:
+        """The times (t, 0) for ⟨s|P·U(t)|s⟩, and for two sides also (0, −t) for ⟨s|U(t)·P|s⟩."""
+        later, shares = np.arange(len(self.time_shares)), np.array(self.time_shares)
+        indices = np.column_stack([later, 0 * later])
+        if sides == 2:
+            indices = np.vstack([indices, -indices[1:, ::-1]])
+            shares = np.concatenate([shares, shares[1:]])
+        return with_both_parts(
+            self.spacing, indices, shares, real_only=abs(indices).sum(axis=1) == 0
+        )
+
+    def _sides(self, system: ThermalSystem) -> int:
+        """The two sides agree in a full sum, and state by state if H and the terms are real."""
+        return 2 if any(self.sample.doubts) and not system.real else 1
+
+
+def asked(setup: Setup) -> bool:
+    """Whether the experiment has a [thermal] table."""
+    return bool(setup.options.thermal.beta)
+
+
+def first_stage(setup: Setup) -> CoolingRecipe:
+    """Cooling, to a fraction of the temperature: an error δ in the lower end costs e^(2βδ) in
+    shots."""
+    system = ThermalSystem.of(setup)
+    _refuse_the_hopeless(system)
+    goal = cool_first.Goal(
+        accuracy=constants.LOWER_END_MARGIN * system.temperature,
+        gap=system.temperature,
+        overlap=constants.THERMAL_OVERLAP,
+    )
+    return cool_first.first_stage(setup, goal)
+
+
+def preview(setup: Setup) -> ThermalRecipe:
+    """The first batch, with a guess in place of the cooled level."""
+    system = ThermalSystem.of(setup)
+    _refuse_the_hopeless(system)
+    return _first_batch(system, system.guessed_low, cool_first.shots_left(setup, []))
+
+
+def next_stage(setup: Setup, done: list[Any], result: Result) -> Recipe | None:
+    """After cooling, the first batch. After a batch that missed the accuracy, another."""
+    system = ThermalSystem.of(setup)
+    if isinstance(done[-1], CoolingRecipe):
+        if (cooling := cool_first.next_stage(setup, done, result)) is not None:
+            return cooling
+        return _first_batch(system, system.cooled_low(result), cool_first.shots_left(setup, done))
+    batches = [recipe for recipe in done if isinstance(recipe, ThermalRecipe)]
+    if not top_up.may_go_on(setup, len(batches)):
+        return None
+    return _further_batch(system, batches, result)
+
+
+def _first_batch(system: ThermalSystem, low: float, shots: int | None) -> ThermalRecipe:
+    setup, aim = system.setup, aimed_error(system.setup)
+    sample = system.first_sample()
+    error = aim / math.sqrt(2) if any(sample.doubts) else aim
+    forecast = system.forecast(low)
+    if shots is None:
+        effort = forecast.for_error(system.coldest, error, most_shots(setup))
+        circuits = 2 * len(sample.states) * len(effort.shares)
+        shots = max(int(effort.shots), constants.SHOTS_PER_CIRCUIT * circuits)
+    else:
+        effort = forecast.with_shots(system.coldest, shots)
+    return ThermalRecipe(
+        shots=shots,
+        low=low,
+        spacing=forecast.spacing,
+        time_shares=effort.shares.tolist(),
+        stepping=system.stepping(low),
+        sample=sample,
+        state_shots=_by_weight(sample, shots).tolist(),
+        expected_error=effort.error,
+    )
+
+
+def _further_batch(
+    system: ThermalSystem, batches: list[ThermalRecipe], result: Result
+) -> ThermalRecipe | None:
+    setup, last = system.setup, batches[-1]
+    budgets = [found.budget for point in result.thermal for found in point.judged.values()]
+    stepping, sample = last.stepping, last.sample
+    if top_up.needs_shorter_steps(setup, budgets):
+        stepping = stepping.halved()
+    if any(sample.doubts):
+        wanted = len(sample.states) * top_up.growth(setup, budgets, ("sampling",))
+        sample = system.ensemble.sample(min(int(wanted), system.most_states))
+
+    more = top_up.growth(setup, budgets, ("shots", "cutoff"))
+    if len(result.thermal) < len(setup.options.thermal.beta):
+        more = max(more, constants.BLIND_GROWTH)
+    so_far = sum(batch.shots for batch in batches if batch.stepping == last.stepping)
+    state_shots = _by_weight(sample, min(so_far * more, max(most_shots(setup), so_far)))
+    for batch in (batch for batch in batches if batch.stepping == stepping):
+        state_shots[: len(batch.state_shots)] -= batch.state_shots
+    fewest = constants.SHOTS_PER_CIRCUIT * 2 * len(last.time_shares)
+    state_shots[state_shots < fewest] = 0
+    is_new = np.arange(len(state_shots)) >= len(last.state_shots)
+    if stepping != last.stepping:
+        is_new[:] = True
+    state_shots[is_new] = state_shots[is_new].clip(min=fewest)
+    if state_shots.sum() < constants.LEAST_TOP_UP * so_far and not is_new.any():
+        return None
+    return dataclasses.replace(
+        last,
+        shots=int(state_shots.sum()),
+        stepping=stepping,
+        sample=sample,
+        state_shots=state_shots.tolist(),
+    )
+
+
+def _by_weight(sample: Sample, shots: float) -> np.ndarray:
+    """Shots in proportion to the weights, which gives the sum its least variance."""
+    return shots * np.array(sample.weights) / sum(sample.weights)
+
+
+def _refuse_the_hopeless(system: ThermalSystem) -> None:
+    """Refuse a β at which no number of shots gives a single digit, before any shot is taken."""
+    forecast = dataclasses.replace(system.forecast(system.guessed_low), loss=0.0)
+    forecast = dataclasses.replace(forecast, most_times=constants.THERMAL_TIMES[-1])
+    best = forecast.with_shots(system.coldest, constants.MOST_FREE_SHOTS).error
+    if best > max(system.largest_size, aimed_error(system.setup)):
+        shots = system.setup.options.cooling.shots or most_shots(system.setup)
+        raise InputError(_out_of_reach(system, system.guessed_low, shots))
+
+
+@functools.lru_cache(maxsize=2)
+def _out_of_reach(system: ThermalSystem, low: float, shots: int) -> str:
+    setup, forecast = system.setup, system.forecast(low)
+    largest = forecast.largest_beta(system.coldest, aimed_error(setup), shots)
+    remedy = f"The largest β in reach is about {largest:.2g}."
+    if forecast.with_shots(largest, shots).error > aimed_error(setup):
+        remedy = "No β is in reach."
+    return (
+        f"β = {system.coldest:g} is out of reach at the accuracy "
+        f"{setup.options.cooling.accuracy:g} with {shots:.2g} shots. {remedy} Lower β, or allow "
+        "more shots or a larger error."
+    )

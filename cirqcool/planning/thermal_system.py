@@ -1,0 +1,202 @@
+"""What is known of a thermal problem before any shot: its basis, its observables and its steps."""
+
+import functools
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from cirqcool.compiler.formula import flips, spectrum_bounds
+from cirqcool.errors import InputError
+from cirqcool.estimator import Result
+from cirqcool.estimator.quantities import Stepping
+from cirqcool.planning import constants
+from cirqcool.planning.run_setup import Setup
+from cirqcool.planning.stepping import (
+    Stepper,
+    aimed_error,
+    local_frequency,
+    require_short_step,
+    with_ancilla,
+)
+from cirqcool.planning.thermal_forecast import ThermalForecast
+from cirqcool.problems.matrices import split_constant
+from cirqcool.problems.problem import Paulis, is_real, label
+from cirqcool.states.product_samples import Ensemble, Sample
+
+#: A product state is kept as one 64-bit integer.
+MOST_QUBITS = 62
+
+
+@dataclass(frozen=True, eq=False)
+class ThermalSystem:
+    """A setup that has a [thermal] table."""
+
+    setup: Setup
+
+    @staticmethod
+    @functools.lru_cache(maxsize=2)
+    def of(setup: Setup) -> "ThermalSystem":
+        if setup.problem.n_qubits > MOST_QUBITS:
+            raise InputError(
+                f"[thermal] takes at most {MOST_QUBITS} qubits, and this problem has "
+                f"{setup.problem.n_qubits}. No β is in reach there. Choose a smaller system."
+            )
+        return ThermalSystem(setup)
+
+    @functools.cached_property
+    def ensemble(self) -> Ensemble:
+        options = self.setup.options
+        return Ensemble(self.setup.problem, options.thermal.beta, options.cooling.seed)
+
+    @property
+    def coldest(self) -> float:
+        """The largest β, which decides the cost."""
+        return max(self.setup.options.thermal.beta)
+
+    @property
+    def temperature(self) -> float:
+        """1/β, or the spread of the energies if that is less."""
+        return 1 / max(self.coldest, 1 / self.ensemble.density.spread)
+
+    @functools.cached_property
+    def bounds(self) -> tuple[float, float]:
+        """An interval that holds every level, and is at least as wide as their spread."""
+        constant, terms = split_constant(self.setup.problem.hamiltonian)
+        low, high = spectrum_bounds(terms)
+        return constant + low, constant + max(high, low + self.ensemble.density.spread)
+
+    @property
+    def guessed_low(self) -> float:
+        """The ground energy as the initial state and the density of states suggest it."""
+        guess = self.ensemble.density.lowest
+        if (moments := self.setup.moments) is not None:
+            guess = min(guess, moments[0])
+        return max(guess - constants.LOWER_END_MARGIN * self.temperature, self.bounds[0])
+
+    def cooled_low(self, cooled: Result) -> float:
+        """A little under the lowest level that cooling found, or the bound if it found none."""
+        if not cooled.levels:
+            return self.bounds[0]
+        lowest = cooled.levels[0]
+        margin = constants.LOWER_END_MARGIN * self.temperature + 2 * lowest.error
+        # The lowest energy of a product state is an upper bound on the ground energy too.
+        bits = self.first_sample().bits(self.setup.problem.n_qubits)
+        energy = min(lowest.energy, self.ensemble.guide.energies(bits).min())
+        return max(float(energy) - margin, self.bounds[0])
+
+    @functools.cached_property
+    def averaged(self) -> dict[str, Paulis]:
+        """Each observable, averaged over the symmetries of H."""
+        observables = self.setup.problem.observables
+        return {name: self.ensemble.group.averaged(terms) for name, terms in observables.items()}
+
+    @functools.cached_property
+    def off_diagonal(self) -> dict[str, Paulis]:
+        """The terms that need circuits of their own."""
+        return {
+            name: {string: c for string, c in terms.items() if flips(string)}
+            for name, terms in self.averaged.items()
+        }
+
+    @functools.cached_property
+    def sizes(self) -> dict[str, float]:
+        """The scale of each observable: the 2-norm of its terms, or 0 if symmetry fixes it."""
+        return {
+            name: _size(terms) if any(self.averaged[name]) else 0.0
+            for name, terms in self.setup.problem.observables.items()
+        }
+
+    @property
+    def largest_size(self) -> float:
+        """The scale of the energy per qubit or of an observable, whichever is larger."""
+        per_qubit = self.ensemble.density.spread / math.sqrt(self.setup.problem.n_qubits)
+        return max([per_qubit, *self.sizes.values()])
+
+    @functools.cached_property
+    def diagonal_size(self) -> float:
+        """The scale of the errors that come from the identity's series."""
+        per_qubit = self.ensemble.density.spread / self.setup.problem.n_qubits
+        return max([per_qubit, *(constants.DIAGONAL_SPREAD * size for size in self.sizes.values())])
+
+    def group_size(self, names: Collection[str]) -> float:
+        """The largest 2-norm that an observable has in a group of terms."""
+        return max(
+            math.hypot(*(c for string, c in terms.items() if label(string) in names))
+            for terms in self.off_diagonal.values()
+        )
+
+    @property
+    def real(self) -> bool:
+        """Whether H and the off-diagonal terms are real matrices."""
+        operators = [self.setup.problem.hamiltonian, *self.off_diagonal.values()]
+        return all(is_real(string) for terms in operators for string in terms)
+
+    @property
+    def most_states(self) -> int:
+        given = self.setup.options.thermal.states
+        return constants.MOST_PRODUCT_STATES if given is None else given
+
+    def first_sample(self) -> Sample:
+        """All orbits if they are few, and otherwise as many states as the guide says are needed."""
+        full = self.ensemble.full_sum
+        count = math.inf if full is None else len(full.states)
+        if full is not None and count <= min(constants.FEW_ORBITS, self.most_states):
+            return full
+        problem = self.setup.problem
+        per_qubit = {string: c / problem.n_qubits for string, c in problem.hamiltonian.items()}
+        size = constants.FEWEST_PRODUCT_STATES
+        while True:
+            sample = self.ensemble.sample(min(size, self.most_states))
+            error = self.ensemble.sampling_error(sample, [per_qubit, *self.averaged.values()])
+            if size >= self.most_states or error <= aimed_error(self.setup) / math.sqrt(2):
+                break
+            size = int(size * constants.SAMPLE_GROWTH)
+        if full is not None and count <= min(2 * size, self.most_states):
+            return full
+        return sample
+
+    @functools.cached_property
+    def stepper(self) -> Stepper:
+        problem = self.setup.problem.from_state((0,) * self.setup.problem.n_qubits)
+        own = with_ancilla(self.setup, problem)
+        frequency = local_frequency(problem.hamiltonian) * own.design.branch_share
+        return Stepper(own, frequency, own.design.order)
+
+    def spacing(self, low: float) -> float:
+        """The distance between times. Its period holds every possible level, and leaves the
+        series room to come down again below the lower end."""
+        floor, high = self.bounds
+        period = max(high - floor, constants.THERMAL_PERIOD * (high - low))
+        return require_short_step(self.setup, self.stepper, 2 * math.pi / period)
+
+    def stepping(self, low: float) -> Stepping:
+        """The steps. A shift δ of the levels changes an average by βδ times its spread."""
+        growth = 1 + constants.THERMAL_GROWTH * self.coldest * self.stepper.frequency
+        error = aimed_error(self.setup) / self.largest_size
+        duration = max(self.coldest, self.spacing(low))
+        return self.stepper.stepping(self.spacing(low), duration, error, growth)
+
+    def forecast(self, low: float) -> ThermalForecast:
+        spacing, stepping = self.spacing(low), self.stepping(low)
+        stride = round(spacing / stepping.steps[0])
+        of_terms = max(map(_one_norm, self.off_diagonal.values()), default=0.0)
+        return ThermalForecast(
+            density=self.ensemble.density,
+            n_qubits=self.setup.problem.n_qubits,
+            interval=(low, self.bounds[1]),
+            spacing=spacing,
+            most_times=max(int(self.stepper.most_steps / stride), constants.THERMAL_TIMES[0]),
+            loss=self.stepper.loss * stride,
+            size=math.sqrt(self.diagonal_size * (self.diagonal_size + of_terms)),
+            overhead=self.stepper.overhead(stepping) * math.sqrt(1 + of_terms / self.diagonal_size),
+        )
+
+
+def _size(terms: Paulis) -> float:
+    return math.hypot(*(c for string, c in terms.items() if string))
+
+
+def _one_norm(terms: Paulis) -> float:
+    return float(np.abs(list(terms.values())).sum())
