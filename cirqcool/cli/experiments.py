@@ -50,7 +50,7 @@ def run(
 ) -> None:
     """Cool, and print the levels and observables."""
     import cirqcool
-    from cirqcool.report.plots import require_format
+    from cirqcool.report.figures import require_format
 
     experiment = cirqcool.load(file)
     if plot:
@@ -109,7 +109,7 @@ def circuits(
 
     planned = cirqcool.plan(cirqcool.load(file))
     data = planned.to_dict()
-    total = data["resources"]["stages"]["energy"]["circuits"]
+    total = next(iter(data["resources"]["stages"].values()))["circuits"]
     with terminal.progress() as bar:
         write_circuits(
             planned.circuits(compact=compact), out, lambda done: bar("Writing", done, total)

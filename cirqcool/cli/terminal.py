@@ -52,7 +52,7 @@ def show_result(result: "Result", *, as_json: bool, plot: Path | None = None) ->
     )
     if plot:
         plots.save_spectrum(result, plot)
-        complain(f"D(E) is drawn in {plot}")
+        complain(f"The figure is in {plot}")
 
 
 class Bar:

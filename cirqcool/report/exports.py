@@ -15,13 +15,16 @@ from cirqcool.counts import Record
 from cirqcool.errors import InputError
 
 _COLUMNS = "request kind step fold offset qubits terms t t_prime part batch outcome count"
+#: Only where some amplitude is between two states, or has a third time.
+_FURTHER_COLUMNS = ["bra", "ket", "t_second"]
 
 
 def write_counts(records: Mapping[str, Record], path: Path) -> None:
     """One line for each outcome that was seen."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(_COLUMNS.split())
+    several = any(r.meaning.bra or r.meaning.ket or r.times.shape[1] > 2 for r in records.values())
+    writer.writerow(_COLUMNS.split() + (_FURTHER_COLUMNS if several else []))
     for name, record in records.items():
         meaning, histogram = record.meaning, record.counts.histogram
         width = len(meaning.qubits)
@@ -32,10 +35,11 @@ def write_counts(records: Mapping[str, Record], path: Path) -> None:
         # The prefix keeps spreadsheets from reading bits as a number.
         outcomes = [*(f"b{outcome:0{width}b}" for outcome in range(2**width)), "rejected"]
         for row, batch, outcome in np.argwhere(histogram.swapaxes(0, 1)).tolist():
-            circuit = [*record.times[row].tolist(), parts[record.tails[row]]]
-            writer.writerow(
-                [*labels, *circuit, batch, outcomes[outcome], histogram[batch, row, outcome]]
-            )
+            t, t_prime, *further = record.times[row].tolist()
+            circuit = [t, t_prime, parts[record.tails[row]]]
+            count = histogram[batch, row, outcome]
+            extra = [meaning.bra, meaning.ket, *(further or [0.0])] if several else []
+            writer.writerow([*labels, *circuit, batch, outcomes[outcome], count, *extra])
     files.write_bytes(path, text.getvalue().encode())
 
 

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullFormatter
 
-from cirqcool.report.plots import COLOURS, literal, new_figure
+from cirqcool.report.figures import COLOURS, literal, new_figure
 from cirqcool.report.summary import Mark, Quantity, as_text, groups, mean, rms_deviation
 from cirqcool.report.tables import printable
 

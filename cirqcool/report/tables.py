@@ -1,6 +1,5 @@
 """Results and plans for the terminal. Users' text is always `Text`, never markup."""
 
-import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -11,20 +10,13 @@ from rich.table import Table
 from rich.text import Text
 
 from cirqcool.estimator import Result
+from cirqcool.report.cells import with_error
+from cirqcool.report.curve_tables import curve_rows, response_rows
 
 _CONTROLS = {"reference": "reference state", "controlled": "controlled evolution"}
 _DIAGRAM_MOMENTS = 24
 _DIAGRAM_QUBITS = 16
 _MISSED_ROWS = 10
-
-
-def with_error(value: float, error: float) -> str:
-    """A value to the second digit of its error."""
-    return f"{value:.{_decimals(error)}f} ± {error:.{_decimals(error)}f}"
-
-
-def _decimals(error: float) -> int:
-    return min(max(1 - math.floor(math.log10(error)), 0), 10) if 0 < error < math.inf else 6
 
 
 def table(columns: Iterable[str], rows: Iterable[Iterable[object]]) -> Table:
@@ -42,6 +34,8 @@ def printable(text: str) -> str:
 
 
 def result_tables(result: Result) -> RenderableType:
+    if not result.fit:  # temperature and dynamics have no levels
+        return _spaced([table(*curve_rows(result)), _facts(_summary(result))])
     parts: list[RenderableType] = [_levels(result) if result.levels else Text("No levels found.")]
     if result.exact and result.exact.get("missed"):
         parts.append(_missed([result.exact["levels"][place] for place in result.exact["missed"]]))
@@ -49,6 +43,8 @@ def result_tables(result: Result) -> RenderableType:
         parts.append(_gaps(result))
     if result.observables or any(level.observables for level in result.targets):
         parts.append(_observables(result))
+    if result.response:
+        parts.append(table(*response_rows(result)))
     return _spaced([*parts, _facts(_summary(result))])
 
 
@@ -125,7 +121,7 @@ def _exact_level(result: Result, place: int) -> dict[str, Any]:
 
 
 def _summary(result: Result) -> Iterator[tuple[str, str]]:
-    cost, fit = result.resources, result.fit
+    cost = result.resources
     spent = f"{cost['shots']:,} shots of {cost['circuits']:,} circuits"
     if result.parameters["backend"] == "series":
         yield "Series", f"{spent}, at times up to {cost['max_time']:g}"
@@ -134,6 +130,13 @@ def _summary(result: Result) -> Iterator[tuple[str, str]]:
         gates = f"up to {cost['max_two_qubit_gates']:,} two-qubit gates"
         yield "Cost", f"{spent} on {cost['qubits']} qubits, {gates}"
         yield from _processor_time(cost)
+    if result.fit:
+        yield from _fit_facts(result)
+    yield from (("Note", note) for note in result.notes)
+
+
+def _fit_facts(result: Result) -> Iterator[tuple[str, str]]:
+    fit = result.fit
     damping = f", damping {fit['damping']:.3g}" if fit["damping"] else ""
     freedom = f"{fit['degrees_of_freedom']} degrees of freedom"
     yield "Fit", f"χ² = {fit['chi_squared']:.0f} for {freedom}{damping}"
@@ -147,7 +150,6 @@ def _summary(result: Result) -> Iterator[tuple[str, str]]:
             sizes = {p: s for p, s in vars(found.budget).items() if s > 0.02 * found.error}
             listed = ", ".join(f"{part} {size:.2g}" for part, size in sizes.items())
             yield f"{name} error", f"{listed}. To lower it, {found.budget.advice}."
-    yield from (("Note", note) for note in result.notes)
 
 
 def _processor_time(cost: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
@@ -156,7 +158,18 @@ def _processor_time(cost: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
 
 
 def _choices(chosen: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    yield "Cooling", f"{chosen['function']}, τ = {chosen['tau']:.4g}, cutoff {chosen['cutoff']:g}"
+    if chosen["tau"] is not None and chosen["cutoff"] is not None:
+        filter_ = f"τ = {chosen['tau']:.4g}, cutoff {chosen['cutoff']:g}"
+        yield "Cooling", f"{chosen['function']}, {filter_}"
+    if "product_states" in chosen:
+        how = "sampled from" if chosen["sampled"] else "standing for all of"
+        counts = f"{chosen['product_states']:,} product states, {how} {chosen['basis_states']:,}"
+        yield "Trace", f"{counts}; lower end {chosen['lower_end']:.6g}"
+    if "nodes" in chosen:
+        yield "Evolution", f"a sum of {len(chosen['nodes'])} unitary evolutions"
+    if "filter_times" in chosen:
+        filter_ = f"{chosen['filter_times']} times, leaking {chosen['filter_leak']:.2g}"
+        yield "Filter", f"{filter_}; series up to t = {chosen['series_time']:.3g}"
     steps = " and ".join(f"{step:.4g}" for step in chosen["steps"])
     yield (
         "Circuits",
@@ -175,6 +188,7 @@ def plan_tables(
     plan: Mapping[str, Any], chip: Mapping[cirq.Qid, str], step: cirq.Circuit
 ) -> RenderableType:
     cost, chosen = plan["resources"], plan["parameters"]
+    of_what = "" if chosen["tau"] is None else " for a level of the assumed overlap"
     facts = [
         *_choices(chosen),
         (
@@ -182,7 +196,7 @@ def plan_tables(
             f"{cost['two_qubit_gates_per_step']} two-qubit gates, depth {cost['depth_per_step']}",
         ),
         *_processor_time(cost),
-        ("Expected error", f"{plan['expected_error']:.2g} for a level of the assumed overlap"),
+        ("Expected error", f"{plan['expected_error']:.2g}{of_what}"),
         *(("Note", note) for note in plan["notes"]),
     ]
     lines = {

@@ -7,6 +7,7 @@ from typing import Any
 from cirqcool.counts import Record
 from cirqcool.errors import IncompleteRun
 from cirqcool.estimator import Estimate, Level, Result
+from cirqcool.estimator.curves import Quantity, strong_lines
 from cirqcool.estimator.reading import Reading
 from cirqcool.planning.questions import QUESTIONS
 from cirqcool.problems.problem import Trial
@@ -14,6 +15,9 @@ from cirqcool.runs.lower_levels import lower_level_warnings
 from cirqcool.runs.manifest import StageEntry, function_from_json
 from cirqcool.runs.reanalysis import reread
 from cirqcool.runs.store import Store
+
+#: A curve has many values, and the warnings name only this many that miss the accuracy.
+_MOST_SHORTFALLS = 4
 
 
 def result_of(store: Store, changes: dict[str, Any] | None = None) -> Result:
@@ -85,16 +89,26 @@ def _merged(rounds: list[dict[str, Any]], store: Store) -> list[Record]:
 
 
 def _shortfalls(result: Result, accuracy: float | None) -> list[str]:
-    named: dict[str, Level | Estimate | None] = {"the level": result.target}
+    named: dict[str, Level | Estimate | Quantity | None] = {"the level": result.target}
     named |= {repr(name): found for name, found in result.observables.items()}
     for level in result.targets[1:]:
         where = f"the level at {level.energy:.5g}"
         named[where] = level
         named |= {f"{name!r} on {where}": found for name, found in level.observables.items()}
-    return [
+    for point in result.curve:
+        named |= point.judged
+    for name, lines in result.response.items():
+        for line in strong_lines(lines, accuracy or 0.0):
+            where = f"the line of {name!r} at {line.frequency:.4g}"
+            named[where] = Quantity(line.frequency, line.budget)
+            named[f"the weight of {where}"] = Quantity(line.weight, line.weight_budget)
+    shortfalls = [
         f"The accuracy {accuracy:g} was not reached for {name}: it is within "
         f"{2 * found.error:.2g} at 95% confidence. The largest part is {found.budget.dominant}; "
         f"{found.budget.advice}."
         for name, found in named.items()
         if accuracy and found and 1.96 * found.error > accuracy
     ]
+    if (further := len(shortfalls) - _MOST_SHORTFALLS) > 1 and (result.curve or result.response):
+        return [*shortfalls[:_MOST_SHORTFALLS], f"Nor was it reached for {further} further values."]
+    return shortfalls

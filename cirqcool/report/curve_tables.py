@@ -1,0 +1,58 @@
+"""The rows of the tables for temperature, dynamics and response."""
+
+from typing import Any
+
+from cirqcool.estimator import Result
+from cirqcool.report.cells import with_error
+
+Rows = tuple[list[str], list[list[str]]]
+
+
+def exact_curve(result: Result) -> dict[float, dict[str, float]]:
+    """The exact quantities by β or time, and then by name. Empty if there is no comparison."""
+    exact = result.exact or {}
+    points = [(point["beta"], point) for point in exact.get("thermal", ())]
+    points += [(point["time"], point) for point in exact.get("dynamics", ())]
+    return {position: point | point["observables"] for position, point in points}
+
+
+def exact_lines(result: Result, name: str) -> list[dict[str, Any]]:
+    """An operator's exact lines. Empty if there is no comparison."""
+    return list((result.exact or {}).get("response", {}).get(name, ()))
+
+
+def curve_rows(result: Result) -> Rows:
+    """The columns, and a row for each quantity at each β or time."""
+    exact = exact_curve(result)
+    columns = ["β" if result.thermal else "Time", "Quantity", "Value", "Largest error"]
+    rows = []
+    for point in result.curve:
+        for name, found in point.shown.items():
+            row = [f"{point.position:g}", name, with_error(found.value, found.error)]
+            row.append(found.budget.dominant)
+            rows.append([*row, f"{exact[point.position][name]:.6f}"] if exact else row)
+    return [*columns, "Exact"] if exact else columns, rows
+
+
+def response_rows(result: Result) -> Rows:
+    """The columns, and a row for each line of each operator."""
+    compared = "response" in (result.exact or {})
+    columns = ["Operator", "Frequency", "Weight", "Largest error"]
+    if compared:
+        columns += ["Exact frequency", "Exact weight"]
+    rows = []
+    for name, lines in result.response.items():
+        if not lines:
+            rows.append([name, "no line", *[""] * (len(columns) - 2)])
+        for line in lines:
+            row = [
+                name,
+                with_error(line.frequency, line.error),
+                with_error(line.weight, line.weight_error),
+                line.budget.dominant + ("" if line.resolved else " (not resolved)"),
+            ]
+            if exact := exact_lines(result, name):
+                true = min(exact, key=lambda true: abs(true["frequency"] - line.frequency))
+                row += [f"{true['frequency']:.6f}", f"{true['weight']:.4f}"]
+            rows.append(row)
+    return columns, rows
