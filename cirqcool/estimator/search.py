@@ -10,6 +10,7 @@ from cirqcool.estimator.data import Data
 from cirqcool.estimator.lines import Lines
 from cirqcool.estimator.matrix_model import MatrixModel
 from cirqcool.estimator.model import Model
+from cirqcool.estimator.pruning import pruned
 from cirqcool.estimator.scan import highest_peak
 
 
@@ -34,7 +35,7 @@ def find_lines(data: Data) -> Model:
         if model.cost - best.cost < inflation * threshold(data):
             break
         model = best
-    return model
+    return pruned(model, threshold(data)) if len(data.space) > 1 else model
 
 
 def threshold(data: Data) -> float:

@@ -1,0 +1,50 @@
+"""Taking back lines that a fit of several states no longer needs.
+
+Lines are added one at a time. Where a Trotter step splits a degenerate level, an early line can
+settle between two eigenstates, and further lines then mend its error. Once all eigenstates have
+been found, those are redundant, but they would leave the level in pieces.
+"""
+
+import dataclasses
+import itertools
+
+import numpy as np
+
+from cirqcool.estimator import constants
+from cirqcool.estimator.lines import Lines
+from cirqcool.estimator.model import Model
+
+_MOST_REFUSALS = 3  # each try costs a fit, so the tries end once this many have failed
+
+
+def pruned(model: Model, threshold: float) -> Model:
+    """Join near and alike lines, as long as that raises the cost by less than `threshold`."""
+    refusals = 0
+    while refusals < _MOST_REFUSALS and refusals < len(pairs := _near_pairs(model)):
+        trial = model.with_lines(_joined(model.lines, *pairs[refusals])).refined()
+        if trial.cost < model.cost + threshold and trial.lines.weight.min() > 0:
+            model = trial
+        else:
+            refusals += 1
+    return model
+
+
+def _near_pairs(model: Model) -> list[tuple[int, int]]:
+    """Pairs of lines that neither time nor the states part well, the lowest first. The stronger
+    line of each pair comes first."""
+    energies, weights, u = model.lines.energy, model.lines.weight, model.directions
+    near = abs(energies[:, None] - energies) < 1 / model.data.duration(model.damping)
+    alike = abs(u.conj() @ u.T) ** 2 > constants.ALIKE
+    pairs = itertools.combinations(np.argsort(-weights).tolist(), 2)
+    found = [pair for pair in pairs if near[pair] and alike[pair]]
+    return sorted(found, key=lambda pair: energies[pair[0]])
+
+
+def _joined(lines: Lines, stronger: int, weaker: int) -> Lines:
+    """The lines with two as one, which has their weight and their mean energy at every step."""
+    pair = [stronger, weaker]
+    weight, energy, shift = lines.weight.copy(), lines.energy.copy(), lines.shift.copy()
+    for values in (energy, shift):
+        values[stronger] = np.average(values[pair], weights=abs(lines.weight[pair]))
+    weight[stronger] += weight[weaker]
+    return dataclasses.replace(lines, weight=weight, energy=energy, shift=shift).without(weaker)
