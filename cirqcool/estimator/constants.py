@@ -201,10 +201,17 @@ SPLIT_BIASES = 2.0
 MULTIPLET_PRECISION = 10.0
 #: An eigenvalue of a residue counts at this many errors, which noise gives once in 30,000 times.
 RANK_SIGNIFICANCE = 4.0
-#: The Trotter shifts of two levels are unrelated at this share of the spectrum's width apart,
-SHIFT_CORRELATION_WIDTH = 0.25
-#: and this share of each shift is the level's own, however near they are.
-OWN_SHIFT = 0.2
+#: A step that breaks a symmetry splits a degenerate level by about this share of its shift.
+TROTTER_SPLIT = 0.5
+#: The Trotter shifts of all levels have this correlation, as the lowest level's is the largest.
+#: This and the next three match the exact shifts of spin chains, a Hubbard chain and H₂.
+COMMON_SHIFT = 0.5
+#: The rest of the correlation ends at this share of the spectrum's width.
+SHIFT_CORRELATION_WIDTH = 0.11
+#: This share of a shift is the level's own, however near the other is; the second for eigenstates
+#: that the initial states tell apart.
+OWN_SHIFT = 0.07
+OWN_SHIFT_UNLIKE = 0.2
 
 # Loss of signal, for temperature, dynamics and response (loss.py, quantities.py)
 

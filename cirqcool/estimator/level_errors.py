@@ -62,12 +62,16 @@ def _shift_correlation(model: Model, lines: list[int]) -> np.ndarray:
     """How alike the Trotter shifts of some lines are.
 
     A shift is the level's expectation of a sum of commutators, which mostly follows the energy. So
-    the correlation is (1 − o²)·exp(−d²/2ℓ²) for levels d apart, where o is each level's own share.
+    for levels d apart the correlation is c + (1 − c − o²)·exp(−d²/2ℓ²). Here c is common to all,
+    and o is each level's own share, which is larger between eigenstates of unlike directions.
     """
     low, high = model.data.settings.search
-    energies = model.lines.energy[lines]
+    energies, u = model.lines.energy[lines], model.directions[lines]
     distances = (energies[:, None] - energies) / (constants.SHIFT_CORRELATION_WIDTH * (high - low))
-    correlation = (1 - constants.OWN_SHIFT**2) * np.exp(-(distances**2) / 2)
+    likeness = abs(u.conj() @ u.T) ** 2
+    own = likeness * constants.OWN_SHIFT**2 + (1 - likeness) * constants.OWN_SHIFT_UNLIKE**2
+    near = (1 - constants.COMMON_SHIFT - own) * np.exp(-(distances**2) / 2)
+    correlation = constants.COMMON_SHIFT + near
     np.fill_diagonal(correlation, 1.0)
     return correlation
 

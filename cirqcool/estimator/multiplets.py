@@ -71,7 +71,11 @@ def _least_distance(model: Model, first: int, second: int) -> float:
     budget = energy_budget(model, {first: 1.0, second: -1.0})
     one, other = (model.data.space.block_of(model.directions[k]) for k in (first, second))
     errors = constants.SPLIT_ERRORS_WITHIN if one == other else constants.SPLIT_ERRORS
-    systematic = constants.SPLIT_BIASES * math.hypot(budget.trotter, budget.noise)
+    trotter = budget.trotter
+    if not model.data.several_steps:
+        shift = energy_budget(model, {first: 1.0}).trotter
+        trotter = max(trotter, constants.TROTTER_SPLIT * shift)
+    systematic = constants.SPLIT_BIASES * math.hypot(trotter, budget.noise)
     return math.hypot(errors * math.hypot(budget.shots, budget.tau), systematic)
 
 
