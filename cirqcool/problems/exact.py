@@ -15,7 +15,7 @@ from cirqcool.problems.matrices import (
     state_vector,
 )
 from cirqcool.problems.problem import Problem
-from cirqcool.problems.reach import MAX_QUBITS, equivalent_states, reach
+from cirqcool.problems.reach import equivalent_states, reach
 
 __all__ = ["ExactLevel", "exact_levels", "sparse_matrix", "state_vector"]
 
@@ -66,8 +66,6 @@ def exact_levels(problem: Problem, *, min_weight: float = 1e-9) -> list[ExactLev
     which Lanczos iteration converges, and its weights sum to less than 1.
     """
     n = problem.n_qubits
-    if n > MAX_QUBITS:
-        raise _too_large(f"{MAX_QUBITS} qubits, and this problem has {n}")
     constant, _ = split_constant(problem.hamiltonian)
     by_state = [_projections(problem.from_state(state)) for state in problem.states]
     parts = sorted((part for own in by_state for part in own), key=lambda part: part.energy)

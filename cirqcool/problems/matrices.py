@@ -1,6 +1,6 @@
 """Operators and states as arrays. Qubit 0 is the most significant bit of an index, as in Cirq."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import cirq
 import numpy as np
@@ -12,6 +12,13 @@ from cirqcool.problems.operator import CANCELLATION
 from cirqcool.problems.problem import Paulis, Problem
 
 _REMEDY = "Use fewer qubits, or do without the exact reference."
+_WORD_QUBITS = 62
+_WORD = 2**_WORD_QUBITS - 1
+
+
+def indices(states: Sequence[int], n_qubits: int) -> np.ndarray:
+    """Basis states as an array, which holds Python's integers where NumPy's are too short."""
+    return np.array(states, dtype=np.int64 if n_qubits <= _WORD_QUBITS else object)
 
 
 def state_vector(problem: Problem) -> np.ndarray:
@@ -63,10 +70,17 @@ def transitions(
     groups: dict[int, dict[int, complex]] = {}
     for (x, z), value in to_masks(mirrored).items():
         groups.setdefault(x, {})[z] = value if value.imag else value.real
+    shifts = range(0, n_qubits, _WORD_QUBITS)
+    words = {shift: (basis >> shift & _WORD).astype(np.int64) for shift in shifts}
+
+    def odd(z: int) -> np.ndarray:
+        parts = ((word, z >> shift & _WORD) for shift, word in words.items())
+        return np.asarray(sum(np.bitwise_count(word & mask) for word, mask in parts if mask)) & 1
+
     for x, group in groups.items():
         amplitudes = np.zeros(len(basis))
         for z, value in group.items():
-            amplitudes = amplitudes + np.where(np.bitwise_count(basis & z) & 1, -value, value)
+            amplitudes = amplitudes + np.where(odd(z), -value, value)
         if x:
             amplitudes[np.abs(amplitudes) <= CANCELLATION * sum(map(abs, group.values()))] = 0
         yield x, amplitudes

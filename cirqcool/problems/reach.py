@@ -4,11 +4,16 @@ import numpy as np
 import scipy.sparse
 
 from cirqcool.problems.masks import pack
-from cirqcool.problems.matrices import locate, matrix_on, split_constant, state_vector, transitions
+from cirqcool.problems.matrices import (
+    indices,
+    locate,
+    matrix_on,
+    split_constant,
+    state_vector,
+    transitions,
+)
 from cirqcool.problems.problem import Problem
 
-#: An index of a basis state must fit into 64 bits.
-MAX_QUBITS = 62
 #: No fit shows more levels than this, so a larger count would tell nothing.
 _COUNTED_STATES = 128
 #: A circuit on more qubits than this is not run just to count states.
@@ -23,8 +28,7 @@ def most_levels(problem: Problem) -> int | None:
     total = 0
     _, paulis = split_constant(problem.hamiltonian)
     for state in problem.states:
-        widest = MAX_QUBITS if isinstance(state, tuple) else _COUNTED_CIRCUIT_QUBITS
-        if problem.n_qubits > widest:
+        if not isinstance(state, tuple) and problem.n_qubits > _COUNTED_CIRCUIT_QUBITS:
             return None
         if (reached := reach(problem.from_state(state), _COUNTED_STATES)) is None:
             return None
@@ -38,7 +42,7 @@ def reach(problem: Problem, limit: int) -> tuple[np.ndarray, np.ndarray] | None:
     """The basis states that H reaches from the initial state, and that state's amplitudes on them.
     None if there are more than `limit`."""
     if isinstance(problem.state, tuple):
-        support, amplitudes = np.array([pack(problem.state[::-1])]), np.ones(1)
+        support, amplitudes = indices([pack(problem.state[::-1])], problem.n_qubits), np.ones(1)
     else:
         vector = state_vector(problem)
         support = np.flatnonzero(np.abs(vector) > 1e-14)
@@ -47,6 +51,8 @@ def reach(problem: Problem, limit: int) -> tuple[np.ndarray, np.ndarray] | None:
     while len(frontier):
         found = [frontier[:0]]
         for flips, elements in transitions(frontier, problem.hamiltonian, problem.n_qubits):
+            if not elements.any():
+                continue
             targets = np.sort(frontier[elements != 0] ^ flips)
             found.append(targets[~locate(basis, targets)[1]])
             basis = np.insert(basis, np.searchsorted(basis, found[-1]), found[-1])

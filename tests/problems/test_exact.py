@@ -100,9 +100,19 @@ def test_large_problems_have_moments_but_no_exact_levels(build):
     ring = build("01" * 100, sites=200, **RING)
     assert energy_moments(ring) == pytest.approx((-2 * 200, 2 * 200**0.5))
     assert energy_moments(build(terms="Z20", circuit=cirq.Circuit())) == (1, 0)
-    with pytest.raises(InputError, match="limited to 62 qubits"):
+    with pytest.raises(InputError, match="limited to 300,000 basis states"):
         exact_levels(ring)
     with pytest.raises(InputError, match="limited to 300,000 basis states"):
         exact_levels(build("01" * 20, sites=40, **RING))
     with pytest.raises(InputError, match="too large for memory"):
         exact.state_vector(ring)
+
+
+def test_a_particle_on_a_wide_chain_has_the_levels_of_a_box(build):
+    sites = 70
+    problem = build("1".ljust(sites, "0"), model="xxz", sites=sites, jxy=1, jz=0, periodic=False)
+    momenta = np.pi * np.arange(sites, 0, -1) / (sites + 1)
+    levels = exact_levels(problem)
+    np.testing.assert_allclose([level.energy for level in levels], 4 * np.cos(momenta), atol=1e-9)
+    weights = 2 * np.sin(momenta) ** 2 / (sites + 1)
+    np.testing.assert_allclose([level.weight for level in levels], weights, atol=1e-9)
