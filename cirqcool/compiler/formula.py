@@ -1,5 +1,6 @@
 """Product formulas: a Hamiltonian's terms grouped into factors, and the factors into layers."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -12,6 +13,8 @@ from cirqcool.problems.problem import Paulis, PauliString, Problem
 
 #: Coefficients that cancel to within this fraction of their size count as cancelled.
 _TOLERANCE = 1e-9
+#: The phase that each Pauli gives |0⟩ and |1⟩.
+_PHASES = {"X": (1, 1), "Y": (1j, -1j), "Z": (1, -1)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,8 +169,7 @@ def _apply(terms: Paulis, bits: Sequence[int]) -> dict[tuple[int, ...], complex]
     """An operator applied to a basis state: the amplitude for each set of flipped qubits."""
     images: dict[tuple[int, ...], complex] = defaultdict(complex)
     for string, c in terms.items():
-        phases = [gates.PAULI[letter][:, bits[q]].sum() for q, letter in string]
-        images[flips(string)] += c * complex(np.prod(phases))
+        images[flips(string)] += c * math.prod(_PHASES[letter][bits[q]] for q, letter in string)
     return images
 
 

@@ -10,8 +10,20 @@ import numpy as np
 from cirqcool import gates
 from cirqcool.compiler.designs import Design
 from cirqcool.compiler.formula import flips
+from cirqcool.compiler.joint_reading import (
+    commuting_groups,
+    joint_read_out,
+    second_preparation,
+    with_room_for_ancilla,
+)
 from cirqcool.compiler.pieces import UNPROTECTED, Builder, Protection
-from cirqcool.compiler.strings import in_users_axes, inserted_string, qubitwise_groups, read_out
+from cirqcool.compiler.strings import (
+    Readout,
+    in_users_axes,
+    inserted_string,
+    qubitwise_groups,
+    read_out,
+)
 from cirqcool.counts import Meaning
 from cirqcool.family import Family, Piece
 from cirqcool.problems.problem import PauliString, label
@@ -60,33 +72,47 @@ def observable_tests(
     protection: Protection = UNPROTECTED,
     *,
     shared_qubits: int = 5,
+    jointly: bool = False,
     entries: Sequence[tuple[int, int]] = ((0, 0),),
 ) -> list[list[HadamardTest]]:
     """The tests of ⟨φ_a|U(t′)† P U(t)|φ_b⟩, for the identity and each observable's terms.
 
     Each inner list covers one group of terms, with a family for each entry (a, b) and direction of
     time. Without a reference, terms that commute qubit by qubit form a group, on at most
-    `shared_qubits` qubits.
+    `shared_qubits` qubits. If `jointly`, which needs `can_read_jointly`, any terms that commute
+    may form a group, with a reference too.
     """
-    groups = term_groups(design, shared_qubits)
+    groups = term_groups(design, shared_qubits, jointly=jointly)
     if not groups:
         return []
     ancilla = design.dedicated_ancilla or any(flips(s) for group in groups for s in group)
+    if jointly:
+        design, ancilla = with_room_for_ancilla(design), True
+        protection = dataclasses.replace(protection, verification=False)
     builder = Builder(design, step, protection, ancilla=ancilla)
     builders = [builder.between(*entry) for entry in entries]
-    if design.reference:
+    if design.reference and not jointly:
         return [
             [test for each in builders for test in _reference_tests(each, string)]
             for (string,) in groups
         ]
+    middles = {
+        each: second_preparation(each) if design.reference else each.release for each in builders
+    }
+    readouts = [joint_read_out(group) if jointly else read_out(group, builder) for group in groups]
     return [
-        [test for each in builders for test in _controlled_tests(each, group)] for group in groups
+        [test for each in builders for test in _reading_tests(each, middles[each], readout)]
+        for readout in readouts
     ]
 
 
-def term_groups(design: Design, shared_qubits: int) -> list[list[PauliString]]:
+def term_groups(
+    design: Design, shared_qubits: int, *, jointly: bool = False
+) -> list[list[PauliString]]:
     """The observables' terms as `observable_tests` reads them together, and in its order."""
     strings = sorted({s for terms in design.problem.observables.values() for s in terms} - {()})
+    if jointly:
+        return commuting_groups(tuple(strings))
     if design.reference and strings:
         return [[string] for string in [(), *strings]]
     return qubitwise_groups(strings, shared_qubits)
@@ -123,22 +149,20 @@ def _reference_tests(builder: Builder, string: PauliString) -> Iterator[Hadamard
         yield HadamardTest(family, meaning, functools.partial(_out_and_back, out, back))
 
 
-def _controlled_tests(builder: Builder, group: list[PauliString]) -> Iterator[HadamardTest]:
+def _reading_tests(builder: Builder, middle: Piece, readout: Readout) -> Iterator[HadamardTest]:
     """Evolve the branches apart, then both alike, and measure the terms beside the ancilla."""
-    rotation, qubits, parities, _ = read_out(group, builder)
-    named = {"": 0} | {label(string): parity for string, parity in parities.items()}
-    tails = builder.tails(gates.inverse(builder.free_evolution[0]) + rotation)
+    parities = {"": 0} | {label(string): mask for string, mask in readout.parities.items()}
+    signs = {"": 1} | {label(string): sign for string, sign in readout.signs.items()}
+    tails = builder.tails(gates.inverse(builder.free_evolution[0]) + readout.rotation)
     for direction in (1, -1):
         family = builder.family(
             tails,
-            also_measured=qubits,
+            also_measured=readout.qubits,
             step=builder.steered_step,
-            middle=builder.release,
+            middle=middle,
             second=builder.free_steps[direction],
         )
-        meaning = builder.meaning(
-            "observable", family, parities=named, signs=dict.fromkeys(named, 1)
-        )
+        meaning = builder.meaning("observable", family, parities=parities, signs=signs)
         repeats = functools.partial(_apart_and_along, direction, builder.design.branch_share < 1)
         yield HadamardTest(family, meaning, repeats)
 

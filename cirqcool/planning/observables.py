@@ -18,11 +18,12 @@ from cirqcool.planning.observable_tuning import tune_observable
 from cirqcool.planning.recipe import Task
 from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.sampling import Sampling
-from cirqcool.planning.term_shares import TermShares, shared_qubits
+from cirqcool.planning.term_shares import TermShares, reads_jointly, shared_qubits
 from cirqcool.planning.tuning import tune_energy
 from cirqcool.problems.problem import label
 
 _BYTES_PER_CIRCUIT = 400
+_BYTES_PER_OUTCOME = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,10 +81,12 @@ class ObservablesRecipe(LevelsRecipe):
                 step,
                 setup.protection(fold),
                 shared_qubits=shared_qubits(setup),
+                jointly=reads_jointly(setup),
                 entries=list(entries),
             )
             circuits = len(schedule.shares) * len(groups) * len(sampling.runs) * len(entries)
-            needed = _BYTES_PER_CIRCUIT * circuits
+            outcomes = max(tests[0].family.outcomes for tests in groups)
+            needed = (_BYTES_PER_CIRCUIT + _BYTES_PER_OUTCOME * outcomes) * circuits
             remedy = "Measure fewer terms at once, lower tau, or ask for less accuracy."
             machine.require_memory(needed, "The schedule of the observables", remedy)
             schedules = {entry: for_entry(schedule, entry) for entry in entries}

@@ -8,6 +8,7 @@ from cirqcool.backends.simulator import constants, methods
 from cirqcool.backends.simulator.kernel import Device
 from cirqcool.backends.simulator.methods import Method
 from cirqcool.backends.simulator.sector import reach
+from cirqcool.backends.simulator.sector.basis import Basis
 from cirqcool.errors import InputError
 from cirqcool.family import Family
 from cirqcool.gates import fuse
@@ -57,14 +58,23 @@ def expected_method(setup: Setup, family: Family) -> Method:
     )
     if method != "auto":
         return method
-    most = methods.most_states(family, forced=False)
-    gates = fuse(gates_of(problem.state))
-    start = reach.occupied_states(gates, problem.n_qubits, min(most, constants.TRIAL_STATES))
-    if start is None:
-        return "state_vector"
-    bound = reach.reach_bound(conserved_quantities(problem.hamiltonian, problem.n_qubits), start)
     branches = 1 if setup.design.reference else 2
-    return "sector" if branches * bound <= most else "state_vector"
+    small = branches * sector_bound(problem) <= methods.most_states(family, forced=False)
+    return "sector" if small else "state_vector"
+
+
+def sector_bound(problem: Problem) -> int:
+    """An upper bound on the basis states that the Hamiltonian reaches from the first state."""
+    start = _occupied(problem)
+    if start is None:
+        return 2**problem.n_qubits
+    return reach.reach_bound(conserved_quantities(problem.hamiltonian, problem.n_qubits), start)
+
+
+def _occupied(problem: Problem) -> Basis | None:
+    """The basis states in the initial state, unless they are very many."""
+    gates = fuse(gates_of(problem.state))
+    return reach.occupied_states(gates, problem.n_qubits, constants.TRIAL_STATES)
 
 
 def _noisy_method(setup: Setup) -> Method:
@@ -80,8 +90,7 @@ def _require_small_sector(problem: Problem, *, forced: bool) -> None:
         remedy = f"A state vector of {qubits} qubits does not fit either. {remedy}"
     elif forced:
         remedy = "Leave backend.method out."
-    gates = fuse(gates_of(problem.state))
-    start = reach.occupied_states(gates, qubits, constants.TRIAL_STATES)
+    start = _occupied(problem)
     if start is None and methods.state_vector_fits(qubits):
         return  # even all 2^n states are few enough for the simulation itself to find out
     if start is None:
@@ -89,7 +98,7 @@ def _require_small_sector(problem: Problem, *, forced: bool) -> None:
             "The simulation is too large for memory: the initial state alone spreads over more "
             f"than {constants.TRIAL_STATES:,} basis states. {remedy}"
         )
-    bound = reach.reach_bound(conserved_quantities(hamiltonian, qubits), start)
+    bound = sector_bound(problem)
     # A second-order step runs most of its factors twice.
     factors = 2 * len({flips for flips, _ in to_masks(hamiltonian)})
     needed = methods.sector_bytes(bound, factors)

@@ -13,7 +13,7 @@ trust: it is checked against the true walk at every j.
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,7 +21,7 @@ import numpy as np
 from cirqcool import machine
 from cirqcool.backends.simulator import constants
 from cirqcool.backends.simulator.ending import Ending
-from cirqcool.backends.simulator.pairing import Evolution, chunks, stride, walk
+from cirqcool.backends.simulator.pairing import Evolution, WalkCache, chunks, stride, walk
 from cirqcool.family import Family
 
 _RATES = (0, 1, -1)
@@ -41,6 +41,8 @@ class Course:
         control: marks the entries of a vector in which the control qubit is 1.
         reading_size: the entries that `read` makes of one vector.
         rounding: the error that one gate leaves in a vector.
+        cache: keeps the walks for other families, such as those of other terms.
+        key: is the same for all families that differ only in their tails.
     """
 
     states: Callable[[np.ndarray], Iterator[np.ndarray]]
@@ -49,6 +51,8 @@ class Course:
     control: np.ndarray
     reading_size: int
     rounding: float
+    cache: WalkCache
+    key: Hashable
 
 
 def aligned_table(
@@ -108,7 +112,7 @@ def _powers(course: Course, start: np.ndarray, exponents: np.ndarray) -> dict[in
         if len(counts):
             repeats = stride(counts)
             advance = course.seconds(direction * repeats, int(counts[-1]) // repeats)
-            walked = walk(lambda: start, advance, counts)
+            walked = walk(lambda: start, advance, counts, course.cache, (course.key, direction))
             powers |= dict(zip((direction * counts).tolist(), walked, strict=True))
     return powers
 

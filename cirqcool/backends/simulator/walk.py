@@ -130,6 +130,8 @@ class Walker:
                 control=control,
                 reading_size=2**size,
                 rounding=float(np.finfo(np.float32).eps),
+                cache=self._cache,
+                key=(family.head, family.middle, family.second),
             )
             if (table := aligned_table(family, rows, course, ending)) is not None:
                 return table

@@ -37,7 +37,7 @@ class SectorWalker:
         self._sectors = {} if sectors is None else sectors
         self._steps: dict[Piece | None, list[Step]] = {}
         self._openings: dict[Piece, States] = {}
-        self._cache = WalkCache()
+        self.cache = WalkCache()
 
     def probabilities(
         self, family: Family, rows: np.ndarray, most: int, report: Report = lambda done: None
@@ -91,7 +91,7 @@ class SectorWalker:
         uses = int(counts.max()) // repeats * (start.size // len(start))
         advance = functools.cache(lambda: step.power(-repeats if backward else repeats, uses))
         fits = start.nbytes * (int(counts.max()) // repeats) <= constants.CACHE_BYTES / 2
-        cache = self._cache if fits else None
+        cache = self.cache if fits else None
         return walk(lambda: start, lambda v: advance()(v), counts, cache, (*key, step, backward))
 
 
@@ -173,6 +173,8 @@ class _Route:
             control=second.basis.spell(family.measured[:1]).astype(bool),
             reading_size=sort.size,
             rounding=constants.NEGLIGIBLE,
+            cache=self.walker.cache,
+            key=(family.head, family.middle, second),
         )
         table = aligned_table(family, rows, course, self.ending)
         return self._branched(course) if table is None else table
