@@ -66,7 +66,9 @@ def joint_read_out(group: Sequence[PauliString]) -> Readout:
     Each string in turn becomes Z on a new qubit, times Z on qubits that are read already. It has
     no other letter on those, as it commutes with the strings before it.
     """
-    images = [cirq.PauliString({cirq.LineQubit(q): letter for q, letter in s}) for s in group]
+    images: list[cirq.PauliString] = [
+        cirq.PauliString({cirq.LineQubit(q): letter for q, letter in s}) for s in group
+    ]
     read: list[cirq.Qid] = []
     operations: list[cirq.Operation] = []
     for place in range(len(group)):
