@@ -21,8 +21,11 @@ from cirqcool.experiment.question_checks import check_question, question_input, 
 from cirqcool.experiment.question_tables import DynamicsTable, with_defaults
 from cirqcool.experiment.state_methods import prepared
 from cirqcool.experiment.state_table import StateTable
+from cirqcool.experiment.state_values import is_qiskit_state
 from cirqcool.experiment.table import Table
 from cirqcool.problems.problem import Problem
+from cirqcool.problems.readers.circuits import is_circuit
+from cirqcool.problems.readers.objects import is_operator
 from cirqcool.problems.readers.text import excerpt, read_text
 
 #: The tables whose keys are names that the user chooses.
@@ -32,9 +35,9 @@ _NAMED_TABLES = ("observables", "response")
 class Experiment(Options):
     """A problem and how to cool it. Each argument is a table of the file, as a dictionary.
 
-    `hamiltonian` may also be an OpenFermion operator, a `cirq.PauliSum` or terms as text; `state`
-    bits, a circuit, a list of either, or a NumPy vector; and `noise` a `cirq.NoiseModel`. Files
-    are looked for in `directory`.
+    `hamiltonian` may also be terms as text, an operator of Cirq, OpenFermion, Qiskit or PennyLane,
+    or a PySCF molecule, mean field or CASCI; `state` bits, a circuit, a list of either, or a NumPy
+    vector; and `noise` a `cirq.NoiseModel`. Files are looked for in `directory`.
     """
 
     hamiltonian: HamiltonianTable
@@ -63,15 +66,17 @@ class Experiment(Options):
     @field_validator("hamiltonian", mode="before")
     @classmethod
     def _operator(cls, value: Any) -> Any:
-        return value if isinstance(value, dict | HamiltonianTable) else {"terms": value}
+        # PennyLane's sums of Pauli strings are dictionaries too.
+        is_table = isinstance(value, dict | HamiltonianTable) and not is_operator(value)
+        return value if is_table else {"terms": value}
 
     @field_validator("state", mode="before")
     @classmethod
     def _bits_or_circuit(cls, value: Any) -> Any:
         given = value if isinstance(value, list | tuple) else [value]
-        if any(isinstance(state, cirq.AbstractCircuit) for state in given):
+        if any(map(is_circuit, given)):
             return {"circuit": value}
-        if isinstance(value, np.ndarray):
+        if isinstance(value, np.ndarray) or any(map(is_qiskit_state, given)):
             return {"amplitudes": value}
         return {"bits": value} if isinstance(value, str | list | tuple) else value
 
@@ -89,13 +94,18 @@ class Experiment(Options):
 
     def updated(self, changes: Mapping[str, Any]) -> "Experiment":
         """A copy with some keys changed, named as in {"noise.readout": 0.02}. None drops a key."""
-        tables: dict[str, Any] = {}
-        for name, table in self:
-            if isinstance(table, Table) and table.model_fields_set:
-                tables[name] = {key: getattr(table, key) for key in table.model_fields_set}
-            elif name in _NAMED_TABLES and table:
-                tables[name] = dict(table)
-        return Experiment(**with_changes(tables, changes), directory=self.directory)
+        return Experiment(**with_changes(given_tables(self), changes), directory=self.directory)
+
+
+def given_tables(experiment: Experiment) -> dict[str, Any]:
+    """The keys that an experiment was given, as dictionaries by table."""
+    tables: dict[str, Any] = {}
+    for name, table in experiment:
+        if isinstance(table, Table) and table.model_fields_set:
+            tables[name] = {key: getattr(table, key) for key in table.model_fields_set}
+        elif name in _NAMED_TABLES and table:
+            tables[name] = dict(table)
+    return tables
 
 
 def posed_problem(experiment: Experiment) -> Problem:

@@ -135,10 +135,10 @@ def _options_to_json(options: Options) -> dict[str, Any]:
         if name in Options.model_fields:
             table = getattr(options, name)
             changed[name] = {key: getattr(table, key) for key in table.changed(*kind.model_fields)}
-    return json.loads(json.dumps(changed, default=_object_to_json))
+    return json.loads(json.dumps(changed, default=object_to_json))
 
 
-def _object_to_json(value: object) -> Any:
+def object_to_json(value: object) -> Any:
     """A cooling function and a user's own processor whole. Of a bare device or a noise model,
     enough to recognise it."""
     if isinstance(value, OwnProcessor):

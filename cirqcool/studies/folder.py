@@ -45,8 +45,8 @@ def stored_row(path: Path, study: Study, point: Point) -> Row | None:
 
 def task_for(path: Path, study: Study, point: Point) -> Task:
     folder = path / _POINTS / point.name
-    tables, exact = study.tables(point), study.sweep.exact
-    return Task(tables, exact, study.directory, point.inputs, folder, pack(folder))
+    tables, exact, needs = study.tables(point), study.sweep.exact, point.needs
+    return Task(tables, exact, study.directory, needs.files, folder, pack(folder), needs.objects)
 
 
 def keep(path: Path, study: Study, point: Point, outcome: Outcome) -> Row:
@@ -84,7 +84,7 @@ def _keys(study: Study) -> dict[str, Any]:
 
 def _inputs(study: Study) -> dict[str, str]:
     hashes = {}
-    for name in sorted({name for point in study.points for name in point.inputs}):
+    for name in sorted({name for point in study.points for name in point.needs.files}):
         with contextlib.suppress(OSError), (study.directory / name).open("rb") as stream:
             hashes[name] = hashlib.file_digest(stream, "sha256").hexdigest()
     return hashes

@@ -11,6 +11,7 @@ import pandas as pd
 from cirqcool import machine
 from cirqcool.backends.base import Progress, silent
 from cirqcool.errors import InputError
+from cirqcool.experiment.definition import Experiment
 from cirqcool.report.study_report import write_report
 from cirqcool.studies import folder, pools, rows
 from cirqcool.studies.cluster import cluster
@@ -19,9 +20,10 @@ from cirqcool.studies.study import Study, load_study
 
 
 def run_study(
-    study: str | os.PathLike | Mapping[str, Any],
+    study: str | os.PathLike | Mapping[str, Any] | Experiment,
     *,
     out: str | os.PathLike,
+    sweep: Mapping[str, Any] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -29,13 +31,15 @@ def run_study(
     """Run the points that `out` lacks, write the results there, and return a row for each point.
 
     Args:
-        study: a study file, or its tables as dictionaries of text, numbers and lists.
+        study: a study file, its tables as dictionaries, or an `Experiment`. Its values may be any
+            objects that an experiment takes.
         out: the study's folder. Running again resumes, extends or tops up.
+        sweep: the [sweep] table, such as {"noise.readout": [0, 0.02]}, if `study` has none.
         workers: the number of local processes, by default one for each core.
         scheduler: the address of a Dask scheduler, whose workers then run the points.
         progress: called with a description, the points done and the points to do.
     """
-    loaded, path = load_study(study), Path(out)
+    loaded, path = load_study(study, sweep), Path(out)
     figure, place = layout(loaded), _pool(workers, scheduler)
     with place as pool, folder.open_study(path, loaded):
         frame = rows.table(loaded, _run_points(loaded, path, pool, progress or silent))

@@ -3,32 +3,49 @@
 import json
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from cirqcool.errors import InputError
-from cirqcool.experiment.definition import from_tables, read_tables, with_changes
+from cirqcool.experiment.definition import (
+    Experiment,
+    from_tables,
+    given_tables,
+    posed_problem,
+    read_tables,
+    with_changes,
+)
 from cirqcool.experiment.problem_building import named_files
 from cirqcool.experiment.processor_files import is_processor_file
-from cirqcool.problems.readers.text import excerpt, read_text
+from cirqcool.problems.models.site_observables import is_site_name
+from cirqcool.problems.readers.objects import is_operator
+from cirqcool.problems.readers.text import read_text
+from cirqcool.studies.objects import Objects, with_objects
 from cirqcool.studies.sweep import Setting, Sweep, digest, parse_sweep
+
+
+@dataclass(frozen=True)
+class Needs:
+    """The `files` that a point reads, its Python `objects` by tag, and its `observables`' names."""
+
+    files: tuple[str, ...] = ()
+    objects: dict[str, Any] = field(default_factory=dict)
+    observables: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Point:
     """One run of a study. Its `name` and `seed` follow from its own values and its repeat.
 
-    `inputs` are the files that it reads, and `refusal` says why its values make no experiment.
+    `refusal` says why its values make no experiment.
     """
 
     setting: Setting
     repeat: int
     name: str
     seed: int
-    inputs: tuple[str, ...]
+    needs: Needs
     refusal: str | None
 
 
@@ -45,9 +62,7 @@ class Study:
 
     @property
     def observables(self) -> list[str]:
-        keys = [key.partition(".") for key in (*self.sweep.case_keys, *self.sweep.grid)]
-        swept = [name for table, _, name in keys if table == "observables"]
-        return list(dict.fromkeys([*self.base.get("observables", {}), *swept]))
+        return list(dict.fromkeys(name for p in self.points for name in p.needs.observables))
 
     @property
     def levels(self) -> int:
@@ -60,59 +75,76 @@ class Study:
         return with_changes(self.base, point.setting.changes | {"cooling.seed": point.seed})
 
 
-def load_study(source: str | os.PathLike | Mapping[str, Any]) -> Study:
-    """Read a study from its file, or from the same tables as dictionaries."""
-    if isinstance(source, Mapping):
-        text = _as_json(source)
-        title, directory, tables = "Study", Path.cwd(), json.loads(text)
+def load_study(
+    source: str | os.PathLike | Mapping[str, Any] | Experiment,
+    sweep_table: Mapping[str, Any] | None = None,
+) -> Study:
+    """Read a study from its file, from the same tables as dictionaries, or from an experiment.
+
+    `sweep_table` is the [sweep] table, where the source has none.
+    """
+    objects = Objects()
+    title, directory, text = "Study", Path.cwd(), None
+    if isinstance(source, Experiment):
+        given, directory = given_tables(source), source.directory.absolute()
+    elif isinstance(source, Mapping):
+        given = _in_full(source)
     else:
         path = Path(source)
-        tables, text = json.loads(_as_json(read_tables(path))), read_text(path)
+        given, text = read_tables(path), read_text(path)
         title, directory = path.stem, path.parent.absolute()
-    if "sweep" not in tables:
-        raise InputError(
-            "A study needs a [sweep] table, and this has none. `cirqcool new study` prints an "
-            "example, and `cirqcool run` runs a single experiment."
-        )
+    if ("sweep" in given) == (sweep_table is not None):
+        raise _not_one_sweep(twice=sweep_table is not None)
+    if sweep_table is not None:
+        given, text = given | {"sweep": dict(sweep_table)}, None
+
+    plain = objects.as_json(given)
+    tables = json.loads(plain)
     sweep = parse_sweep(tables.pop("sweep"))
-    points = [p for s in sweep.settings() for p in _points(tables, s, sweep.repeats, directory)]
+    points = [
+        point
+        for setting in sweep.settings()
+        for point in _points(tables, setting, sweep.repeats, directory, objects)
+    ]
     if all(point.refusal for point in points):
         raise InputError(points[0].refusal)
-    return Study(title, text, directory, tables, sweep, points)
+    return Study(title, plain if text is None else text, directory, tables, sweep, points)
 
 
-def _as_json(tables: Mapping[str, Any]) -> str:
-    def plain(value: object) -> Any:
-        if isinstance(value, np.ndarray | np.generic | range):
-            return np.asarray(value).tolist()
-        if isinstance(value, os.PathLike):
-            return os.fspath(value)
-        raise InputError(
-            f"A study holds only text, numbers and lists, and this one has {excerpt(value)}. Give "
-            "it as text or in a file."
-        )
-
-    return json.dumps(dict(tables), default=plain, indent=1, ensure_ascii=False)
+def _in_full(source: Mapping[str, Any]) -> dict[str, Any]:
+    """The tables, with any that is given in short, such as state = "0101", written out."""
+    tables = {name: table for name, table in source.items() if name != "sweep"}
+    if all(isinstance(table, dict) and not is_operator(table) for table in tables.values()):
+        return dict(source)
+    return dict(source) | given_tables(from_tables(tables, Path.cwd()))
 
 
-def _points(base: dict[str, Any], setting: Setting, repeats: int, directory: Path) -> list[Point]:
-    inputs, refusal, root = [], None, 0
+def _not_one_sweep(*, twice: bool) -> InputError:
+    if twice:
+        return InputError("This study has a [sweep] table, and sweep is given too. Remove one.")
+    return InputError(
+        "A study needs a [sweep] table, or from Python sweep=..., and this has none. `cirqcool new "
+        "study` prints an example, and `cirqcool run` runs a single experiment."
+    )
+
+
+def _points(
+    base: dict[str, Any], setting: Setting, repeats: int, directory: Path, objects: Objects
+) -> list[Point]:
+    stem = digest(setting.changes)[:16]
+    root, needs, experiment = 0, Needs(), None
     try:
         tables = with_changes(base, setting.changes)
-        experiment = from_tables(tables, directory)
+        experiment = from_tables(with_objects(tables, objects.by_tag), directory)
+        root, needs, refusal = experiment.cooling.seed, _needs(experiment, tables, objects), None
     except InputError as error:
         refusal = str(error)
-    else:
-        if experiment.backend.remote and not experiment.backend.rehearsal:
-            raise InputError(
-                "A study does not spend hardware time, and this one has "
-                f'kind = "{experiment.backend.kind}". Set '
-                'kind = "qsim", or send each experiment with `cirqcool submit`.'
-            )
-        inputs = named_files(experiment.hamiltonian, experiment.state)
-        if is_processor_file(processor := tables.get("backend", {}).get("processor")):
-            inputs.append(str(processor))
-        root = experiment.cooling.seed
+    if experiment is not None and experiment.backend.remote and not experiment.backend.rehearsal:
+        raise InputError(
+            "A study does not spend hardware time, and this one has "
+            f'kind = "{experiment.backend.kind}". Set '
+            'kind = "qsim", or send each experiment with `cirqcool submit`.'
+        )
 
     def seed(repeat: int) -> int:
         if "cooling.seed" in setting.changes and repeat == 0:
@@ -120,8 +152,18 @@ def _points(base: dict[str, Any], setting: Setting, repeats: int, directory: Pat
         # 48 bits, so that a spreadsheet keeps every digit.
         return int(digest([root, setting.changes, repeat])[:12], 16)
 
-    stem = digest(setting.changes)[:16]
     return [
-        Point(setting, repeat, f"{stem}-{repeat}", seed(repeat), tuple(inputs), refusal)
+        Point(setting, repeat, f"{stem}-{repeat}", seed(repeat), needs, refusal)
         for repeat in range(repeats)
     ]
+
+
+def _needs(experiment: Experiment, tables: dict[str, Any], objects: Objects) -> Needs:
+    files = named_files(experiment.hamiltonian, experiment.state)
+    if is_processor_file(processor := tables.get("backend", {}).get("processor")):
+        files.append(str(processor))
+    names = list(experiment.observables)
+    if any(map(is_site_name, experiment.observables.values())):  # One may stand for several.
+        names = list(posed_problem(experiment).observables)
+    sent = objects.for_worker(tables, experiment.hamiltonian.active_space)
+    return Needs(tuple(files), sent, tuple(names))

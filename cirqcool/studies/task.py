@@ -17,6 +17,7 @@ from cirqcool.problems import exact_levels
 from cirqcool.problems.storage import problem_from_json
 from cirqcool.runs.hardware import Submission
 from cirqcool.runs.store import Folder
+from cirqcool.studies.objects import with_objects
 from cirqcool.studies.rows import Row, compared, measured, unfinished
 
 #: A folder's files, by their paths within it.
@@ -33,7 +34,10 @@ _FILE_KEYS = (
 
 @dataclass(frozen=True)
 class Task:
-    """An experiment, the `inputs` that it reads in `directory`, and what `folder` has of it."""
+    """An experiment, the `inputs` that it reads in `directory`, and what `folder` has of it.
+
+    `objects` are those whose tags stand in the tables.
+    """
 
     tables: dict[str, Any]
     exact: bool
@@ -41,6 +45,7 @@ class Task:
     inputs: tuple[str, ...]
     folder: Path
     stored: Packed
+    objects: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -108,8 +113,10 @@ def _copied(names: tuple[str, ...], inputs: Mapping[str, bytes], scratch: Path) 
 
 def _experiment(task: Task, copies: Mapping[str, Path]) -> Experiment:
     named = {f"{table}.{key}": task.tables.get(table, {}).get(key) for table, key in _FILE_KEYS}
-    moved = {key: str(copies[name]) for key, name in named.items() if name in copies}
-    return from_tables(with_changes(task.tables, moved), task.directory)
+    paths = {name: str(copy) for name, copy in copies.items()}
+    moved = {key: with_objects(value, paths) for key, value in named.items() if value is not None}
+    tables = with_objects(with_changes(task.tables, moved), task.objects)
+    return from_tables(tables, task.directory)
 
 
 def _write(path: Path, content: bytes) -> None:

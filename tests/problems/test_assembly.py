@@ -81,7 +81,7 @@ def test_other_qubits_share_one_sorted_order(build):
         ({"terms": "Z2"}, "wrong length"),
         ({"terms": "ZII"}, "wrong length"),
         ({"terms": None, "model": "xxz", "sites": 2, "bits": "010"}, "wrong length"),
-        ({"bits": None}, r"\[state\]"),
+        ({"terms": "[0^ 0]", "bits": None}, r"\[state\]"),
         ({"observables": {"o": "Z2"}}, "spans 3 qubits"),
         ({"terms": "ZZ", "observables": {"o": "Z"}}, "spans 1 qubits"),
         ({"observables": {"o": "number"}}, "needs a fermionic"),

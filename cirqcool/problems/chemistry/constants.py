@@ -27,6 +27,10 @@ LEADING_COEFFICIENT = 0.01
 #: are the lowest), and the triple-zeta ones for a separate core potential 0.58 or less.
 CORE_SHARE = 0.65
 
+#: Decimals of an orbital's energy that a repeated SCF gives again. The total energy has twice as
+#: many, as its error is of second order.
+SUMMARY_DECIMALS = 3
+
 #: A determinant is converged if no orbital gradient exceeds this. Programs stop at 10⁻⁴ or
 #: below, and moving one pair to the wrong orbital typically gives 10⁻² or more.
 CONVERGED_GRADIENT = 1e-3

@@ -4,6 +4,7 @@ A mean field's own orbitals, core Hamiltonian and density fitting are used, so t
 that PySCF's CASCI gives for it. The user's object is left as it was.
 """
 
+import json
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +18,7 @@ from cirqcool.problems.chemistry.active_space import (
     as_active_space,
     partition,
 )
+from cirqcool.problems.chemistry.constants import SUMMARY_DECIMALS
 from cirqcool.problems.chemistry.determinants import with_determinant
 from cirqcool.problems.chemistry.integrals import Integrals
 from cirqcool.problems.chemistry.library import pyscf
@@ -52,6 +54,23 @@ def pyscf_integrals(value: Any, space: ActiveSpace) -> Integrals:
         f"From PySCF, give a Mole, an RHF, ROHF, UHF or Kohn-Sham mean field, or a restricted "
         f"CASCI or CASSCF. This is a {type(value).__name__}."
     )
+
+
+def pyscf_summary(value: Any) -> list[Any]:
+    """Plain data that tells two calculations apart, and is the same when one is repeated.
+
+    Orbitals change their signs from run to run, so their core energies stand for them.
+    """
+    molecule = getattr(value, "mol", value)
+    settings = ("atom", "unit", "basis", "ecp", "charge", "spin", "cart", "nelectron")
+    summary = [type(value).__name__, *(getattr(molecule, name, None) for name in settings)]
+    summary += [getattr(value, name, None) for name in ("xc", "ncore", "ncas", "nelecas")]
+    if getattr(value, "mo_coeff", None) is not None and hasattr(value, "get_hcore"):
+        orbitals = np.asarray(value.mo_coeff)
+        energies = np.einsum("...pi,pq,...qi->...i", orbitals.conj(), value.get_hcore(), orbitals)
+        total = getattr(value, "_scf", value).e_tot
+        summary += [energies.real.round(SUMMARY_DECIMALS), round(total, 2 * SUMMARY_DECIMALS)]
+    return json.loads(json.dumps(summary, default=lambda array: np.asarray(array).tolist()))
 
 
 def _unsigned(spin: int | None) -> int | None:

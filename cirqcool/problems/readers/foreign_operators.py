@@ -5,7 +5,7 @@ Neither library is a dependency. Qiskit's qubit i, and PennyLane's wire i, is qu
 
 import re
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
@@ -16,19 +16,22 @@ from cirqcool.problems.readers.printed_pennylane import named_wires_refusal
 
 #: An observable given as a matrix is expanded in 4ⁿ Pauli strings, which takes seconds here.
 _MAX_MATRIX_WIRES = 8
+_QISKIT_METHODS = ("as_paulis", "to_list", "to_label")
+_FERMIONIC = ("FermiWord", "FermiSentence")
 _PHASES = {"": 1, "-": -1, "i": 1j, "-i": -1j}
 _QISKIT_NOTE = (
     "Qiskit's qubit i is qubit i here. Bits have qubit 0 first, where Qiskit has it last."
 )
 
 
-def foreign_operator(value: Any, name: str) -> Operator | None:
-    """The operator, or None if the value is not one of Qiskit's or PennyLane's."""
-    if (terms := _qiskit_terms(value)) is not None:
-        operator = from_terms(numeric_terms(terms, name), width=int(value.num_qubits))
-        return replace(operator, qiskit_order=True, notes=(_QISKIT_NOTE,))
-    kind = type(value).__name__
-    if kind in ("FermiWord", "FermiSentence"):
+def is_foreign_operator(value: object) -> bool:
+    of_qiskit = hasattr(value, "num_qubits") and any(hasattr(value, m) for m in _QISKIT_METHODS)
+    return of_qiskit or type(value).__name__ in _FERMIONIC or hasattr(value, "pauli_rep")
+
+
+def foreign_operator(value: Any, name: str) -> Operator:
+    """The operator of an object for which `is_foreign_operator` holds."""
+    if (kind := type(value).__name__) in _FERMIONIC:
         words = [(value, 1)] if kind == "FermiWord" else value.items()
         ladders = ((_ladders(word, name), coefficient) for word, coefficient in words)
         return from_terms(numeric_terms(ladders, name), fermionic=True)
@@ -36,7 +39,8 @@ def foreign_operator(value: Any, name: str) -> Operator | None:
         strings = ((_string(word, name), c) for word, c in _pauli_sentence(value, name).items())
         wires = wire_numbers(getattr(value, "wires", ()), name)
         return from_terms(numeric_terms(strings, name), width=max(wires, default=-1) + 1)
-    return None
+    operator = from_terms(numeric_terms(_qiskit_terms(value), name), width=int(value.num_qubits))
+    return replace(operator, qiskit_order=True, notes=(_QISKIT_NOTE,))
 
 
 def wire_numbers(wires: Iterable[Any], what: str) -> list[int]:
@@ -48,10 +52,8 @@ def wire_numbers(wires: Iterable[Any], what: str) -> list[int]:
     return numbers
 
 
-def _qiskit_terms(value: Any) -> Iterator[tuple[tuple, Any]] | None:
+def _qiskit_terms(value: Any) -> Iterable[tuple[tuple, Any]]:
     """The terms of a SparseObservable, a SparsePauliOp or a Pauli."""
-    if not hasattr(value, "num_qubits"):
-        return None
     if hasattr(value, "as_paulis"):
         return (
             (tuple(sorted(zip(qubits, letters, strict=True))), coefficient)
@@ -59,9 +61,7 @@ def _qiskit_terms(value: Any) -> Iterator[tuple[tuple, Any]] | None:
         )
     if hasattr(value, "to_list"):
         return (_from_the_right(label, coefficient) for label, coefficient in value.to_list())
-    if hasattr(value, "to_label"):
-        return iter([_from_the_right(value.to_label(), 1)])
-    return None
+    return [_from_the_right(value.to_label(), 1)]
 
 
 def _from_the_right(label: str, coefficient: Any) -> tuple[tuple, Any]:

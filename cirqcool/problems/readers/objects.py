@@ -8,12 +8,19 @@ import cirq
 from cirqcool.errors import InputError
 from cirqcool.problems.chemistry.integrals import Integrals, from_molecular_data, tensor_terms
 from cirqcool.problems.operator import MAX_QUBITS, Operator, from_terms, numeric_terms
-from cirqcool.problems.readers.foreign_operators import foreign_operator
+from cirqcool.problems.readers.foreign_operators import foreign_operator, is_foreign_operator
 from cirqcool.problems.readers.sums import parse_terms
 from cirqcool.problems.readers.text import excerpt
 
 #: A Hamiltonian or observable. Cirq's sums wait until all the qubits of the problem are known.
 Source = Operator | Integrals | cirq.PauliSum
+
+
+def is_operator(value: object) -> bool:
+    """Whether it is an object of the kinds that `to_source` is for."""
+    of_openfermion = any(k.__module__.startswith("openfermion.") for k in type(value).__mro__)
+    of_cirq = isinstance(value, cirq.PauliSum | cirq.PauliString)
+    return of_openfermion or of_cirq or is_foreign_operator(value)
 
 
 def to_source(value: Any, name: str) -> Source:
@@ -26,8 +33,8 @@ def to_source(value: Any, name: str) -> Source:
         if isinstance(value, cirq.PauliString):
             numeric_terms([((), value.coefficient)], name)
         return cirq.PauliSum.wrap(value)
-    if (operator := foreign_operator(value, name)) is not None:
-        return operator
+    if is_foreign_operator(value):
+        return foreign_operator(value, name)
 
     import openfermion
 
