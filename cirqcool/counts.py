@@ -62,6 +62,9 @@ class Record:
     `tails` is 0 for a real part and 1 for an imaginary one; in a
     readout calibration it is the bit prepared. `expected` is the mean number of shots that the
     schedule gives a circuit, and `independent` says that each shot's times were drawn on their own.
+
+    `balanced` says that the batches are twirled instances in balanced groups. `chance` is set where
+    some circuits were left out at random, and is the chance that each of these had to be run.
     """
 
     meaning: Meaning
@@ -70,6 +73,8 @@ class Record:
     expected: np.ndarray
     counts: Counts
     independent: bool = False
+    balanced: bool = False
+    chance: np.ndarray | None = None
 
     def __add__(self, later: Record) -> Record:
         """The counts of two rounds of the same family together."""
@@ -82,6 +87,7 @@ class Record:
             histogram[: len(record.counts.histogram), index] += record.counts.histogram
             expected[index] = record.expected  # a later round states the total
         tails = rows[:, -1].astype(int)
+        counts = Counts(histogram)
         return Record(
-            self.meaning, rows[:, :-1], tails, expected, Counts(histogram), self.independent
+            self.meaning, rows[:, :-1], tails, expected, counts, self.independent, self.balanced
         )

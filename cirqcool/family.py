@@ -14,6 +14,7 @@ import sympy
 
 from cirqcool import gates
 from cirqcool.actions import Action
+from cirqcool.twirling import balanced_choices
 
 MEASUREMENT_KEY = "m"
 
@@ -99,13 +100,27 @@ class Family:
     def outcomes(self) -> int:
         return 2 ** len(self.measured) + bool(self.verified)
 
+    @property
+    def pieces(self) -> list[Piece | None]:
+        """The head, the step, the middle, the second step and the tails."""
+        return [self.head, self.step, self.middle, self.second, *self.tails]
+
+    def total(self, rows: np.ndarray, sizes: Sequence[float]) -> np.ndarray:
+        """The sum over each row's circuit of something that each of `pieces` has this much of."""
+        head, step, middle, second, *tails = sizes
+        return head + middle + rows[:, 0] * step + rows[:, 1] * second + np.array(tails)[rows[:, 2]]
+
     def two_qubit_gates(self, rows: np.ndarray) -> np.ndarray:
         """The number of two-qubit gates in each row's circuit."""
-        return self._total(rows, [p.two_qubit_gates if p else 0 for p in self._pieces])
+        return self.total(rows, [p.two_qubit_gates if p else 0 for p in self.pieces])
 
     def cycles(self, rows: np.ndarray) -> np.ndarray:
         """The number of two-qubit moments in each row's circuit."""
-        return self._total(rows, [len(p.pairs) if p else 0 for p in self._pieces])
+        return self.total(rows, [len(p.pairs) if p else 0 for p in self.pieces])
+
+    def depth(self, rows: np.ndarray) -> np.ndarray:
+        """The moments of each row's circuit written out, with its measurement."""
+        return 2 * self.cycles(rows) + 2
 
     def middle_after(self, steps: int) -> Piece | None:
         return self.middle_at(steps) if self.middle_at else self.middle
@@ -138,11 +153,8 @@ class Family:
             circuit += moments
         return cirq.Circuit.from_moments(*circuit)
 
-    def sweep(
-        self, row: Row, instances: int, rng: np.random.Generator
-    ) -> tuple[cirq.Circuit, cirq.Zip]:
-        """One circuit with symbols in its one-qubit gates, and a sweep over twirled instances."""
-        pieces = [self.instance(row, rng) for _ in range(instances)]
+    def sweep(self, pieces: Sequence[Piece]) -> tuple[cirq.Circuit, cirq.Zip]:
+        """One circuit with symbols in its one-qubit gates, and a sweep over these instances."""
         values = gates.phased_xz_exponents(np.array([piece.singles for piece in pieces]))
         layers = [_symbolic_layer(self.qubits, i) for i in range(values.shape[1])]
         moments = []
@@ -150,7 +162,7 @@ class Family:
             moments += [layer, self._pairs(pairs)]
         moments += [layers[-1][0], self.measurement]
         names = [name for _, layer_names in layers for name in layer_names]
-        points = map(cirq.Points, names, values.reshape(instances, -1).T.tolist())
+        points = map(cirq.Points, names, values.reshape(len(pieces), -1).T.tolist())
         return cirq.Circuit.from_moments(*moments), cirq.Zip(*points)
 
     def instance(self, row: Row, rng: np.random.Generator) -> Piece:
@@ -158,22 +170,13 @@ class Family:
         piece = self.piece(row)
         if not self.twirls:
             return piece
-        span = self.twirl_span
-        enclosed = piece.pairs[::span]
-        paulis = np.array(list(gates.PAULI.values()))
-        before = paulis[rng.integers(4, size=(len(enclosed), len(self.qubits)))]
-        after = before.copy()
-        if enclosed:
-            sites = np.array([(i, *pair) for i, layer in enumerate(enclosed) for pair in layer])
-            pairs, which = np.unique(sites[:, 1:], axis=0, return_inverse=True)
-            options = np.array([self.twirls_on((a, b)) for a, b in pairs.tolist()])
-            choice = rng.integers(options.shape[2], size=len(sites))
-            for side, layers in enumerate((before, after)):
-                layers[sites[:, :1], sites[:, 1:]] = options[which.ravel(), side, choice]
-        singles = piece.singles.copy()
-        singles[:-1:span] = before @ singles[:-1:span]
-        singles[span::span] = singles[span::span] @ after
-        return Piece(singles, piece.pairs, np.ones_like(piece.pulsed))
+        return self._twirled(piece, lambda options, shape: rng.integers(options, size=(1, *shape)))[
+            0
+        ]
+
+    def balanced_instances(self, row: Row, rng: np.random.Generator) -> list[Piece]:
+        """A group of twirled instances, whose coherent errors cancel at first order."""
+        return self._twirled(self.piece(row), functools.partial(balanced_choices, rng=rng))
 
     def moments(self, piece: Piece) -> list[cirq.Moment]:
         """A piece's moments, without the last layer, which belongs to whatever follows."""
@@ -212,18 +215,31 @@ class Family:
 
         It leaves out angles, whose last digits differ from one machine to the next.
         """
-        layout = [piece and piece.pairs for piece in self._pieces]
+        layout = [piece and piece.pairs for piece in self.pieces]
         described = (list(map(str, self.qubits)), str(self.gate), layout)
         readout = (self.measured, self.verified, self.twirls)
         return hashlib.sha256(repr((described, readout)).encode()).hexdigest()[:16]
 
-    @property
-    def _pieces(self) -> list[Piece | None]:
-        return [self.head, self.step, self.middle, self.second, *self.tails]
-
-    def _total(self, rows: np.ndarray, sizes: list[int]) -> np.ndarray:
-        head, step, middle, second, *tails = sizes
-        return head + middle + rows[:, 0] * step + rows[:, 1] * second + np.array(tails)[rows[:, 2]]
+    def _twirled(
+        self, piece: Piece, choose: Callable[[int, tuple[int, ...]], np.ndarray]
+    ) -> list[Piece]:
+        """Instances of a piece. `choose` picks one of some options for each, at each place."""
+        span = self.twirl_span
+        enclosed = piece.pairs[::span]
+        paulis = np.array(list(gates.PAULI.values()))
+        before = paulis[choose(len(paulis), (len(enclosed), len(self.qubits)))]
+        after = before.copy()
+        if enclosed:
+            sites = np.array([(i, *pair) for i, layer in enumerate(enclosed) for pair in layer])
+            pairs, which = np.unique(sites[:, 1:], axis=0, return_inverse=True)
+            options = np.array([self.twirls_on((a, b)) for a, b in pairs.tolist()])
+            choice = choose(options.shape[2], (len(sites),))
+            for side, layers in enumerate((before, after)):
+                layers[:, sites[:, :1], sites[:, 1:]] = options[which.ravel(), side, choice]
+        singles = np.repeat(piece.singles[None], len(before), axis=0)
+        singles[:, :-1:span] = before @ singles[:, :-1:span]
+        singles[:, span::span] = singles[:, span::span] @ after
+        return [Piece(own, piece.pairs, np.ones_like(piece.pulsed)) for own in singles]
 
     def _runs(self, row: Row) -> Iterator[tuple[list[cirq.Moment], int]]:
         """The untwirled circuit as lists of moments, each with how often it repeats."""

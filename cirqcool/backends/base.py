@@ -9,7 +9,11 @@ import numpy as np
 
 from cirqcool.counts import Counts
 from cirqcool.errors import IncompleteRun
-from cirqcool.family import Family
+from cirqcool.family import Family, Piece
+from cirqcool.twirling import GROUP
+
+#: Sixteen groups give a variance to within about a third.
+_FEWEST_BATCHES = 16 * GROUP
 
 #: Called with what is being done, how much of it is done, and how much there is.
 Progress = Callable[[str, float, float], None]
@@ -27,8 +31,8 @@ class Request:
     for each. `name` is unique within a run and safe as a file name. The counts that a simulator
     returns depend on `seed` alone, not on which other requests it is given.
 
-    `twirls` gives each circuit of a twirled family a number of instances of its own. It is set
-    where every instance has to be loaded onto a machine.
+    `twirls` gives each circuit of a twirled family a number of instances of its own, which come in
+    balanced groups. It is set where every instance has to be loaded onto a machine.
     """
 
     name: str
@@ -42,21 +46,27 @@ class Request:
     def instance_shots(self) -> np.ndarray:
         """The shots of each twirled instance, or batch, of each circuit: (batches, circuits).
 
-        Circuits with fewer instances than there are batches take the batches in turn, so that
-        there are many batches for the estimator to compare.
+        Circuits with their own numbers of twirls take the batches in turn, a group at a time, so
+        that there are many batches for the estimator to compare.
         """
-        batches = max(self.family.twirls, 1)
         if self.twirls is None:
-            return split_shots(self.shots, batches)
-        batches = max(batches, int(self.twirls.max()))
-        first = np.cumsum(self.twirls) - self.twirls
+            return split_shots(self.shots, max(self.family.twirls, 1))
+        places = GROUP * np.ceil(self.twirls / GROUP).astype(int)
+        batches = max(_FEWEST_BATCHES, int(places.max()))
+        first = np.cumsum(places) - places
         turn = (np.arange(batches)[:, None] - first) % batches
         each, left_over = np.divmod(self.shots, self.twirls)
         return np.where(turn < self.twirls, np.where(turn < left_over, each + 1, each), 0)
 
-    def instances_rng(self, circuit: int) -> np.random.Generator:
-        """Draws a circuit's twirled instances: the same ones, whenever they are written out."""
-        return np.random.default_rng([self.seed, circuit])
+    def instances(self, circuit: int) -> dict[int, Piece]:
+        """A circuit's instances, by batch: the same ones, whenever they are written out."""
+        rng, row = np.random.default_rng([self.seed, circuit]), self.rows[circuit]
+        batches = np.flatnonzero(self.instance_shots[:, circuit]).tolist()
+        if self.twirls is None:
+            return {batch: self.family.instance(row, rng) for batch in batches}
+        numbers = sorted({batch // GROUP for batch in batches})
+        groups = {number: self.family.balanced_instances(row, rng) for number in numbers}
+        return {batch: groups[batch // GROUP][batch % GROUP] for batch in batches}
 
 
 class Backend(Protocol):

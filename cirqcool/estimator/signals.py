@@ -2,12 +2,13 @@
 
 import functools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from cirqcool.counts import Counts, Meaning, Record
 from cirqcool.estimator import constants
+from cirqcool.estimator.twirl_groups import by_group, variance_of_means
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,12 +16,15 @@ class Signal:
     """The value of one quantity on each circuit of a record.
 
     `shots` and `totals` have the shape (batches, circuits); `square` is the mean squared value.
+    Where the batches are balanced groups of twirls, `among_twirls` is the variance of each mean
+    that their scatter shows.
     """
 
     record: Record
     shots: np.ndarray
     totals: np.ndarray
     square: np.ndarray
+    among_twirls: np.ndarray | None = field(default=None, kw_only=True)
 
     @functools.cached_property
     def count(self) -> np.ndarray:
@@ -34,7 +38,8 @@ class Signal:
     def gain(self) -> np.ndarray:
         """What makes a sum over the circuits that were run unbiased for a sum over all."""
         expected = self.record.expected
-        return self.count / expected if self.record.independent else 1 / np.minimum(expected, 1)
+        gain = self.count / expected if self.record.independent else 1 / np.minimum(expected, 1)
+        return gain if self.record.chance is None else gain / self.record.chance
 
     @property
     def quadrature(self) -> np.ndarray:
@@ -43,7 +48,19 @@ class Signal:
 
     @functools.cached_property
     def variance(self) -> np.ndarray:
-        """Of each mean, from shot noise and, for a circuit that ran by chance, from that chance."""
+        """Of each mean, from shots and twirls, and for a circuit that ran by chance, from that.
+
+        In a sum with `gain`, a circuit that ran with the chance π adds (1 − π)·mean².
+        """
+        variance = self._of_shots
+        if self.among_twirls is not None:
+            variance = np.maximum(variance, self.among_twirls)
+        if self.record.chance is not None:
+            variance = variance + (1 - self.record.chance) * (self.mean**2 - variance).clip(min=0)
+        return variance
+
+    @property
+    def _of_shots(self) -> np.ndarray:
         exact = self.record.counts.exact
         if self.record.independent:
             return (self.mean**2 if exact else self.square) / self.count
@@ -81,7 +98,11 @@ def signal(
             break
     histogram = record.counts.histogram
     shots, kept = histogram.sum(axis=2), histogram[..., : 2**width]
-    return Signal(record, shots, kept @ values, kept.sum(axis=0) @ values**2 / shots.sum(axis=0))
+    totals, square = kept @ values, kept.sum(axis=0) @ values**2 / shots.sum(axis=0)
+    if not record.balanced:
+        return Signal(record, shots, totals, square)
+    among_twirls = variance_of_means(shots, totals)
+    return Signal(record, by_group(shots), by_group(totals), square, among_twirls=among_twirls)
 
 
 def signal_of_means(
@@ -146,13 +167,20 @@ def weighted_sum(signals: Sequence[Signal], weights: Sequence[np.ndarray]) -> tu
     return float(total), float(max(independent, clustered))
 
 
-def batch_variance(source: Signal, weights: np.ndarray, model: np.ndarray | float = 0.0) -> float:
+def batch_variance(source: Signal, weights: np.ndarray, model: np.ndarray | None = None) -> float:
     """The variance of Σ weights·means from the scatter among batches, which also sees what shots
     that share a twirl or a trajectory have in common. Zero if there is one batch.
 
     If each of B batches adds x_b to the sum and has the share s_b of its shots, the variance is
     B/(B − 1)·Σ (x_b − s_b·Σx)², with the means taken relative to `model`.
+
+    Balanced groups of twirls hold different circuits, so they compare only relative to a model.
+    Without one, their scatter is already in `Signal.variance`.
     """
+    if model is None:
+        if source.among_twirls is not None:
+            return 0.0
+        model = np.zeros(len(weights))
     share = source.shots @ (abs(weights) / source.count)
     batches = np.count_nonzero(share)
     if batches < 2:

@@ -13,7 +13,7 @@ from cirqcool.errors import InputError
 from cirqcool.experiment.own_processor import OwnProcessor
 from cirqcool.experiment.processor_files import is_processor_file, read_processor
 from cirqcool.experiment.processor_objects import from_calibration, from_properties
-from cirqcool.experiment.table import ANY_CASE, Integer, PositiveOrInfinite, Table
+from cirqcool.experiment.table import ANY_CASE, Integer, Positive, PositiveOrInfinite, Table
 from cirqcool.processor import Processor
 
 
@@ -38,6 +38,7 @@ class BackendTable(Table):
     method: Annotated[Method, ANY_CASE] = "auto"
     trajectories: Annotated[Integer, Field(ge=8, le=10**6)] = 256
     shot_noise: bool = True
+    processor_minutes: Positive | None = None
     max_duration_us: PositiveOrInfinite | None = None
     threads: Annotated[Integer, Field(ge=1, le=1024)] | None = None
     gpu: Annotated[Gpu, ANY_CASE] | None = None
@@ -62,6 +63,10 @@ class BackendTable(Table):
             )
         if self.kind == "engine" and not isinstance(self.processor, str):
             raise InputError('kind = "engine" needs the name of a processor. Add it.')
+        if self.processor_minutes and self.processor is None and not self.remote:
+            raise InputError(
+                'processor_minutes needs a processor. Add one, such as processor = "willow_pink".'
+            )
         only = {
             "qsim": ("method", "trajectories", "shot_noise", "threads", "gpu"),
             "engine": ("project", "device_config", "run_name", "snapshot", "rehearsal"),

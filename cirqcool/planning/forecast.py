@@ -11,7 +11,7 @@ import numpy as np
 from cirqcool.compiler import TrotterError
 from cirqcool.estimator import StepError
 from cirqcool.estimator import constants as fitted
-from cirqcool.planning import constants, shares
+from cirqcool.planning import constants, shares, twirl_scatter
 from cirqcool.planning.knowledge import Knowledge
 from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.step_costs import StepCosts, duration_limit_us
@@ -132,8 +132,15 @@ class Forecast:
 
     @property
     def variance(self) -> float:
-        """Of one shot. Verification halves it, as a rejected shot counts as zero."""
-        return 0.5 if self.verified else 1.0
+        """Of one shot, with its part of the scatter among twirls on hardware."""
+        return twirl_scatter.shot_variance(verified=self.verified) * self.twirl_inflation
+
+    @functools.cached_property
+    def twirl_inflation(self) -> float:
+        """The factor that the scatter among twirls puts on every variance."""
+        if not self.setup.on_hardware:
+            return 1.0
+        return twirl_scatter.inflation(self.setup, self.costs.test.family, self.most_steps())
 
     def most_steps(self, *, fold: int = 1, observable: bool = False) -> float:
         """How many steps fit into the time that the hardware allows.

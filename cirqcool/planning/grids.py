@@ -57,7 +57,9 @@ def sampled_grid(
 ) -> tuple[Schedule, int]:
     """A schedule on multiples of the step, and how many steps apart its times are."""
     tau, cutoff = sampling.tau, sampling.cutoff
-    if sampling.spacing is None:
+    if sampling.widest is not None:
+        stride = max(1, int(sampling.widest / step + _ROUNDING))
+    elif sampling.spacing is None:
         stride = steps_per_point(setup, tau, cutoff, step)
     else:
         stride = round(sampling.spacing / step)

@@ -1,8 +1,10 @@
 """τ, steps and shots for the observables. Their filter need only part neighbouring levels."""
 
+import dataclasses
 import math
 from typing import NamedTuple
 
+from cirqcool.cooling.schedule import filter_reach
 from cirqcool.planning import constants, grids
 from cirqcool.planning.forecast import Forecast, richardson
 from cirqcool.planning.run_setup import Setup
@@ -56,7 +58,34 @@ def _tune_noisy(
         shots = _needed_shots(setup, _shot_error(forecast, tau, energy.step) * len(runs), aim)
     total = sum(run.weight for run in runs)
     shared = tuple((run.step, run.fold, run.weight / total) for run in runs)
-    return Sampling(tau, forecast.cutoff, shared), shots
+    sampling = Sampling(tau, forecast.cutoff, shared)
+    return (_with_few_circuits(setup, sampling) if _loads_twirls(setup) else sampling), shots
+
+
+def _loads_twirls(setup: Setup) -> bool:
+    """Whether each circuit is, or stands for, several loads onto a processor."""
+    return setup.mitigation.twirling and (setup.on_hardware or setup.processor is not None)
+
+
+def _with_few_circuits(setup: Setup, sampling: Sampling) -> Sampling:
+    """A shorter and coarser grid of times, as a processor takes long to load each circuit.
+
+    The number of circuits goes as the square of both. The filter's notches make up for most of what
+    is lost, so this is only for the fit's filter on a single level.
+    """
+    cooling = setup.options.cooling
+    notched = cooling.estimator == "fit" and cooling.filter.single_peak
+    if not notched or cooling.schedule != "grid" or not setup.spread:
+        return sampling
+    cutoff = sampling.cutoff
+    if cooling.cutoff is None:
+        shortest = 2 * max(sampling.steps) / sampling.tau
+        cutoff = min(cutoff, max(cooling.filter.length(constants.PROCESSOR_TAIL), shortest))
+    safe = grids.widest_spacing(setup, sampling.tau, sampling.cutoff)
+    by_spread = 2 * math.pi / (constants.PROCESSOR_PERIOD * setup.spread)
+    by_filter = math.pi / filter_reach(cooling.filter, sampling.tau)
+    coarse = min(by_spread, by_filter, sampling.tau * cutoff / constants.PROCESSOR_TIMES)
+    return dataclasses.replace(sampling, cutoff=cutoff, widest=max(safe, coarse))
 
 
 def _tune_noiseless(

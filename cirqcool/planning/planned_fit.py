@@ -68,7 +68,7 @@ class PlannedFit:
             shift=[line.shift for line in seen],
         )
         damping = forecast.loss / sampling.step
-        shot_variance = np.ones(len(data.t))
+        shot_variance = np.full(len(data.t), forecast.variance)
         if forecast.verified:  # a rejected shot counts as zero, and more are rejected in time
             rejected = constants.REJECTED_ERRORS * damping * data.rate * data.t
             shot_variance = forecast.variance * np.exp(-rejected).clip(min=constants.LEAST_KEPT)

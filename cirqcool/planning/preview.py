@@ -9,7 +9,7 @@ import cirq
 import numpy as np
 
 from cirqcool.family import Piece
-from cirqcool.planning import constants, resources
+from cirqcool.planning import constants, resources, time_budget
 from cirqcool.planning.questions import question_of
 from cirqcool.planning.recipe import Outlook
 from cirqcool.planning.run_setup import Setup
@@ -25,7 +25,7 @@ class Plan:
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as the JSON that the command line prints."""
-        cost = resources.resources(self._stage, self._orders)
+        cost = resources.resources(self._stage, [self._stage.recipe.shots])
         outlook = self._stage.recipe.outlook(self._setup)
         warnings = resources.warnings(self._stage, cost) + outlook.warnings
         return {
@@ -76,7 +76,8 @@ class Plan:
 
     @functools.cached_property
     def _stage(self) -> Stage:
-        return Stage(self._setup, question_of(self._setup).preview(self._setup), "stage1")
+        recipe = question_of(self._setup).preview(self._setup)
+        return Stage(self._setup, time_budget.afforded(self._setup, recipe, 0.0), "stage1")
 
     @functools.cached_property
     def _orders(self) -> list[Order]:

@@ -5,21 +5,33 @@ from typing import Any
 
 import numpy as np
 
+from cirqcool.planning import time_budget
 from cirqcool.planning.simulation import expected_method
 from cirqcool.planning.stage import Order, Stage
 from cirqcool.processor import MAX_DURATION_US, duration_us
 
 
-def resources(stage: Stage, orders: list[Order]) -> dict[str, Any]:
-    """The cost of these orders: in all, and for each kind of circuit."""
+def resources(stage: Stage, budgets: list[int]) -> dict[str, Any]:
+    """The cost of a stage that these rounds have raised: in all, and for each kind of circuit."""
+    orders = stage.orders(budgets[-1:])
     kinds = dict.fromkeys(order.meaning.kind for order in orders)
     step = stage.tasks[0].test.family.step
     assert step is not None
     return _cost(stage, orders) | {
         "two_qubit_gates_per_step": step.two_qubit_gates,
         "depth_per_step": 2 * len(step.pairs),
+        "processor_minutes": _processor_minutes(stage, budgets),
         "stages": {k: _cost(stage, [o for o in orders if o.meaning.kind == k]) for k in kinds},
     }
+
+
+def _processor_minutes(stage: Stage, budgets: list[int]) -> float | None:
+    """None where there is no processor to speak of."""
+    setup = stage.setup
+    if setup.processor is None and not setup.on_hardware:
+        return None
+    rounds = range(1, len(budgets) + 1)
+    return sum(stage.processor_seconds(budgets[:count]) for count in rounds) / 60
 
 
 def _cost(stage: Stage, orders: list[Order]) -> dict[str, Any]:
@@ -86,5 +98,11 @@ def warnings(stage: Stage, cost: dict[str, Any]) -> list[str]:
             f"The longest circuit lasts {cost['max_duration_us']:.0f} µs, which outlasts the "
             f"hardware's {limit:g} µs. Lengthen the step, or lower tau or cutoff. For a machine "
             "that allows more, raise backend.max_duration_us."
+        )
+    minutes, shots = setup.options.backend.processor_minutes, setup.options.cooling.shots
+    if minutes is not None and shots is not None and shots > time_budget.affordable_shots(setup):
+        found.append(
+            f"{minutes:g} minutes of processor time do not allow {shots:,} shots, so fewer are "
+            "taken. Raise backend.processor_minutes to take them all."
         )
     return found + stage.recipe.warnings(setup, stage.tasks)

@@ -16,6 +16,7 @@ class Sampling:
         spacing: of the time grid that all runs share. If None, each has the widest that is safe.
         late_share: the part of a run's shots that is moved from the paper's shares to late times.
         designed: if not empty, the share of each circuit in each run, in the schedule's order.
+        widest: if given, the widest spacing of any run, in place of the safe one.
     """
 
     tau: float
@@ -24,6 +25,7 @@ class Sampling:
     spacing: float | None = None
     late_share: float = 0.0
     designed: tuple[tuple[float, ...], ...] = ()
+    widest: float | None = None
 
     @property
     def steps(self) -> tuple[float, ...]:

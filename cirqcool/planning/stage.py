@@ -9,9 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cirqcool.backends import Request
+from cirqcool.backends.engine import runtime
 from cirqcool.compiler.hadamard import readout_test
 from cirqcool.cooling import Schedule, allocate
 from cirqcool.counts import Counts, Meaning, Record
+from cirqcool.planning import time_budget
+from cirqcool.planning.loading import Circuits, Loading, in_whole_sweeps
 from cirqcool.planning.recipe import Recipe, Task
 from cirqcool.planning.run_setup import Setup
 
@@ -27,22 +30,38 @@ class Order(NamedTuple):
     times: np.ndarray
     expected: np.ndarray
     independent: bool
+    chance: np.ndarray | None = None
 
     def record(self, counts: Counts) -> Record:
         tails, expected = self.request.rows[:, 2], self.expected
         if self.independent:  # a circuit weighs as often as it was drawn, whatever a machine gave
             expected = expected * (counts.shots / self.request.shots)
-        return Record(self.meaning, self.times, tails, expected, counts, self.independent)
+        balanced = self.request.twirls is not None
+        return Record(
+            self.meaning,
+            self.times,
+            tails,
+            expected,
+            counts,
+            self.independent,
+            balanced,
+            self.chance,
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """A recipe made concrete. It does not know which question its circuits answer."""
+    """A recipe made concrete. It does not know which question its circuits answer.
+
+    `spent` is the processor time of the earlier stages, in seconds.
+    """
 
     setup: Setup
     recipe: Recipe
     name: str
+    spent: float = 0.0
     _allocations: dict = dataclasses.field(default_factory=dict, init=False, repr=False)
+    _loadings: dict = dataclasses.field(default_factory=dict, init=False, repr=False)
 
     @functools.cached_property
     def tasks(self) -> list[Task]:
@@ -70,31 +89,72 @@ class Stage:
 
     def orders(self, budgets: list[int]) -> list[Order]:
         """The shots that raise the stage from the last budget but one to the last."""
+        return self._orders(budgets, for_machine=self.setup.on_hardware)
+
+    def processor_seconds(self, budgets: list[int]) -> float:
+        """How long a processor takes over those shots, with twirls as hardware is given them."""
+        orders = self._orders(budgets, for_machine=True)
+        return sum(runtime.request_seconds(order.request) for order in orders)
+
+    def _orders(self, budgets: list[int], *, for_machine: bool) -> list[Order]:
         shots, scale = self.allocation(budgets[-1])
         expected = scale * self._shares
         if len(budgets) > 1:
             shots = shots - self.allocation(budgets[-2])[0]
-        if not (self.setup.options.backend.shot_noise or self._independent):  # leave none to chance
-            shots, expected = np.maximum(shots, 1), np.maximum(expected, 1)
-        edges = np.cumsum([len(task.rows) for task in self.tasks])[:-1]
-        orders = []
-        for task, own, mean in zip(
-            self.tasks, np.split(shots, edges), np.split(expected, edges), strict=True
-        ):
-            if (run := own > 0).any():
-                name = f"{self.name}-{task.name}-{len(budgets)}"
-                request = Request(
-                    name, task.test.family, task.rows[run], own[run], self._seed(name)
-                )
-                times = task.schedule.spacing * task.schedule.indices[task.positions[run]]
-                meaning = dataclasses.replace(task.test.meaning, spacing=task.schedule.spacing)
-                orders.append(Order(request, meaning, times, mean[run], self._independent))
+        twirls = np.zeros(len(shots), dtype=int)
+        if for_machine and self._chooses_twirls:
+            drawn = shots
+            shots, twirls = in_whole_sweeps(shots, self._loading(int(shots.sum())).twirls)
+            if self._independent:
+                expected = expected * shots / np.maximum(drawn, 1)
+        elif not (self.setup.options.backend.shot_noise or self._independent):
+            sampled = self._shares > 0  # none of these is left to chance
+            shots, expected = np.maximum(shots, sampled), np.maximum(expected, 1)
+        orders, start = [], 0
+        for task in self.tasks:
+            run = np.flatnonzero(shots[start : start + len(task.rows)])
+            own, start = start + run, start + len(task.rows)
+            if len(run) == 0:
+                continue
+            name, family = f"{self.name}-{task.name}-{len(budgets)}", task.test.family
+            own_twirls = twirls[own] if twirls[own].any() else None
+            request = Request(
+                name, family, task.rows[run], shots[own], self._seed(name), own_twirls
+            )
+            times = task.schedule.spacing * task.schedule.indices[task.positions[run]]
+            meaning = dataclasses.replace(task.test.meaning, spacing=task.schedule.spacing)
+            chance = self._loading(self.recipe.shots).chance[own] if self._budgeted else None
+            orders.append(Order(request, meaning, times, expected[own], self._independent, chance))
         return orders
+
+    def _loading(self, shots: int) -> Loading:
+        """The circuits and the twirls that a processor loads for so many shots."""
+        if shots not in self._loadings:
+            luck = np.random.default_rng(self._seed("loading")).random(len(self._planned_shares))
+            circuits = Circuits(self.setup, self.tasks, self._planned_shares, luck)
+            allowed = time_budget.allowance(self.setup, self.recipe, shots, self.spent)
+            self._loadings[shots] = circuits.loading(shots, allowed)
+        return self._loadings[shots]
+
+    @functools.cached_property
+    def _planned_shares(self) -> np.ndarray:
+        shares = np.concatenate([t.share * t.schedule.shares[t.positions] for t in self.tasks])
+        return shares / shares.sum()
 
     @functools.cached_property
     def _shares(self) -> np.ndarray:
-        shares = np.concatenate([t.share * t.schedule.shares[t.positions] for t in self.tasks])
-        return shares / shares.sum()
+        if not self._budgeted:
+            return self._planned_shares
+        return self._loading(self.recipe.shots).shares(self._planned_shares)
+
+    @property
+    def _budgeted(self) -> bool:
+        return self.setup.options.backend.processor_minutes is not None
+
+    @property
+    def _chooses_twirls(self) -> bool:
+        """A number of twirls that the user gives stands, unless it has to fit a budget too."""
+        return self._budgeted or not self.setup.options.mitigation.changed("twirls")
 
     @property
     def _independent(self) -> bool:

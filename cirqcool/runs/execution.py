@@ -6,7 +6,7 @@ from cirqcool.backends import QsimBackend
 from cirqcool.backends.base import Backend, Progress, Remote
 from cirqcool.errors import InputError
 from cirqcool.estimator import Result
-from cirqcool.planning import resources
+from cirqcool.planning import resources, time_budget
 from cirqcool.planning.questions import QUESTIONS, question_of
 from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.stage import Order, Stage
@@ -19,14 +19,17 @@ from cirqcool.runs.stored_result import result_of
 
 def run_stages(setup: Setup, store: Store, backend: Backend, progress: Progress) -> Result:
     """Take the shots that the store lacks, stage after stage, and give the last one's result."""
+    _require_same_budget(setup, store)
     question, entries = question_of(setup), store.manifest.stages
     recipes = [QUESTIONS[entry.question].restored(entry.plan) for entry in entries]
     if not recipes:
-        recipes.append(question.first_stage(setup))
+        recipes.append(time_budget.afforded(setup, question.first_stage(setup), 0.0))
     if not entries:
         store.manifest.state = best_state(setup.problem, setup)
     while True:
-        stage = Stage(setup, recipes[-1], f"stage{len(recipes)}")
+        stage = Stage(
+            setup, recipes[-1], f"stage{len(recipes)}", _seconds(entries[: len(recipes) - 1])
+        )
         if len(entries) < len(recipes):
             entries.append(_new_entry(stage))
         budgets = _budgets(stage, entries[-1], spent=sum(r.shots for r in recipes[:-1]))
@@ -35,9 +38,32 @@ def run_stages(setup: Setup, store: Store, backend: Backend, progress: Progress)
         progress("Estimating", 0, 1)
         result = result_of(store)
         following = question.next_stage(setup, recipes, result)
-        if following is None:
+        if following is None or _out_of_time(setup, entries):
             return result
-        recipes.append(following)
+        recipes.append(time_budget.afforded(setup, following, _seconds(entries)))
+
+
+def _seconds(entries: list[StageEntry]) -> float:
+    """The processor time of these stages. Those of format 1 did not store it."""
+    minutes = (entry.rounds[-1]["resources"].get("processor_minutes") for entry in entries)
+    return 60 * sum(filter(None, minutes))
+
+
+def _out_of_time(setup: Setup, entries: list[StageEntry]) -> bool:
+    """Whether a better try would have less of the user's budget than the last one took."""
+    if setup.options.backend.processor_minutes is None or entries[-1].plan["pilot"]:
+        return False
+    return time_budget.seconds_left(setup, 0, _seconds(entries)) < _seconds(entries[-1:])
+
+
+def _require_same_budget(setup: Setup, store: Store) -> None:
+    """A budget of time was shared out for the shots that the run began with."""
+    began_with = store.manifest.options["cooling"].get("shots")
+    if setup.options.backend.processor_minutes and setup.options.cooling.shots != began_with:
+        raise InputError(
+            "A run with backend.processor_minutes keeps the shots that it began with, as its time "
+            "is shared out for them. Restore cooling.shots, or choose another folder."
+        )
 
 
 def _new_entry(stage: Stage) -> StageEntry:
@@ -56,7 +82,9 @@ def _budgets(stage: Stage, entry: StageEntry, spent: int) -> list[int]:
     if not budgets:
         budgets.append(stage.recipe.shots)
     allowed = stage.setup.options.cooling.shots
-    if allowed is not None and not stage.recipe.pilot and allowed - spent > budgets[-1]:
+    if allowed is None or stage.recipe.pilot or stage.setup.options.backend.processor_minutes:
+        return budgets
+    if allowed - spent > budgets[-1]:
         budgets.append(allowed - spent)
     return budgets
 
@@ -74,7 +102,7 @@ def _run_round(
     fingerprints = {name: order.request.family.fingerprint for name, order in orders.items()}
     _require_same_circuits(entry, orders)
     if stored is None:
-        cost = resources.resources(stage, stage.orders(budgets[-1:]))
+        cost = resources.resources(stage, budgets)
         entry.warnings = resources.warnings(stage, cost)
         totals = {"shots": budgets[-1], "scale": stage.allocation(budgets[-1])[1]}
         entry.rounds.append(totals | {"resources": cost, "requests": fingerprints})

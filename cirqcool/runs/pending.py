@@ -120,21 +120,14 @@ def _shares_that_came(orders: list[Order], came: dict[str, Counts]) -> dict[str,
 def _thinned(order: Order, counts: Counts, share: float) -> Record:
     """The record of the circuits that came, each standing in for its share of the lost ones.
 
-    Jobs hold a random choice of circuits, so each came with the same chance. The estimator divides
-    by that chance, which it takes from `expected`.
+    Jobs hold a random choice of circuits, so each came with the same chance.
     """
-    record = order.record(counts)
-    if order.independent:
-        expected = record.expected * share
-    elif share < 1:
-        expected = np.minimum(order.expected, 1) * share
-    else:
-        expected = order.expected
-    came = counts.shots > 0
+    record, came = order.record(counts), counts.shots > 0
     return dataclasses.replace(
         record,
         times=record.times[came],
         tails=record.tails[came],
-        expected=expected[came],
+        expected=record.expected[came],
         counts=Counts(counts.histogram[:, came]),
+        chance=np.full(np.count_nonzero(came), share),
     )

@@ -71,10 +71,13 @@ class Folder(Store):
 
     def add(self, name: str, record: Record) -> None:
         labels = {"run": self.manifest.id, "name": name, "independent": record.independent}
+        labels["balanced"] = record.balanced
         arrays = {
             "labels": np.array(json.dumps(labels | dataclasses.asdict(record.meaning))),
             "histogram": record.counts.histogram,
         } | {key: getattr(record, key) for key in ("times", "tails", "expected")}
+        if record.chance is not None:
+            arrays["chance"] = record.chance
         files.write_arrays(self._file(name), arrays)
         super().add(name, record)
 
@@ -98,10 +101,12 @@ class Folder(Store):
             labels = json.loads(str(arrays.pop("labels")))
             if (labels.pop("run"), labels.pop("name")) != (self.manifest.id, name):
                 raise files.damaged(self._file(name), "it holds other counts than its name says")
-            independent = labels.pop("independent")
+            independent, balanced = labels.pop("independent"), labels.pop("balanced", False)
             meaning = Meaning(**labels | {"qubits": tuple(labels["qubits"])})
             counts = Counts(arrays.pop("histogram"))
-            return Record(meaning, **arrays, counts=counts, independent=independent)
+            return Record(
+                meaning, **arrays, counts=counts, independent=independent, balanced=balanced
+            )
         except (KeyError, TypeError, ValueError) as error:
             raise files.damaged(self._file(name), repr(error)) from error
 

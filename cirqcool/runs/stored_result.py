@@ -45,6 +45,9 @@ def result_of(store: Store, changes: dict[str, Any] | None = None) -> Result:
     if rounds[-1] is not manifest.stages[-1].rounds[-1] or entry.plan["pilot"]:
         warnings.append("The run is not finished: this result is from part of its shots.")
     totals = {key: sum(r[-1]["resources"][key] for _, r in done) for key in ("shots", "circuits")}
+    minutes = [r[-1]["resources"].get("processor_minutes") for _, r in done]
+    if minutes[-1] is not None:  # a stage of format 1 did not store its time
+        totals["processor_minutes"] = sum(filter(None, minutes))
     longest = {
         key: max(r[-1]["resources"][key] for _, r in done)
         for key in rounds[-1]["resources"]

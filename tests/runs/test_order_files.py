@@ -43,11 +43,11 @@ def test_the_circuits_and_labels_survive(tmp_path, changes):
     assert read.meaning == MEANING
     np.testing.assert_array_equal(read.expected, order_of(request).expected)
     assert jobs.identity(read.request) == jobs.identity(request)
-    for row in request.rows:
-        ours, theirs = (
-            r.family.circuit(row, request.instances_rng(0)) for r in (request, read.request)
-        )
-        assert ours == theirs
+    for circuit in range(len(request.rows)):
+        ours, theirs = (r.instances(circuit) for r in (request, read.request))
+        assert ours.keys() == theirs.keys()
+        for batch, piece in ours.items():
+            assert request.family.moments(piece) == read.request.family.moments(theirs[batch])
 
 
 def test_a_requests_hash_is_the_same_in_every_release():

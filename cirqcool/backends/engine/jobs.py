@@ -122,7 +122,7 @@ def cost(jobs: Sequence[Job], requests: Mapping[str, Request]) -> Cost:
 
 def _seconds(task: Task, request: Request) -> float:
     width = len(request.family.qubits)
-    depth = limits.moments(request.family, request.rows[[task.circuit]]).item()
+    depth = request.family.depth(request.rows[[task.circuit]]).item()
     return sum(
         float(runtime.sweep_seconds(width, depth, len(batches), repetitions))
         for batches, repetitions in task.sweeps()

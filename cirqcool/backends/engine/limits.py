@@ -17,11 +17,6 @@ _ANGLE_BYTES = 4
 _ANGLES_PER_GATE = 3
 
 
-def moments(family: Family, rows: np.ndarray) -> np.ndarray:
-    """The depth of each row's circuit written out, with its measurement."""
-    return 2 * family.cycles(rows) + 2
-
-
 def message_bytes(family: Family, row: np.ndarray, *, sweeps: int, instances: int) -> int:
     """An upper bound on what one circuit adds to a job's program and run context together."""
     written = row if family.twirls else _shortened(row)
@@ -39,7 +34,7 @@ def validate(request: Request, processor: Processor) -> None:
     size = max(message_bytes(family, row, sweeps=1, instances=1) for row in rows)
     for value, limit, unit in (
         (duration, MAX_DURATION_US, "µs"),
-        (moments(family, rows).max(), MAX_MOMENTS, "moments"),
+        (family.depth(rows).max(), MAX_MOMENTS, "moments"),
         (size / 1e6, MAX_MESSAGE_SIZE / 1e6, "MB"),
     ):
         if value > limit:

@@ -48,12 +48,12 @@ def _sweeps(task: Task, request: Request) -> Iterator[tuple[cirq.Circuit, cirq.S
         yield family.compact_circuit(row), cirq.UnitSweep, int(task.shots[0])
         return
     # All instances are drawn, so that a batch has the same one whichever job takes its shots.
-    drawn = np.flatnonzero(request.instance_shots[:, task.circuit])
-    circuit, instances = family.sweep(row, len(drawn), request.instances_rng(task.circuit))
+    drawn = request.instances(task.circuit)
+    circuit, instances = family.sweep(list(drawn.values()))
     angles = np.array([symbol.points for symbol in instances.sweeps])  # type: ignore[attr-defined]
     for batches, repetitions in task.sweeps():
         chosen = map(
-            cirq.Points, instances.keys, angles[:, np.searchsorted(drawn, batches)].tolist()
+            cirq.Points, instances.keys, angles[:, np.searchsorted(list(drawn), batches)].tolist()
         )
         yield circuit, cirq.Zip(*chosen), repetitions
 

@@ -112,16 +112,16 @@ class FilesBackend:
             if shipment.check in names:
                 yield shipment.check, qasm.check_text(shipment.width)
         for request in requests.values():
-            for circuit, row in enumerate(request.rows):
-                batches = np.flatnonzero(request.instance_shots[:, circuit]).tolist()
-                own = [self._ledger.name(request.name, Place(b, circuit)) for b in batches]
-                if names.isdisjoint(own):
+            for circuit, shots in enumerate(request.instance_shots.T):
+                own = {
+                    batch: self._ledger.name(request.name, Place(batch, circuit))
+                    for batch in np.flatnonzero(shots).tolist()
+                }
+                if names.isdisjoint(own.values()):
                     continue
-                rng = request.instances_rng(circuit)
-                for name in own:
-                    instance = request.family.instance(row, rng)
-                    if name in names:
-                        yield name, qasm.circuit_text(request.family, instance)
+                for batch, instance in request.instances(circuit).items():
+                    if own[batch] in names:
+                        yield own[batch], qasm.circuit_text(request.family, instance)
 
     def _require_space(self, requests: Sequence[Request]) -> None:
         needed = 0

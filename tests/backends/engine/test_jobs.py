@@ -9,7 +9,7 @@ import pytest
 from cirq_google.api import v2
 from scipy import stats
 
-from cirqcool.backends.engine import jobs, limits, runtime, wire
+from cirqcool.backends.engine import jobs, runtime, wire
 from cirqcool.family import MEASUREMENT_KEY
 from tests.backends.engine import stages
 from tests.engine_service import probabilities
@@ -122,7 +122,7 @@ def test_the_time_estimate_is_googles():
     ]
     assert jobs.cost([job], {request.name: request}).seconds == pytest.approx(1.5 + sum(sweeps))
     written = [len(request.family.circuit(row)) for row in request.rows]
-    assert limits.moments(request.family, request.rows).tolist() == written
+    assert request.family.depth(request.rows).tolist() == written
 
 
 @pytest.mark.parametrize(("width", "points"), [(3, 1), (3, 4), (20, 40), (60, 7)])
