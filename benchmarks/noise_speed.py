@@ -1,8 +1,11 @@
-"""Speed and memory under noise:  python -m benchmarks.noise_speed [sizes]
+"""Speed and memory under noise:  python -m benchmarks.noise_speed [sizes | against FOLDER [N]]
 
 The comparison with Aer needs qiskit-aer. With `sizes`, chains of 4 to 20 sites are timed instead.
+With `against`, whole commands are compared with those of another checkout of cirqcool, and the
+20-site chain takes N trajectories in place of 256.
 """
 
+import functools
 import os
 import sys
 from collections.abc import Iterator
@@ -14,7 +17,7 @@ import numpy as np
 import qsimcirq
 from threadpoolctl import threadpool_limits
 
-from benchmarks.timing import WILLOW, compiled, print_table, seconds, whole_command, xxz
+from benchmarks.timing import WILLOW, compiled, print_table, seconds, timed, whole_command, xxz
 from cirqcool.backends import QsimBackend, Request
 from cirqcool.backends.noise import channels
 from cirqcool.backends.noise.sources import Noise
@@ -124,16 +127,43 @@ def ratios() -> Iterator[tuple[str, str, str]]:
     yield "The same at twice the depth", f"{deeper / both:.1f}", "≈ 2"
 
 
+def chain(sites: int, **backend: object) -> dict:
+    tables = xxz(sites, periodic=False, cooling={"tau": 0.5}, circuit={"step": 0.05}, **WILLOW)
+    return tables | {"mitigation": {"trotter": False}, "backend": WILLOW["backend"] | backend}
+
+
 def sizes() -> Iterator[tuple[object, ...]]:
     for sites in range(4, 21, 2):
-        tables = xxz(sites, periodic=False, cooling={"tau": 0.5}, circuit={"step": 0.05}, **WILLOW)
-        tables["mitigation"] = {"trotter": False}
-        took, peak, result = whole_command(tables)
+        took, peak, result = whole_command(chain(sites))
         yield sites, result["parameters"]["method"], f"{took:.0f} s", f"{peak / 1e9:.2f} GB"
 
 
+def against(checkout: str, trajectories: int = 256) -> Iterator[tuple[object, ...]]:
+    two_qubits = {
+        "hamiltonian": {"terms": "1 [X0 X1] + 1 [Y0 Y1] + 0.5 [Z0 Z1] + 0.3 [Z0]"},
+        "state": {"bits": "01"},
+        "observables": {"z": "1 [Z0]"},
+        "cooling": {"tau": 1.7, "shots": 10**6},
+        "circuit": {"step": 0.1},
+        "noise": {"depolarizing_2q": 0.002},
+        "backend": {"method": "trajectories"},
+    }
+    for name, tables in (
+        ("2 qubits with an observable, 256 trajectories", two_qubits),
+        ("12 sites, density matrix", chain(12)),
+        (f"20 sites, {trajectories} trajectories", chain(20, trajectories=trajectories)),
+    ):
+        theirs, (_, their_peak, _) = timed(functools.partial(whole_command, tables, checkout))
+        ours, (_, peak, _) = timed(functools.partial(whole_command, tables))
+        yield name, *ours.over(theirs), f"{peak / their_peak:.2f} ({peak / 1e9:.2f} GB)"
+
+
 if __name__ == "__main__":
-    if sys.argv[1:] == ["sizes"]:
-        print_table(["Sites", "Method", "Whole command", "Peak memory"], sizes())
-    else:
-        print_table(["Ratio", "Measured", "Target"], ratios())
+    match sys.argv[1:]:
+        case ["sizes"]:
+            print_table(["Sites", "Method", "Whole command", "Peak memory"], sizes())
+        case ["against", folder, *count]:
+            columns = ["This ÷ the other", "Clock", "Processor", "Memory"]
+            print_table(columns, against(folder, *map(int, count)))
+        case _:
+            print_table(["Ratio", "Measured", "Target"], ratios())

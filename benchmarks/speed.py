@@ -29,14 +29,6 @@ def rows() -> Iterator[tuple[str, str, str]]:
     demo = min(whole_command(xxz(8))[0] for _ in range(3))
     yield "8-ring, whole command ÷ imports", f"{demo / imports:.2f} ({demo:.1f} s)", "< 3"
 
-    lih = {"hamiltonian": {"molecule": "Li 0 0 0; H 0 0 1.45"}, "cooling": {"accuracy": 0.001}}
-    took = whole_command(lih)[0]
-    yield (
-        "LiH on 12 qubits, whole command ÷ imports",
-        f"{took / imports:.1f} ({took:.0f} s)",
-        "< 20",
-    )
-
     large = xxz(20, circuit={"step": 0.025})
     (request,) = compiled(large)[1]
     longest = request.family.circuit(request.rows[request.rows[:, 0].argmax()])

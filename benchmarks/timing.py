@@ -1,13 +1,14 @@
 """What the timed benchmarks share. Every figure is a ratio of times from one run."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 import psutil
 
@@ -19,6 +20,8 @@ from cirqcool.planning.stage import Stage
 
 PAPER = {"tau": 1.7, "cutoff": 4.4, "shots": 100_000, "seed": 1}
 WILLOW = {"backend": {"processor": "willow_pink"}, "noise": {"calibration": True}}
+
+Value = TypeVar("Value")
 
 
 def xxz(sites: int, *, periodic: bool = True, **tables: Any) -> dict[str, Any]:
@@ -38,13 +41,48 @@ def seconds(work: Callable[[], object], repeats: int = 3) -> float:
     return min(once() for _ in range(repeats))
 
 
-def import_seconds() -> float:
+class Times(NamedTuple):
+    """Seconds on the clock, and of processor time, which other work on the machine hardly moves."""
+
+    wall: float
+    cpu: float
+
+    def over(self, unit: "Times") -> tuple[str, str]:
+        """Both as multiples of a unit, with their seconds."""
+        wall, cpu = (f"{own / one:.3g} ({own:.3g} s)" for own, one in zip(self, unit, strict=True))
+        return wall, cpu
+
+
+def timed(work: Callable[[], Value]) -> tuple[Times, Value]:
+    """One run, with the processor time of all its threads and of the processes that it ends."""
+
+    def now() -> Times:
+        ended = os.times()
+        children = ended.children_user + ended.children_system
+        return Times(time.perf_counter(), time.process_time() + children)
+
+    start, value, end = now(), work(), now()
+    return Times(end.wall - start.wall, end.cpu - start.cpu), value
+
+
+def import_times(repeats: int = 3) -> Times:
+    """The best of a few starts that import the libraries which any such program needs."""
     command = [sys.executable, "-c", "import cirq, cirq_google, qsimcirq, openfermion"]
-    return seconds(lambda: subprocess.run(command, check=True))
+    runs = [timed(lambda: subprocess.run(command, check=True))[0] for _ in range(repeats)]
+    return Times(min(run.wall for run in runs), min(run.cpu for run in runs))
 
 
-def whole_command(tables: dict[str, Any]) -> tuple[float, int, dict[str, Any]]:
-    """`cirqcool run` in a new process: its time, its peak memory with any workers, its result."""
+def import_seconds() -> float:
+    return import_times().wall
+
+
+def whole_command(
+    tables: dict[str, Any], checkout: str | None = None
+) -> tuple[float, int, dict[str, Any]]:
+    """`cirqcool run` in a new process: its time, its peak memory with any workers, its result.
+
+    With a `checkout`, the cirqcool in that folder runs.
+    """
     lines = [
         line
         for name, table in tables.items()
@@ -54,7 +92,7 @@ def whole_command(tables: dict[str, Any]) -> tuple[float, int, dict[str, Any]]:
         (file := Path(folder) / "experiment.toml").write_text("\n".join(lines))
         command = [sys.executable, "-m", "cirqcool", "run", str(file), "--json"]
         start, peak = time.perf_counter(), 0
-        process = psutil.Popen(command, stdout=output, stderr=subprocess.DEVNULL)
+        process = psutil.Popen(command, stdout=output, stderr=subprocess.DEVNULL, cwd=checkout)
         while process.poll() is None:
             try:
                 family = [process, *process.children(recursive=True)]
