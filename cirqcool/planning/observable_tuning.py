@@ -135,9 +135,7 @@ def _parting_tau(forecast: Forecast, energy: Sampling, aim: float) -> float:
     else:
         leak = min(constants.RESOLVED_LEAK, constants.NOTCH_GAIN * aim / _length(setup))
     tau = float(setup.options.cooling.filter.inverse(leak)) / forecast.known.assumed_gap(setup)
-    pairs = constants.MOST_TIME_PAIRS / (
-        len(TermShares.of(setup).groups) * len(setup.problem.states)
-    )
+    pairs = constants.MOST_TIME_PAIRS / (TermShares.of(setup).burden * len(setup.problem.states))
     spacing = energy.step if forecast.loss else grids.widest_spacing(setup, tau, cutoff)
     tau = min(tau, spacing * math.sqrt(pairs) / (2 * cutoff))
     return min(tau, energy.tau) if setup.noisy else tau
