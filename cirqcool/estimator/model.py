@@ -131,11 +131,12 @@ class Model:
         left out, so the residuals count only at the energies to which the weights respond.
         """
         if self.crowded:
-            return max(1.0, self._residual_power.felt_by(weights))
+            return max(1.0, self.residual_power.felt_by(weights))
         return max(1.0, self.misfit / self.freedom)
 
     @functools.cached_property
-    def _residual_power(self) -> ResidualPower:
+    def residual_power(self) -> ResidualPower:
+        """Where in energy the residuals lie."""
         return ResidualPower.of(self.data, self.data.y - self.prediction)
 
     @property

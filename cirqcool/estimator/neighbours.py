@@ -116,6 +116,8 @@ class Surroundings:
         with np.errstate(divide="ignore"):
             logs = np.append(np.log(priors) + exponents, np.log(alone))
         by_chance, by_symmetry = special.softmax(logs)[:-1].reshape(priors.shape)
+        if self.paired and self.model.data.settings.noisy:
+            shifts = shifts * constants.NARROWING
         return Neighbour(distances, _AMPLITUDES, shifts, by_chance, by_symmetry)
 
     def _effects(self, line: int, resolution: float) -> tuple[np.ndarray, np.ndarray]:

@@ -29,9 +29,7 @@ def find_lines(data: Data) -> Model:
         if not trials:
             break
         best = min(trials, key=lambda trial: trial.cost)
-        inflation = 1.0
-        if model.crowded:
-            inflation = best.inflation_of(data.precision * data.seen(best.waves[-1]))
+        inflation = max(model.residual_power.floor(_focus(model)), 1.0) if model.crowded else 1.0
         if model.cost - best.cost < inflation * threshold(data):
             break
         model = best
@@ -82,7 +80,8 @@ def _starts(model: Model, room: int) -> Iterator[Model]:
         outside = model.crowded & ((energies < low) | (energies > high))
         scores = np.where(outside, 0, variances / errors)
         broadest = int(np.argmax(scores))
-        if scores[broadest] > max(constants.SPLIT_SIGNIFICANCE, gain**0.5 / constants.SURE_GAIN):
+        rival = max(gain, 0) ** 0.5 / constants.SURE_GAIN  # a split far under the peak cannot win
+        if scores[broadest] > max(constants.SPLIT_SIGNIFICANCE, rival):
             yield model.with_lines(model.lines.split(broadest, np.sqrt(variances[broadest])))
 
 

@@ -1,5 +1,7 @@
 """Fourier sums over times that lie on no grid, and the aliases that such times leave."""
 
+import functools
+
 import numpy as np
 from scipy import optimize
 from scipy import signal as transforms
@@ -31,8 +33,13 @@ def lattice_sum(
     """Σ terms·exp(iEt) for evenly spaced E, with each t taken to a multiple of `spacing`."""
     index = np.rint(times / spacing).astype(int)
     lattice = np.bincount(index, terms.real) + 1j * np.bincount(index, terms.imag)
-    ratio = np.exp(1j * (energies[1] - energies[0]) * spacing)
-    return transforms.czt(lattice, len(energies), ratio, np.exp(-1j * energies[0] * spacing))
+    first, pitch = energies[0] * spacing, (energies[1] - energies[0]) * spacing
+    return _chirp_transform(len(lattice), len(energies), first, pitch)(lattice)
+
+
+@functools.lru_cache(maxsize=8)  # a fit asks for the same few many times
+def _chirp_transform(times: int, energies: int, first: float, pitch: float) -> transforms.CZT:
+    return transforms.CZT(times, energies, np.exp(1j * pitch), np.exp(-1j * first))
 
 
 def alias_period(
