@@ -11,7 +11,7 @@ from cirqcool.estimator import constants
 from cirqcool.estimator.data import Data
 from cirqcool.estimator.gaps import gaps, separation
 from cirqcool.estimator.level_warnings import level_notes, level_warnings, listed, pair_warnings
-from cirqcool.estimator.levels import fitted_levels, initial_signal, weight_noise
+from cirqcool.estimator.levels import fitted_levels, initial_signal, weight_limit
 from cirqcool.estimator.matrix_spectrum import mean_spectrum
 from cirqcool.estimator.model import Model
 from cirqcool.estimator.multiplets import multiplets
@@ -22,6 +22,7 @@ from cirqcool.estimator.results import Estimate, Level, Result
 from cirqcool.estimator.search import find_lines
 from cirqcool.estimator.settings import Settings
 from cirqcool.estimator.signals import Signal, confusions, signal
+from cirqcool.estimator.sum_rules import SumRules
 
 
 def answer(readings: Sequence[Reading]) -> Result:
@@ -54,6 +55,9 @@ def estimate_from(
     model = find_lines(Data.of(series, settings))
     levels, blurs, withheld = fitted_levels(model)
     warnings += withheld
+    rules = SumRules.of(model, levels) if settings.estimator == "fit" else None
+    if rules is not None:
+        levels = {line: rules.sharpened(line, level) for line, level in levels.items()}
     if settings.estimator == "peaks":
         fitted, levels = levels, peak_levels(model, levels)
         if lost := sorted(fitted[line].energy for line in fitted.keys() - levels.keys()):
@@ -101,23 +105,18 @@ def estimate_from(
             estimates = observe(aim, where)
             reported[place] = dataclasses.replace(reported[place], observables=estimates)
         observables = reported[first].observables
-    envelope = np.exp(
-        -(max(model.damping, 0) * model.data.rate + 1j * settings.scale) * model.data.t
-    )
     return Result(
         levels=reported,
         observables=observables,
         spectrum=mean_spectrum(model.data),
         target=None if first is None else reported[first],
-        gaps=gaps(model, found),
+        gaps=gaps(model, found, rules),
         levels_wanted=settings.levels,
         fit={
             "chi_squared": model.misfit,
             "degrees_of_freedom": model.freedom,
             "p_value": float(special.chdtrc(model.freedom, model.misfit)),
-            "weight_limit": constants.WEIGHT_LIMIT
-            * weight_noise(model, envelope)
-            / initial_signal(model),
+            "weight_limit": weight_limit(model) / initial_signal(model),
             "damping": max(float(model.damping), 0.0) if len(model.lines) else None,
         },
         warnings=warnings,

@@ -56,7 +56,7 @@ FIT_TRIALS = 50
 #: The cost of a fit grows as the cube of the number of lines, so this many are sought everywhere,
 MAX_LINES = 32
 #: and this many more around the levels that are wanted: out to this many lines on either side.
-FOCUS_LINES = 12
+FOCUS_LINES = 20
 FOCUS_MARGIN = 3
 #: In a crowded spectrum the residuals' power is averaged over this many widths of a peak, which
 #: measures it to about a half.
@@ -120,8 +120,8 @@ TAILS = {2: 0.05, 4: 0.01}
 UNSEEN_SHARE = 0.1
 #: The chance that we leave for an exception where the count of levels or a symmetry seems sure.
 EXCEPTION = 0.01
-#: A level is taken to leave at least this much of the state, as noise can hide that much.
-LEAST_REST = 0.02
+#: A level is taken to leave at least this much of the state, as its line may hold some of the rest.
+LEAST_REST = 0.1
 #: A state that has less than this outside its symmetry's main sector makes no pairs that matter.
 LEAST_ASYMMETRY = 0.1
 #: Gate noise can raise a level's weight by this much.
@@ -129,6 +129,9 @@ WEIGHT_BIAS = 0.05
 #: A line can be the strongest one's partner if it has this share of the expected weight. In an
 #: ordered phase the next lines are far weaker, and elsewhere the partner is seldom so weak.
 PARTNER_WEIGHT = 0.4
+#: Under noise a pair can look this many times closer than it is: long steps slow its tunnelling,
+#: and errors that tell its two halves apart slow it too. Set on the blind battery.
+NARROWING = 2.5
 #: A user's gap is trusted up to this share of it, as it is often an estimate.
 GAP_TRUST = 0.7
 #: A level is unresolved if a neighbour is this likely,
@@ -140,6 +143,16 @@ MIXTURE = 0.5
 #: An observable's element between a level and a chance neighbour, as a share of its size. Set on
 #: the blind battery.
 NEIGHBOUR_ELEMENT = 0.5
+
+# Sum rules (sum_rules.py)
+
+#: Lines that miss the two rules by more than this χ², which chance gives once in 100 runs, are
+#: left as they were fitted.
+SUM_RULE_MISFIT = 9.2
+#: The rules rest on priors, so are used only where they leave less than this share of an error.
+SUM_RULE_USE = 0.85
+#: So many unseen lines, each up to the limit of what is seen, stand for all that there are.
+UNSEEN_LINES = 4
 
 # What is reported (analysis.py, level_warnings.py)
 

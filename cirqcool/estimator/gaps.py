@@ -11,9 +11,10 @@ from cirqcool.estimator.level_errors import energy_budget
 from cirqcool.estimator.model import Model
 from cirqcool.estimator.multiplets import Multiplet
 from cirqcool.estimator.results import Estimate
+from cirqcool.estimator.sum_rules import SumRules
 
 
-def gaps(model: Model, found: Sequence[Multiplet]) -> list[Estimate]:
+def gaps(model: Model, found: Sequence[Multiplet], rules: SumRules | None = None) -> list[Estimate]:
     """E_i − E_0 for each level above the lowest.
 
     A gap is linear in the lines' energies, so it has their response to shots and priors. Blur is
@@ -22,7 +23,8 @@ def gaps(model: Model, found: Sequence[Multiplet]) -> list[Estimate]:
     estimates = []
     for upper in found[1:]:
         shares = upper.shares(model) - found[0].shares(model)
-        budget = energy_budget(model, {int(k): shares[k] for k in np.flatnonzero(shares)})
+        factors = {int(k): shares[k] for k in np.flatnonzero(shares)}
+        budget = energy_budget(model, factors) if rules is None else rules.budget(factors)
         independent = ["tau", "cutoff"]
         if model.data.settings.estimator == "peaks":
             independent += ["shots", "noise"]

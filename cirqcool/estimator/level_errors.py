@@ -6,6 +6,8 @@
 - noise: what the fit leaves of the priors on the lines' phases and decay rates, and the shifts
   that no fit can see.
 - tau: how far levels that the fit did not separate may have moved the line. `blur` adds that.
+
+Under noise, `sum_rules` may then sharpen the level with what is known exactly of the state.
 """
 
 import math
@@ -24,12 +26,22 @@ def level_budget(model: Model, line: int) -> Budget:
     return energy_budget(model, {line: 1.0})
 
 
-def energy_budget(model: Model, factors: Mapping[int, float]) -> Budget:
-    """The error of Σ factors[k]·E_k over some lines k, such as a level or a gap."""
+def energy_budget(
+    model: Model, factors: Mapping[int, float], of_weights: Sequence[float] = ()
+) -> Budget:
+    """The error of Σ factors[k]·E_k over some lines k, such as a level or a gap.
+
+    Args:
+        model: the fit.
+        factors: by the index of the line.
+        of_weights: factors for the weights of all lines, if the sum has those too.
+    """
     data, response = model.data, model.response
     rows, c = [model.index(line, "energy") for line in factors], np.array(list(factors.values()))
-    scatter = model.scatter(c @ response.by_mean[rows])
-    by_prior = c @ response.by_prior[rows]
+    rows += [model.index(line, "weight") for line in range(len(of_weights))]
+    gradient = np.append(c, of_weights)
+    scatter = model.scatter(gradient @ response.by_mean[rows])
+    by_prior = gradient @ response.by_prior[rows]
     trotter_slack, noise_slack = model.slack_columns()
     shift = np.linalg.norm(by_prior[_columns(model, TROTTER_PARAMETERS) + trotter_slack])
     if not data.several_steps:
@@ -39,13 +51,18 @@ def energy_budget(model: Model, factors: Mapping[int, float]) -> Budget:
         shift = np.hypot(shift, estimate)
     trotter = float(np.hypot(shift, constants.ROUNDING / data.step))
     from_priors = np.linalg.norm(by_prior[_columns(model, NOISE_PARAMETERS) + noise_slack])
-    unseen = c * np.hypot([_noise_shift(model, k) for k in factors], data.settings.coherent_shift)
+    unseen = c * [unseen_shift(model, line) for line in factors]
     # Unseen shifts add up in a mean over lines, and are not trusted to cancel in a difference.
     noise = math.hypot(from_priors, unseen[c > 0].sum(), unseen[c < 0].sum())
     if data.series[0].record.counts.exact and len(data.series[0].shots) == 1:
         # With no shot noise, what scatter there is comes from levels that the fit left out.
         return Budget(tau=scatter, trotter=trotter, noise=noise)
     return Budget(shots=scatter, trotter=trotter, noise=noise)
+
+
+def unseen_shift(model: Model, line: int) -> float:
+    """How far stochastic and coherent errors may move a line, in ways that no fit can see."""
+    return math.hypot(_noise_shift(model, line), model.data.settings.coherent_shift)
 
 
 def _columns(model: Model, parameters: Sequence[LineParameter]) -> list[int]:
@@ -77,7 +94,7 @@ def _shift_correlation(model: Model, lines: list[int]) -> np.ndarray:
 
 
 def _noise_shift(model: Model, line: int) -> float:
-    """How far stochastic noise may move a line j, in ways that the fit cannot see.
+    """How far stochastic noise may move a line j.
 
     Each cause is a share of the damping γ, with the lines k weighted by s_k = min(a_k/a_j, 1):
 
@@ -90,7 +107,7 @@ def _noise_shift(model: Model, line: int) -> float:
     if not data.settings.noisy:
         return 0.0
     damping = abs(model.damping) + 1e-150
-    shares = np.minimum(abs(lines.weight) / lines.weight[line], 1)
+    shares = np.minimum(abs(lines.weight / lines.weight[line]), 1)
     mixing = priors.mixing(lines, model.damping)[line]
     repulsion = constants.COUPLING * np.sqrt(mixing**2 @ shares)
     if data.verified:

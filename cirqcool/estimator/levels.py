@@ -64,6 +64,13 @@ def weight_noise(model: Model, wave: np.ndarray) -> float:
     return max(model.scatter(model.data.precision * seen / information), information**-0.5)
 
 
+def weight_limit(model: Model) -> float:
+    """The weight above which a line that is not near another would have been found."""
+    data = model.data
+    wave = data.envelope(model.damping) * np.exp(-1j * data.settings.scale * data.t)
+    return constants.WEIGHT_LIMIT * weight_noise(model, wave)
+
+
 def initial_signal(model: Model) -> float:
     """What is left of the signal at time zero, after the errors of preparing and measuring.
 
@@ -95,12 +102,13 @@ def _level(model: Model, line: int, total: float) -> Level:
     Two equal levels a distance d apart have the variance d²/4. The resolution is the d at which
     that is four of its errors.
     """
+    inflation = model.inflation_of(model.response.by_mean[model.index(line, "energy")])
     return Level(
         energy=absolute_energy(model, line),
         weight=float(model.lines.weight[line] / total),
         weight_error=model.scatter(model.response.by_mean[model.index(line, "weight")]) / total,
         budget=level_budget(model, line),
-        resolution=4 * float(model.broadening.error[line]) ** 0.5,
+        resolution=4 * float(model.broadening.error[line] * inflation**0.5) ** 0.5,
         damping=max(float(model.damping + model.lines.decay[line]), 0.0),
         shift=float(model.energies_at(model.data.step)[line] - model.lines.energy[line]),
     )
