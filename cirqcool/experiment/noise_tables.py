@@ -57,4 +57,5 @@ class MitigationTable(Table):
     trotter: bool | None = None
     zne: bool | None = None
     decoupling: bool | None = None
+    sum_rules: bool | None = None
     drift: Annotated[Real, Field(ge=0, le=10)] = DRIFT

@@ -68,7 +68,7 @@ class LevelsRecipe(Recipe):
             function=cooling.filter,
             tau=self.energy.tau,
             search=search,
-            mean=None if setup.moments is None else setup.moments[0],
+            mean=setup.moments[0] if setup.moments and setup.mitigation.sum_rules else None,
             spread=setup.spread,
             most_levels=setup.most_levels,
             asymmetry=setup.pairing.asymmetry,

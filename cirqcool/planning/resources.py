@@ -65,6 +65,7 @@ def parameters(stage: Stage) -> dict[str, Any]:
         trotter=len(own["steps"]) > 1,
         zne=setup.mitigation.zne and observing,
         decoupling=setup.mitigation.decoupling and design.idle_ancilla,
+        sum_rules=setup.mitigation.sum_rules and setup.asks_for_levels,
     )
     shared = {
         "function": cooling.filter.name,

@@ -35,6 +35,7 @@ class Mitigation(NamedTuple):
     trotter: bool
     zne: bool
     decoupling: bool
+    sum_rules: bool
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,7 +25,7 @@ def test_a_symmetrys_pair_is_split_or_flagged_and_covered_at_any_distance(distan
 
 
 def test_a_pair_of_little_weight_shows_by_its_missing_partner():
-    band = {energy: 0.1 for energy in (-3.0, -1.0, 1.0, 3.0, 5.0, 7.0)}
+    band = dict.fromkeys((-3.0, -1.0, 1.0, 3.0, 5.0, 7.0), 0.1)
     assert not lowest({-8.0: 0.2, -7.99: 0.2} | band, BROKEN).resolved
 
 
