@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 
 import networkx as nx
 import numpy as np
@@ -25,6 +25,11 @@ class Coupling:
     @functools.cached_property
     def distances(self) -> np.ndarray:
         return nx.floyd_warshall_numpy(self.graph)
+
+    @property
+    def key(self) -> Hashable:
+        """Equal for equal couplings. A complete graph's many edges need not be listed."""
+        return self.size, None if self.complete else tuple(self.graph.edges)
 
     def first(self, size: int) -> "Coupling":
         """The coupling among the first few qubits."""

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 
 import networkx as nx
@@ -34,6 +34,11 @@ class Formula:
     @property
     def terms(self) -> Paulis:
         return {string: c for factor in self.factors for string, c in factor.items()}
+
+    @property
+    def key(self) -> Hashable:
+        """Equal for equal formulas."""
+        return tuple(tuple(tuple(factor.items()) for factor in layer) for layer in self.layers)
 
     def energy_of(self, bits: Sequence[int]) -> float | None:
         """The energy of a basis state, if every factor has it as an eigenstate."""

@@ -14,6 +14,7 @@ from cirqcool.compiler import constants
 from cirqcool.compiler.coupling import Coupling
 from cirqcool.compiler.formula import Formula, anticommuting, flips, in_order
 from cirqcool.compiler.network import Rotation
+from cirqcool.compiler.remembering import remembered
 from cirqcool.compiler.steps import Part, Sweep
 from cirqcool.compiler.tableau import SUPPORTS, Move, Tableau
 from cirqcool.compiler.undoing import undo_at_once
@@ -47,6 +48,7 @@ class Network:
         return max(clock.values(), default=0)
 
 
+@remembered(lambda formula, coupling: (formula.key, coupling.key))
 def parallel_networks(formula: Formula, coupling: Coupling) -> list[Network]:
     """Several seeded tries at a network for a formula's factors. Small problems get more."""
     # A diagonal string keeps every basis state by itself, so it may run at any time.

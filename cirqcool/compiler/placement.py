@@ -9,6 +9,7 @@ import numpy as np
 
 from cirqcool.compiler import constants
 from cirqcool.compiler.coupling import Coupling
+from cirqcool.compiler.remembering import remembered
 from cirqcool.errors import InputError
 from cirqcool.processor import Processor, gate_times_ns
 
@@ -82,6 +83,7 @@ def _checked(chosen: Sequence[cirq.Qid], size: int, processor: Processor) -> tup
     return tuple(chosen[:size])
 
 
+@remembered(lambda traffic, sites, gate, processor: (traffic.tobytes(), gate, processor))
 def _search(
     traffic: np.ndarray, sites: list[cirq.Qid], gate: cirq.Gate, processor: Processor
 ) -> list[cirq.Qid]:

@@ -14,6 +14,7 @@ from cirqcool.compiler import ladders
 from cirqcool.compiler.coupling import Coupling
 from cirqcool.compiler.formula import Formula, factor_matrix, support
 from cirqcool.compiler.network import Rotation, pauli_network
+from cirqcool.compiler.remembering import remembered
 from cirqcool.compiler.tableau import Move
 from cirqcool.compiler.undoing import undo
 from cirqcool.gates import Gate
@@ -143,6 +144,7 @@ def block_sweep(formula: Formula, coupling: Coupling) -> Sweep:
     return Sweep([], part(first), part(rest[:-1]), part(rest[-1:]), [], [])
 
 
+@remembered(lambda layers, coupling: (Formula((tuple(layers),)).key, coupling.key))
 def network_sweep(layers: Sequence[Paulis], coupling: Coupling) -> Sweep:
     """The best of several Pauli networks. Small problems get more tries."""
     effort = sum(map(len, layers)) * coupling.size

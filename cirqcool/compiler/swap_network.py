@@ -17,6 +17,7 @@ from cirqcool.compiler import constants
 from cirqcool.compiler.coupling import Coupling
 from cirqcool.compiler.formula import Formula, factor_matrix, support
 from cirqcool.compiler.network import Rotation
+from cirqcool.compiler.remembering import remembered
 from cirqcool.compiler.steps import Part, Sweep
 from cirqcool.gates import Gate
 from cirqcool.problems.problem import Paulis
@@ -31,6 +32,7 @@ class Round(NamedTuple):
     swaps: list[Edge]
 
 
+@remembered(lambda formula, coupling: (formula.key, coupling.key))
 def swap_network(formula: Formula, coupling: Coupling) -> tuple[Formula, Sweep]:
     """The shallowest swap network found for a formula's factors.
 
