@@ -14,7 +14,7 @@ import numpy as np
 from cirqcool.compiler import constants, recoding
 from cirqcool.compiler.candidates import design
 from cirqcool.compiler.designs import Design
-from cirqcool.compiler.formula import bond_formula, string_formula
+from cirqcool.compiler.formula import Formula, bond_formula, string_formula
 from cirqcool.compiler.parallel_network import Network, parallel_networks
 from cirqcool.compiler.placement import place
 from cirqcool.compiler.swap_network import swap_network
@@ -41,15 +41,18 @@ class Freedom:
 def alternatives(plain: Design, processor: Processor | None, freedom: Freedom) -> Iterator[Design]:
     """The designs worth comparing, with `plain` among them unless it cannot win.
 
-    Nothing improves on bonds that all lie on couplers. Where the ancilla takes part in the steps,
-    no alternative is known.
+    No network improves on bonds that all lie on couplers. Where the ancilla takes part in the
+    steps, no alternative is known.
     """
-    if plain.steered or plain.embedded or not plain.coupling(ancilla=False).connected:
+    if plain.steered or not plain.coupling(ancilla=False).connected:
         yield plain
+        return
+    if plain.embedded:
+        yield from _in_each_order(plain, freedom)
         return
     blocked, reduced = _recodings(plain, processor, freedom)
     if blocked and blocked.embedded:
-        yield blocked
+        yield from _in_each_order(blocked, freedom)
         return
     local = plain if blocked is None else blocked
     smallest = local if reduced is None else reduced
@@ -60,6 +63,29 @@ def alternatives(plain: Design, processor: Processor | None, freedom: Freedom) -
         yield reduced
     yield from _swapping(local, processor, freedom)
     yield from parallel
+
+
+def _orders(plain: Design, freedom: Freedom) -> tuple[int, ...]:
+    """The orders worth trying.
+
+    A first-order step runs each layer once, where a second-order one runs all but two of them
+    twice. If H is real, its error of first order is imaginary and moves no single level. For a
+    molecule, what is left comes mostly from splitting the diagonal from the excitations, and is no
+    larger than at second order.
+    """
+    strings = plain.formula.terms
+    real = all(sum(letter == "Y" for _, letter in string) % 2 == 0 for string in strings)
+    if freedom.order and real and plain.reference and plain.order == 2:
+        return 2, 1
+    return (plain.order,)
+
+
+def _in_each_order(embedded: Design, freedom: Freedom) -> Iterator[Design]:
+    """A design whose bonds lie on couplers. Only layers of bonds that run twice can be saved."""
+    yield embedded
+    inner = Formula(embedded.formula.layers[1:-1]).terms
+    if any(len(string) > 1 for string in inner) and 1 in _orders(embedded, freedom)[1:]:
+        yield dataclasses.replace(embedded, order=1)
 
 
 def _recodings(
@@ -102,22 +128,15 @@ def _swapping(plain: Design, processor: Processor | None, freedom: Freedom) -> I
 
 
 def _parallel(plain: Design, processor: Processor | None, freedom: Freedom) -> Iterator[Design]:
-    """The shallowest Pauli networks on a compact patch of qubits, for each order.
-
-    A first-order step has half the gates. If H is real, its error of first order is imaginary and
-    moves no single level. What is left comes mostly from splitting the diagonal from the
-    excitations, and is then no larger than at second order.
-    """
+    """The shallowest Pauli networks on a compact patch of qubits, for each order."""
     size, terms = plain.problem.n_qubits, plain.formula.terms
     if size > constants.MOST_PARALLEL_QUBITS or not 0 < len(terms) <= constants.NETWORK_EFFORT:
         return
     placed = _placed(plain, 1 - np.eye(size), processor) if freedom.layout else plain
     networks = parallel_networks(string_formula(terms), placed.coupling(ancilla=False))
-    real = all(sum(letter == "Y" for _, letter in string) % 2 == 0 for string in terms)
-    first_order = freedom.order and real and plain.reference and plain.order == 2
-    for order in (2, 1) if first_order else (plain.order,):
-        networks.sort(key=functools.partial(Network.depth, order=order))
-        for network in networks[: constants.NETWORKS_COMPARED]:
+    for order in _orders(plain, freedom):
+        ranked = sorted(networks, key=functools.partial(Network.depth, order=order))
+        for network in ranked[: constants.NETWORKS_COMPARED]:
             yield dataclasses.replace(
                 placed,
                 order=order,

@@ -37,6 +37,10 @@ _LEAST_WEIGHT = 1e-3
 _DEGENERATE = 0.02
 #: An eigenstate has no spread, so it is taken as at least this part of 1/probe.
 _LEAST_SPREAD = 0.05
+#: A first-order step is probed again at this multiple of the probe, where runs under noise take it.
+_FAR_PROBE = 4
+#: The trial state is nearly an eigenvector of the step, so few steps correct it.
+_ARNOLDI_STEPS = 12
 _EXHAUSTED = 1e-7  # a Lanczos vector this short, beside the one it came from, is rounding
 _TAYLOR_TOLERANCE = 1e-16
 
@@ -116,7 +120,7 @@ def _coefficients(
     """δ(s) at s = probe and 2·probe, solved for its coefficients.
 
     At first order, s = ±probe part the linear term from the quadratic one. The term in s⁴ would
-    need the fourth order in V, and is left at zero.
+    need the fourth order in V, so it is what those two leave of `_whole_shift` at a longer step.
     """
     steps = probe * np.array([1, -1] if order == 1 else [1, 2])
     perturbed = _perturbed(layers, hamiltonian, trial, order, steps)
@@ -130,11 +134,41 @@ def _coefficients(
     if order == 1:
         forward, backward = shifts
         linear = math.hypot((forward - backward) / 2, splitting) / probe
-        return Shift(linear, abs(forward + backward) / 2 / probe**2)
+        odd, even, far = (forward - backward) / 2, (forward + backward) / 2, _FAR_PROBE * probe
+        rest = _whole_shift(layers, hamiltonian, trial, far) - _FAR_PROBE * odd
+        rest -= _FAR_PROBE**2 * even
+        return Shift(linear, abs(even) / probe**2, abs(rest) / far**4)
     powers = np.array([order, order + 2])
     leading, following = np.linalg.solve(np.array([[1.0], [2.0]]) ** powers, shifts)
     sizes = np.array([math.hypot(leading, splitting), abs(following)]) / probe**powers
     return Shift(0.0, *sizes)
+
+
+def _whole_shift(
+    layers: list[Matrix], hamiltonian: Matrix, trial: np.ndarray, step: float
+) -> float:
+    """δ(s) of a first-order step S to all orders in V: the phase of the eigenvalue that belongs to
+    the trial state φ, with S taken in the span of φ, Sφ, S²φ and so on (Arnoldi's method)."""
+    basis, images = [trial], []
+    while True:
+        image = basis[-1][:, None]
+        for layer in layers:
+            image = _evolved(layer, image, np.array([step]))
+        images.append(image[:, 0])
+        new = _orthogonal_part(images[-1], basis)
+        if len(basis) == _ARNOLDI_STEPS or np.linalg.norm(new) <= _EXHAUSTED:
+            break
+        basis.append(new / np.linalg.norm(new))
+    values, mixtures = np.linalg.eig(np.conj(basis) @ np.transpose(images))
+    energy = np.vdot(trial, hamiltonian @ trial).real
+    return -float(np.angle(values[abs(mixtures[0]).argmax()] * np.exp(1j * energy * step))) / step
+
+
+def _orthogonal_part(vector: np.ndarray, basis: list[np.ndarray]) -> np.ndarray:
+    known = np.array(basis)
+    for _ in range(2):  # the second pass removes the rounding of the first
+        vector = vector - (known @ vector.conj()).conj() @ known
+    return vector
 
 
 def _perturbed(
@@ -173,9 +207,7 @@ def _lanczos(hamiltonian: Matrix, start: np.ndarray, apart_from: np.ndarray | No
     excluded = [] if apart_from is None else [apart_from]
     basis, images = [start], [hamiltonian @ start]
     while len(basis) < _LANCZOS_STEPS:
-        known, new = np.array(excluded + basis), images[-1]
-        for _ in range(2):  # the second pass removes the rounding of the first
-            new = new - (known @ new.conj()).conj() @ known
+        new = _orthogonal_part(images[-1], excluded + basis)
         if (length := np.linalg.norm(new)) <= _EXHAUSTED * np.linalg.norm(images[-1]):
             break
         basis.append(new / length)

@@ -29,9 +29,8 @@ _PROBE = 0.4
 #: The lowest level's shift is taken no smaller than this part of a typical one. Below that it is
 #: what a cancellation leaves, which a trial state cannot give to a factor of two.
 _LEAST_SHIFT = 1 / 200
-#: By order, the same for its next term, as a part of what the frequency suggests. At first order
-#: that term is not computed, and this is the most that it was found to be at second order.
-_LEAST_CURVATURE = {1: 0.7, 2: 0.1, 4: 0.1}
+#: The same for its next term, as a part of what the frequency suggests.
+_LEAST_CURVATURE = 0.1
 #: A linear term under this part of the quadratic one, at the probe, is the trial state's error.
 _LEAST_LINEAR = 0.02
 
@@ -63,6 +62,13 @@ class TrotterError:
     def any_energy(self, step: float) -> float:
         """The shift that any level may have."""
         return max(self._leading(self.typical, step), self.energy(step))
+
+    def likely_energy(self, step: float) -> float:
+        """The same for a level that is not degenerate. Where the level sought has no linear shift,
+        H is real, and only degenerate levels can have one."""
+        if self.sought.linear:
+            return self.any_energy(step)
+        return max(self._leading(self.typical._replace(linear=0.0), step), self.energy(step))
 
     def others(self, step: float) -> float:
         """How many times further than the level sought another may move."""
@@ -151,13 +157,13 @@ def trotter_error(formula: Formula, order: int, problem: Problem, central: Pauli
     )
     layers = [Formula((layer,)).terms for layer in formula.layers]
     found = level_shift([*layers, central], order, problem, _PROBE / frequency)
-    sought = typical if found is None else _floored(found, typical, frequency, order)
+    sought = typical if found is None else _floored(found, typical, frequency)
     return TrotterError(order, sought, typical, commutator, frequency)
 
 
-def _floored(found: Shift, typical: Shift, frequency: float, order: int) -> Shift:
+def _floored(found: Shift, typical: Shift, frequency: float) -> Shift:
     """The coefficients, with those too small to be sure of raised, or dropped if linear."""
     leading = max(found.leading, _LEAST_SHIFT * typical.leading)
-    least_following = _LEAST_CURVATURE[order] * leading * frequency**2 / _NEXT_ORDER_GAIN
+    least_following = _LEAST_CURVATURE * leading * frequency**2 / _NEXT_ORDER_GAIN
     is_linear = typical.linear > 0 and found.linear > _LEAST_LINEAR * leading * _PROBE / frequency
     return Shift(found.linear if is_linear else 0.0, leading, max(found.following, least_following))

@@ -24,6 +24,7 @@ from cirqcool.compiler import Design
 from cirqcool.compiler.alternatives import Freedom, alternatives
 from cirqcool.compiler.control import find_reference
 from cirqcool.planning import coherence, constants
+from cirqcool.planning.tameness import has_tame_error
 
 if TYPE_CHECKING:
     from cirqcool.planning.run_setup import Setup
@@ -117,10 +118,9 @@ def _longest_step(setup: Setup, design: Design, spread: float) -> float:
     trotter = setup.trotter_of(design)
 
     def is_too_long(step: float) -> bool:
-        shift, curvature = trotter.energy(step), trotter.curvature(step)
-        if curvature > constants.TAME_CURVATURE or shift > constants.TAME_SHIFT * spread:
-            return True
-        return accuracy is not None and shift * curvature > accuracy
+        left = trotter.energy(step) * trotter.curvature(step)
+        inaccurate = accuracy is not None and left > accuracy
+        return inaccurate or not has_tame_error(trotter, step, spread)
 
     step = 1 / spread
     while is_too_long(step):

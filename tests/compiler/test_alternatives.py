@@ -75,9 +75,8 @@ def test_all_pairs_of_five_qubits_meet_in_five_rounds():
 
 
 def test_a_hubbard_chain_lies_on_a_ladder_once_its_spins_are_apart():
-    (chosen,) = on_willow(hubbard(4, "10011001"))
-    step = energy_test(chosen, STEP).family.step
-    assert (len(step.pairs), step.two_qubit_gates) == (8, 24)
+    steps = [energy_test(d, STEP).family.step for d in on_willow(hubbard(4, "10011001"))]
+    assert [(len(step.pairs), step.two_qubit_gates) for step in steps] == [(8, 24), (6, 20)]
 
 
 def test_spins_are_parted_for_a_prepared_state_too():

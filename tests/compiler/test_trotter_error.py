@@ -39,7 +39,7 @@ def test_the_shift_and_what_extrapolation_leaves_of_it(order, control):
     assert trotter.energy(short) == pytest.approx(abs(near), rel=0.2)
     growth = trotter.energy(long) / trotter.energy(short)
     left = abs(growth * near - far) / (growth - 1)
-    most = 10 if order == 1 else 2  # at first order there is only a scale
+    most = 10 if order == 1 else 2  # at first order the higher terms count in too
     assert 0.5 < trotter.energy(short) * trotter.curvature(long) / left < most
 
 

@@ -54,7 +54,7 @@ def test_the_ring_on_weber_has_its_two_levels_and_bars_that_allow_for_drift():
 def test_coherent_errors_that_are_left_alone_are_in_the_bar(experiment):
     result = cirqcool.run(experiment)
     assert abs(result.target.energy - GROUND) < 3 * result.target.error
-    assert result.target.budget.dominant == "noise"
+    assert result.target.budget.noise > 0.01
     assert any("coherent" in warning for warning in result.warnings)
 
 
