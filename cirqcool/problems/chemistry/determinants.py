@@ -54,10 +54,12 @@ class MeanField:
     def energy(self, filled: np.ndarray) -> float:
         return float(filled @ (np.diag(self.one_body).real + self.orbital_energies(filled)) / 2)
 
+    def fock(self, filled: np.ndarray) -> np.ndarray:
+        return self.one_body + self.potentials[filled > 0].sum(axis=0)
+
     def gradient(self, filled: np.ndarray) -> np.ndarray:
         """(n_p − n_q)·F_pq: the energy's slope as spin orbital q is mixed into p."""
-        fock = self.one_body + np.tensordot(filled, self.potentials, axes=1)
-        return np.subtract.outer(filled, filled) * fock
+        return np.subtract.outer(filled, filled) * self.fock(filled)
 
     def fills_lowest(self, filled: np.ndarray) -> bool:
         """Whether, for each spin, no empty orbital lies under a filled one."""
@@ -100,7 +102,7 @@ def with_determinant(
     search = _Search(integrals)
     listed = search.filled_by(np.arange(len(integrals.one_body)) if energies is None else energies)
     trusted = energies is not None or not by_symmetry or search.ascends(listed)
-    counts = next(filter(search.is_converged, search.candidates(listed, trusted)), None)
+    counts = search.converged(listed, trusted)
     notes = []
     if counts is None:
         integrals = replace(integrals, determinant=UNCONVERGED)
@@ -148,28 +150,49 @@ class _Search:
     def fills_lowest(self, counts: np.ndarray) -> bool:
         return self.field.fills_lowest(occupations_of(counts))
 
-    def slopes(self, counts: np.ndarray) -> np.ndarray:
-        """Restricted orbitals turn both spins together, so the two gradients add."""
-        gradient = self.field.gradient(occupations_of(counts))
-        return np.abs(gradient[0::2, 0::2] + gradient[1::2, 1::2]) / 2
+    def couplings(self, counts: np.ndarray) -> np.ndarray:
+        """What is zero in canonical orbitals: the gradient, and F_pq between equally full ones.
+
+        Restricted orbitals turn both spins together, so the two spins' parts are averaged.
+        """
+        filled = occupations_of(counts)
+        same_count = np.equal.outer(counts.repeat(2), counts.repeat(2))
+        weights = np.where(same_count, 1 - np.eye(len(filled)), np.subtract.outer(filled, filled))
+        parts = weights * self.field.fock(filled)
+        return np.abs(parts[0::2, 0::2] + parts[1::2, 1::2]) / 2
 
     def is_converged(self, counts: np.ndarray) -> bool:
-        return self.fills_lowest(counts) and self.slopes(counts).max() < CONVERGED_GRADIENT
+        gradient = self.couplings(counts)[np.not_equal.outer(counts, counts)]
+        return self.fills_lowest(counts) and gradient.max(initial=0) < CONVERGED_GRADIENT
+
+    def is_canonical(self, counts: np.ndarray) -> bool:
+        return self.fills_lowest(counts) and self.couplings(counts).max() < CONVERGED_GRADIENT
 
     @functools.cached_property
     def lowest(self) -> np.ndarray:
         minima = [descend(start, self.energy) for start in (self._in_turn, self._by_core)]
         return min(minima, key=lambda counts: round(self.energy(counts), _DECIMALS))
 
-    def candidates(self, listed: np.ndarray, trusted: bool) -> Iterator[np.ndarray]:
-        """The likeliest first, since symmetry alone can make several look converged."""
-        if trusted:
-            yield listed
-        yield self._by_core
-        yield self.lowest
-        yield listed
-        for start in (self.lowest, self._by_core):
-            yield descend(start, lambda counts: float(np.linalg.norm(self.slopes(counts))))
+    def converged(self, listed: np.ndarray, trusted: bool) -> np.ndarray | None:
+        """The determinant that the orbitals were made for, if they are Hartree-Fock orbitals.
+
+        Symmetry alone can make several look converged, so the likeliest come first, and one whose
+        whole Fock matrix is diagonal goes before the others.
+        """
+        if trusted and self.is_converged(listed):
+            return listed
+        tried = []
+        for counts in self._candidates(listed):
+            if self.is_canonical(counts):
+                return counts
+            tried.append(counts)
+        return next(filter(self.is_converged, tried), None)
+
+    def _candidates(self, listed: np.ndarray) -> Iterator[np.ndarray]:
+        starts = (self._by_core, self.lowest, listed)
+        yield from starts
+        for start in starts[:2]:
+            yield descend(start, lambda counts: float(np.linalg.norm(self.couplings(counts))))
 
 
 def is_site_basis(two_body: np.ndarray) -> bool:

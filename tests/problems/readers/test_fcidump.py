@@ -246,3 +246,25 @@ def test_a_large_file_is_refused_from_its_header(build, tmp_path, monkeypatch):
 def test_a_symmetry_that_the_default_state_lacks_is_noted(build, tmp_path):
     (tmp_path / "h").write_text(TWO_ORBITALS.replace("ORBSYM=1,1", "ORBSYM=1,5,ISYM=5"))
     assert any("ISYM = 5" in note for note in build(file="h").notes)
+
+
+@pytest.mark.parametrize("length", [1.6, 2.2])
+def test_canonical_orbitals_tell_their_determinant_in_a_minimal_basis(tmp_path, length):
+    pyscf = pytest.importorskip("pyscf")
+    from pyscf.tools import fcidump
+
+    field = pyscf.M(atom=f"N 0 0 0; N 0 0 {length}", symmetry="D2h", verbose=0).RHF().run()
+    order = np.argsort(species := field.get_orbsym(), kind="stable")
+    fcidump.from_mo(field.mol, str(tmp_path / "h"), field.mo_coeff[:, order], species[order] + 1)
+    assert list(formats.read_hamiltonian(tmp_path / "h").counts) == list(field.mo_occ[order])
+
+
+def test_momenta_that_only_label_real_orbitals_change_nothing(ground):
+    _, body = (FILES / "n2-stretched.fcidump").read_text().split("&END\n")
+    found = ground("NORB=6,NELEC=6,SYMLZ=0,1,-1,-1,1,0", body)
+    assert found.energy == pytest.approx(-107.437024, abs=1e-6)
+
+
+def test_lithium_hydride_over_spin_orbitals(build):
+    problem = build(file=FILES / "lih-spin-orbitals.fcidump")
+    assert exact_levels(problem)[0].energy == pytest.approx(-7.862214, abs=1e-6)

@@ -2,13 +2,14 @@ import contextlib
 
 import cirq
 import numpy as np
+import openqasm3
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cirqcool.errors import InputError
 from cirqcool.problems import exact_levels
-from cirqcool.problems.readers.qasm import calls
+from cirqcool.problems.readers.qasm import calls, syntax
 from cirqcool.problems.readers.qasm.program import parse_qasm
 
 OLD = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[2];\n'
@@ -44,7 +45,7 @@ def test_ordinary_files_prepare_their_state(build, tmp_path, text):
     "text",
     [
         "OPENQASM 2.0; qreg input[1]; qreg ctrl[2]; h input; cx input, ctrl;",
-        "qreg q[3]; gate g(a) b, c { CX b, c; } U(2^-1*pi, ln(1), pi) q[0]; g(0) q[0], q[1];"
+        "qreg q[3]; gate g(a) b, c { CX b, c; } U(2^-1*pi, ln(1), +pi) q[0]; g(0) q[0], q[1];"
         "gphase(0.2) ; cx q[1], q[2];",
         "OPENQASM 2.0; opaque delay(t) a; gate init a { reset a; h a; } qreg q[3]; reset q;"
         "init q[0]; delay(10.0) q[0]; cx q[0], q[1]; cx q[0], q[2];",
@@ -74,6 +75,11 @@ def test_what_cirq_writes_is_read_back(version):
     cirq.testing.assert_allclose_up_to_global_phase(found, circuit.final_state_vector(), atol=1e-7)
 
 
+def test_the_quick_parse_gives_the_reference_tree():
+    text = NEW + "for int i in [0:1] { if (i > 0) ctrl @ rx(-2 ** i * pi / 3) q[0], q[i]; }"
+    assert syntax._parse_quickly(text) == openqasm3.parse(text)
+
+
 def test_a_phase_that_libraries_dispute_is_noted():
     assert not parse_qasm(NEW + "U(1, 2, 3) q[0];", "f").notes
     assert "Qiskit" in parse_qasm(NEW + "ctrl @ U(1, 2, 3) q[0], q[1];", "f").notes[0]
@@ -89,6 +95,7 @@ def test_a_phase_that_libraries_dispute_is_noted():
         (OLD + "rx q[0];", "takes 1 parameters"),
         (OLD + "cx q[0], q[0];", "one qubit twice"),
         (OLD + "h q[2];", "outside"),
+        (OLD + "h q[0]; ? x q[1];", "line 4"),
         (OLD + "h r[0];", "not a declared"),
         (OLD + "qreg q[1];", "new name"),
         (OLD + "qreg r[3]; cx q, r;", "differ in size"),

@@ -51,7 +51,8 @@ def _completed(entries: Entries, n: int, header: Header) -> np.ndarray:
     crystal = max(header.integers("NPROP"), default=1) > 2  # Up to 2 cells, k is −k.
     if dice_flag or np.iscomplexobj(entries.values) or (crystal and entries.complex_format):
         return four_fold
-    if (momenta := _momenta(header, n)) is not None:
+    momenta = _momenta(header, n)
+    if momenta is not None and not _labels_real_orbitals(four_fold, momenta[0]):
         return _conserving(entries, *momenta)
     if is_eight_fold(four_fold):
         return four_fold
@@ -82,6 +83,18 @@ def _momenta(header: Header, n: int) -> tuple[np.ndarray, int] | None:
         periodic = name == "KSYM" and "KMOD" in header.values
         return np.array(momenta), header.integer("KMOD") if periodic else 0
     return None
+
+
+def _labels_real_orbitals(tensor: np.ndarray, momenta: np.ndarray) -> bool:
+    """Whether ±m merely labels a real pair, such as p_x and p_y.
+
+    Complex partners share one density, so (pp|qq) = (pp|pp). Real ones repel each other less.
+    """
+    coulomb = np.einsum("ppqq->pq", tensor)
+    own = np.diag(coulomb)[:, None]
+    opposite = np.equal.outer(momenta, -momenta) & (momenta != 0)
+    partners = opposite & (np.abs(own - own.T) <= SYMMETRY_TOLERANCE)
+    return bool(partners.any() and (own - coulomb)[partners].min() > SYMMETRY_TOLERANCE)
 
 
 def _conserving(entries: Entries, momenta: np.ndarray, modulus: int) -> np.ndarray:

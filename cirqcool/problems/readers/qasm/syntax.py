@@ -4,7 +4,9 @@ import contextlib
 import io
 import re
 
+import antlr4
 import openqasm3
+from antlr4.error.ErrorListener import ErrorListener
 from openqasm3 import ast
 
 from cirqcool.errors import InputError
@@ -37,13 +39,36 @@ def parse_syntax(text: str, source: str) -> list[ast.Statement | ast.Pragma]:
     if old and not _NEW_SYNTAX.search(code):
         code = re.sub(r"\bopaque\b[^;]*;", _line_breaks, code)
         code = _NEW_KEYWORDS.sub(r"\1_", code).replace("^", "**")
+        code = re.sub(r"(?<=[(,])(\s*)\+", r"\1", code)  # Version 3 has no unary plus.
     if not code.strip():
         return []
     try:
         with contextlib.redirect_stderr(io.StringIO()):  # ANTLR also prints what it raises.
-            return openqasm3.parse(code).statements
+            program = _parse_quickly(code)
+            return (openqasm3.parse(code) if program is None else program).statements
     except (openqasm3.parser.QASM3ParsingError, RecursionError, ValueError) as error:
         raise _syntax_error(error, text, source) from error
+
+
+def _parse_quickly(code: str) -> ast.Program | None:
+    """The tree by ANTLR's SLL prediction, which is ten times faster and may fail on valid text.
+
+    `openqasm3.parse` cannot be asked for it. Where it succeeds, it gives the same tree.
+    """
+    lexer = openqasm3.parser.qasm3Lexer(antlr4.InputStream(code))
+    lexer.addErrorListener(_GiveUp())
+    parser = openqasm3.parser.qasm3Parser(antlr4.CommonTokenStream(lexer))
+    parser.addErrorListener(_GiveUp())
+    parser._interp.predictionMode = antlr4.PredictionMode.SLL  # Python's runtime has no setter.
+    try:
+        return openqasm3.parser.QASMNodeVisitor().visitProgram(parser.program())
+    except SyntaxError:
+        return None
+
+
+class _GiveUp(ErrorListener):
+    def syntaxError(self, *details: object) -> None:
+        raise SyntaxError
 
 
 def _line_breaks(match: re.Match[str]) -> str:
