@@ -44,7 +44,7 @@ def is_processor_file(value: object) -> bool:
 
 
 def read_processor(path: Path) -> OwnProcessor:
-    """The processor that a file describes. docs/how-to/noise.md has the table's columns."""
+    """The processor that a file describes. docs/how-to/own-processor.md has the table's columns."""
     if path.suffix.lower() == ".json":
         return from_calibration(_read_calibration(path), path.name)
     names, rows = read_columns(path, required=("qubit",))
