@@ -191,7 +191,7 @@ class HamiltonianTable(Table):
         if len(sources) != 1:
             raise InputError(
                 "[hamiltonian] needs exactly one of model, terms, file, molecule and one_body, "
-                f"and has {' and '.join(sources) or 'none'}. Give one of them."
+                f"and has {' and '.join(sources) if sources else 'none'}. Give one of them."
             )
         allowed = [*_SOURCE_KEYS[sources[0]], *self._model_keys(), "taper"]
         source = f"the {self.model} model" if self.model else sources[0]

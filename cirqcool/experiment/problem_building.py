@@ -26,7 +26,7 @@ def build_problem(
     A state that needs a search is not yet there, but requested.
     """
     source = load_hamiltonian(hamiltonian, directory)
-    mapping = hamiltonian.mapping or "jordan-wigner"
+    mapping = "jordan-wigner" if hamiltonian.mapping is None else hamiltonian.mapping
 
     def assembled(initial: State | None, width: int | None) -> Problem:
         return assemble(

@@ -17,6 +17,9 @@ MAX_TERMS = 1_000_000
 
 #: A sum this small beside its parts is what rounding left of a cancellation.
 CANCELLATION = 1e-12
+#: Small integrals carry the rounding errors of large ones, and so cancel less completely. A sum
+#: also goes if it is within rounding of the largest term, and still this small beside its parts.
+_ROUNDING, _LOOSE_CANCELLATION = 1e-15, 1e-6
 #: An imaginary part this small beside the largest coefficient is rounding.
 IMAGINARY_TOLERANCE = 1e-9
 
@@ -90,12 +93,12 @@ def collect(terms: Iterable[tuple[Key, complex]]) -> dict[Key, complex]:
             "Coefficients must be finite, and one is NaN or infinite. "
             "Check the calculation that produced the operator."
         )
-    # Small integrals carry the rounding errors of large ones, and so cancel less completely.
-    rounding = 1e-15 * max(sizes.values(), default=0)
+    rounding = _ROUNDING * max(sizes.values(), default=0)
     return {
         key: value
         for key, value in sums.items()
-        if abs(value) > max(CANCELLATION * sizes[key], min(rounding, 1e-6 * sizes[key]))
+        if abs(value)
+        > max(CANCELLATION * sizes[key], min(rounding, _LOOSE_CANCELLATION * sizes[key]))
     }
 
 

@@ -54,9 +54,11 @@ def molecular_integrals(
     if charge is None and geometry.charge:
         charge = geometry.charge
         notes.append(f"The charge {charge:+} is the one that the geometry states.")
-    if spin is None and geometry.charge in (None, charge or 0):
+    elif charge is None:
+        charge = 0
+    if spin is None and geometry.charge in (None, charge):  # Its spin belongs to its charge.
         spin = geometry.spin
-    molecule = _build(geometry, basis, ecp, charge or 0, spin)
+    molecule = _build(geometry, basis, ecp, charge, spin)
     if replaced := sum(map(molecule.atom_nelec_core, range(molecule.natm))):
         notes.append(f"Core potentials stand in for {replaced} electrons, and for their energy.")
     integrals = hartree_fock_integrals(molecule, space, basis)

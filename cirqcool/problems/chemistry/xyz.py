@@ -36,7 +36,8 @@ def count_line(text: str) -> _Count | None:
     """The line with the number of atoms, which may follow a title."""
     for _, (number, line) in zip(range(2), content_lines(text), strict=False):
         if found := _COUNT.fullmatch(line):
-            return _Count(number, int(found[1]), (found[2] or "").lower() in _BOHR)
+            atoms, unit = found.groups(default="")
+            return _Count(number, int(atoms), unit.lower() in _BOHR)
     return None
 
 
@@ -151,6 +152,7 @@ def _whole_number(keys: dict[str, str], *names: str) -> int | None:
 def _hints_at_more(comment: str, keys: dict[str, str]) -> bool:
     """Programs disagree on whether spin is S, 2S or 2S + 1, and on what two bare numbers are."""
     prose = _PAIR.sub("", comment).strip()
-    two_numbers = re.fullmatch(r"[+-]?[0-9]\s+[1-9]", prose) and prose.split() != ["0", "1"]
+    if re.fullmatch(r"[+-]?[0-9]\s+[1-9]", prose):
+        return prose.split() != ["0", "1"]
     words = re.search(r"\b(bohrs?|charge|multiplicity|triplet|cation|anion)\b", prose, re.I)
-    return bool(two_numbers or words or "spin" in keys)
+    return words is not None or "spin" in keys

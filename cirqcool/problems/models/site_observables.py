@@ -100,7 +100,7 @@ def site_observables(name: str, hamiltonian: Operator, n_sites: int) -> dict[str
     match = _NAME.fullmatch(_spelling(name))
     assert match is not None
     kind = match["kind"]
-    spins = Spins((match["axes"] or "z").upper(), hamiltonian.fermionic)
+    spins = Spins(match.groupdict("z")["axes"].upper(), hamiltonian.fermionic)
     if match["q"] is not None and kind != "structure_factor":
         raise InputError(f"Only structure_factor takes a wave vector. Remove it from {name!r}.")
     if "magnetisation" in kind and len(spins.axes) > 1:
@@ -148,7 +148,8 @@ def _component(part: str, text: str) -> float:
             f"Cannot read the wave vector {excerpt(text)}. Write each component as in 0.5, pi or "
             "2*pi/3."
         )
-    factor = float(match["sign"] + (match["factor"] or "1")) / float(match["divisor"] or "1")
+    parts = match.groupdict(default="1")
+    factor = float(parts["sign"] + parts["factor"]) / float(parts["divisor"])
     return factor * math.pi if match["pi"] else factor
 
 

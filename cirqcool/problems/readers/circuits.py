@@ -19,6 +19,8 @@ from cirqcool.problems.readers.text import content_lines, excerpt, read_text, re
 _QASM = re.compile(r"""^\s*(OPENQASM\b|include\s*["']|qreg\s|qubit\b)""", re.I | re.MULTILINE)
 #: Gates on more qubits than this are decomposed, where Cirq knows how.
 _MAX_GATE_QUBITS = 3
+#: Four complex numbers: a gate's matrix, and the copies that checking it makes.
+_BYTES_PER_ELEMENT = 64
 
 
 def parse_bits(text: str) -> tuple[int, ...]:
@@ -111,7 +113,9 @@ def _unitary(operation: cirq.Operation) -> np.ndarray:
     size = len(operation.qubits)
     with contextlib.suppress(TypeError, ArithmeticError):
         if cirq.has_unitary(operation):
-            require_memory(64 * 4**size, f"A gate on {size} qubits", "Decompose it.")
+            require_memory(
+                _BYTES_PER_ELEMENT * 4**size, f"A gate on {size} qubits", "Decompose it."
+            )
             if cirq.is_unitary(matrix := cirq.unitary(operation)):
                 return matrix
     raise InputError(

@@ -34,6 +34,8 @@ from cirqcool.problems.readers.text import (
 
 MAX_TITLE_LINES = 4
 
+#: Enough to hold the signature of each binary format below.
+_SIGNATURE_BYTES = 64
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 # A pair, then the name of an OpenFermion class as a string with its length.
 _MARSHAL = re.compile(rb"[)(\xa9\xa8]\x02.{2,8}(Qubit|Fermion|Boson|Quad)Operator", re.DOTALL)
@@ -60,7 +62,7 @@ def read_hamiltonian(path: Path, *, key: str | None = None, space: ActiveSpace =
         space: the active space that will be cut from integrals. It lets a file that is too large
             be refused from its header.
     """
-    start = read_start(path, 64)
+    start = read_start(path, _SIGNATURE_BYTES)
     if start.startswith(_HDF5):
         return read_hdf5(path, key=key)
     if _MARSHAL.match(start):

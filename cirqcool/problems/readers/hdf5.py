@@ -43,7 +43,7 @@ def read_hdf5(path: Path, *, key: str | None) -> Integrals | Operator:
 
 def _hamlib_operator(datasets: dict[str, Any], key: str | None, path: Path) -> Operator:
     keys = [name for name, item in datasets.items() if item.dtype.kind in "OS" and item.size == 1]
-    name = (key or "").strip("/")
+    name = "" if key is None else key.strip("/")
     if name not in keys:
         nearest = sorted(keys, key=lambda other: name.lower() not in other.lower())
         more = f", and {len(keys) - MAX_LISTED_KEYS} more" if len(keys) > MAX_LISTED_KEYS else ""

@@ -18,6 +18,9 @@ SPARSE = r"[IXYZ]_?[0-9]++(?:[\s*]*+[IXYZ]_?[0-9]++)*+"
 DENSE = r"[IXYZ]++"
 LABEL = rf"(?:\[[^\[\]]*+\]|{SPARSE}|{DENSE})"
 
+#: An index is checked by its length first, as Python refuses to convert very long ones.
+_MAX_DIGITS = 9
+
 _KINDS = {
     "sparse": re.compile(SPARSE, re.IGNORECASE),
     # One case throughout: in "iXY" the first letter is a phase.
@@ -78,7 +81,8 @@ def _factors(text: str, kind: str, where: str) -> tuple:
     if kind == "dense":
         return tuple((qubit, letter) for qubit, letter in enumerate(text) if letter != "I")
     if kind == "fermionic":
-        return tuple((_index(part.rstrip("^"), where), int("^" in part)) for part in text.split())
+        ladders = re.findall(r"([0-9]+)(\^?)", text)
+        return tuple((_index(mode, where), 1 if dagger else 0) for mode, dagger in ladders)
     pairs = [(_index(n, where), letter) for letter, n in re.findall(r"([IXYZ])_?([0-9]+)", text)]
     if len(dict(pairs)) < len(pairs):
         raise InputError(
@@ -89,7 +93,7 @@ def _factors(text: str, kind: str, where: str) -> tuple:
 
 
 def _index(digits: str, where: str) -> int:
-    if len(digits) > 9 or int(digits) >= MAX_QUBITS:
+    if len(digits) > _MAX_DIGITS or int(digits) >= MAX_QUBITS:
         raise InputError(
             f"{where}: a qubit index must be below the limit of {MAX_QUBITS}, and this one is "
             f"{excerpt(digits)}. Number the qubits from 0 without gaps."

@@ -52,8 +52,10 @@ def _as_strict_json(token: re.Match[str]) -> str:
         return token["string"]
     if token["value"]:
         return f'{token["colon"]}"{token["value"]}"'
-    if token["item"] or token["quoted"] is not None:
-        return f'"{token["item"] or token["quoted"]}"'
+    if token["item"]:
+        return f'"{token["item"]}"'
+    if token["quoted"] is not None:
+        return f'"{token["quoted"]}"'
     return "" if token["spare"] else ","
 
 

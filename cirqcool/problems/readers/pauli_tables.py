@@ -9,15 +9,19 @@ from cirqcool.problems.readers.labels import LABEL, Entry
 from cirqcool.problems.readers.numerals import is_number
 from cirqcool.problems.readers.text import Line, excerpt
 
+#: A few, since the first rows may be constants, whose label is empty.
+_LINES_FOR_DELIMITER = 5
+
 _LABEL = re.compile(LABEL, re.IGNORECASE)
 _IMAGINARY_COLUMN = re.compile(r"(.*[\W_])?im(ag(inary)?)?([\W_].*)?", re.IGNORECASE)
-_IGNORED_COLUMN = re.compile(r"index|id|no\.?|unnamed: 0|(comment|note|remark)s?", re.IGNORECASE)
+#: The empty name is among them, as pandas leaves the column of row numbers unnamed.
+_IGNORED_COLUMN = re.compile(r"|index|id|no\.?|unnamed: 0|(comment|note|remark)s?", re.IGNORECASE)
 
 
 def find_delimiter(lines: Sequence[Line]) -> str | None:
     """The sign that splits one of the first lines into a label and numbers, if there is one."""
     for delimiter in ";\t|,":
-        for _, line in lines[:5]:
+        for _, line in lines[:_LINES_FOR_DELIMITER]:
             cells = [cell for cell in _cells(line, delimiter) if cell]
             labels = [cell for cell in cells if _LABEL.fullmatch(cell)]
             if len(labels) == 1 and any(map(is_number, cells)) and not {"+", "-"} & set(cells):
@@ -31,9 +35,9 @@ def table_entries(
     """The terms of the rows. The header may mark row numbers, comments and imaginary parts."""
     names = _cells(header, delimiter)
     imaginary = next((i for i, name in enumerate(names) if _IMAGINARY_COLUMN.fullmatch(name)), None)
-    # pandas leaves the column of row numbers unnamed.
-    ignored = {i for i, name in enumerate(names) if _IGNORED_COLUMN.fullmatch(name or "index")}
-    ignored = ignored if len(names) - len(ignored) >= 2 else set()
+    ignored = {i for i, name in enumerate(names) if _IGNORED_COLUMN.fullmatch(name)}
+    if len(names) - len(ignored) < 2:  # No label and coefficient would be left.
+        ignored = set()
     for number, line in lines:
         where, cells = f"{source}, line {number}", _cells(line, delimiter)
         columns = {i: cell for i, cell in enumerate(cells) if cell and i not in ignored}

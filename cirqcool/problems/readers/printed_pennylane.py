@@ -118,9 +118,8 @@ class _Parser:
         if match["number"]:
             self._numbers.append((match["number"], self._source))
             return _Token("", {(0, 0): parse_number(match["number"], self._source)}, start)
-        return _Token(
-            "", self._pauli(match["letter"][0].upper(), match["wires"] or "", start), start
-        )
+        letter, wires = match["letter"][0].upper(), match.groupdict("")["wires"]
+        return _Token("", self._pauli(letter, wires, start), start)
 
     def _pauli(self, letter: str, wires: str, position: int) -> Masks:
         listed = re.findall(r"[^\s,\[\]]+", re.sub(r"^\s*wires\s*=", "", wires))

@@ -53,7 +53,8 @@ def sum_entries(
         position = 0
         while term := _TERM.match(line, position):
             factor = (-1) ** (signs + term["signs"]).count("-")
-            yield Entry(where, term["label"], term["number"] or "1", factor)
+            coefficient = "1" if term["number"] is None else term["number"]
+            yield Entry(where, term["label"], coefficient, factor)
             signs, position = "", term.end()
         if not _ONLY_SIGNS.fullmatch(line, position):
             raise InputError(

@@ -10,6 +10,8 @@ from cirqcool.errors import InputError
 MAX_FILE_BYTES = 64 * 2**20
 #: Enough for any header, and read in no time.
 _OPENING_BYTES = 2**17
+#: A quoted value leaves room on its line for the message around it.
+_EXCERPT_LENGTH = 70
 
 #: A line's number, counted from 1, and its text.
 Line = tuple[int, str]
@@ -64,7 +66,7 @@ def read_start(path: Path, size: int) -> bytes:
                 return stream.read(size)
         cause = "it is not a regular file" if path.exists() else "there is no such file"
     except OSError as error:
-        cause = error.strerror or str(error)
+        cause = str(error) if error.strerror is None else error.strerror
     raise InputError(f"Cannot read {path}: {cause}. Check the path and its permissions.")
 
 
@@ -85,7 +87,7 @@ def rejoin(lines: Iterable[Line]) -> str:
 def excerpt(value: object) -> str:
     """A value as a message quotes it: shortened, if it is long."""
     text = repr(value.strip() if isinstance(value, str) else value)
-    return text if len(text) <= 70 else f"{text[:67]}..."
+    return text if len(text) <= _EXCERPT_LENGTH else f"{text[: _EXCERPT_LENGTH - 3]}..."
 
 
 def _with_plain_endings(text: str) -> str:

@@ -73,7 +73,8 @@ class Header:
         for value in self.values.get(name, ()):
             if not (match := re.fullmatch(r"(?:([0-9]{1,3})\*)?([+-]?[0-9]{1,9})", value)):
                 return []
-            numbers += [int(match[2])] * int(match[1] or "1")
+            repeats, number = match.groups(default="1")
+            numbers += [int(number)] * int(repeats)
         return numbers
 
     def per_orbital(self, name: str) -> list[int]:

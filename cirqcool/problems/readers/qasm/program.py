@@ -40,7 +40,8 @@ def parse_qasm(text: str, source: str) -> GivenCircuit:
     """The circuit. Registers are laid end to end as they are declared, idle qubits included."""
     program = _Program(source)
     program.run(parse_syntax(text, source), ChainMap(program.calls.constants))
-    return program.gates.finish(program.width or None, dict.fromkeys(program.calls.notes))
+    declared = program.width if program.width else None  # Physical qubits are not declared.
+    return program.gates.finish(declared, dict.fromkeys(program.calls.notes))
 
 
 class _Program:
