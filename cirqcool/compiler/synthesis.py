@@ -72,7 +72,9 @@ class Synthesis:
             return 0.0
         merged = gates.merge_runs(sequence)
         blocks = [self._sensitivity(gate, twirled) for gate in merged if len(gate.qubits) == 2]
-        conserving = reference and all(map(coherent_errors.conserves_number, merged))
+        # A whole error is too large for first order: what changes the number moves levels too.
+        small = self.method != "nominal" and not self.trust.unpublished
+        conserving = small and reference and all(map(coherent_errors.conserves_number, merged))
         return coherent_errors.phase_error(blocks, conserving=conserving)
 
     def _sensitivity(self, block: Gate, twirled: bool) -> np.ndarray:
