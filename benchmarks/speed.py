@@ -9,9 +9,10 @@ import cirqcool
 from benchmarks.timing import (
     PAPER,
     compiled,
-    import_seconds,
+    import_times,
     print_table,
     seconds,
+    timed,
     whole_command,
     xxz,
 )
@@ -25,9 +26,11 @@ def series_seconds(tables: dict, repeats: int = 3) -> float:
 
 
 def rows() -> Iterator[tuple[str, str, str]]:
-    imports = import_seconds()
-    demo = min(whole_command(xxz(8))[0] for _ in range(3))
-    yield "8-ring, whole command ÷ imports", f"{demo / imports:.2f} ({demo:.1f} s)", "< 3"
+    imports = import_times()
+    demo, (_, _, result) = timed(lambda: whole_command(xxz(8)))
+    yield "8-ring, whole command ÷ imports", " and ".join(demo.over(imports)), "< 3"
+    gates = result["resources"]["max_two_qubit_gates"]
+    yield "8-ring, two-qubit gates of the longest circuit", f"{gates:,}", "≤ 9,450"
 
     large = xxz(20, circuit={"step": 0.025})
     (request,) = compiled(large)[1]
@@ -43,7 +46,7 @@ def rows() -> Iterator[tuple[str, str, str]]:
         "< 3",
     )
 
-    for sites, tau in ((20, 1.7), (26, 0.02)):
+    for sites, tau in ((20, 1.7), (25, 0.02)):
         tables = xxz(sites, cooling=PAPER | {"tau": tau}, circuit={"step": 0.025})
         peak, allowed = whole_command(tables)[1], 6 * 8 * 2**sites + 0.5e9
         yield f"{sites} sites, peak memory ÷ (6 vectors + 0.5 GB)", f"{peak / allowed:.2f}", "≤ 1"
@@ -56,6 +59,19 @@ def rows() -> Iterator[tuple[str, str, str]]:
     ):
         ratio = series_seconds(base | {"cooling": PAPER | change}) / unit
         yield f"16 sites, ten times the {what}", f"{ratio:.2f}", target
+
+    def controlled(tau: float) -> float:
+        tables = {
+            "hamiltonian": {"model": "ising", "sites": 13, "field": 1.0},
+            "state": {"bits": "0" * 13},
+            "observables": {"x": "1 [X0]"},
+            "cooling": PAPER | {"tau": tau},
+            "circuit": {"step": 0.02},
+        }
+        return series_seconds(tables, 2)
+
+    ratio = controlled(2.0) / controlled(1.0)
+    yield "13 sites, an observable under full control at twice the depth", f"{ratio:.2f}", "≈ 2"
 
     def planning(tau: float) -> float:
         tables = xxz(50, periodic=False, cooling={"tau": tau}, backend={"processor": "willow_pink"})

@@ -81,7 +81,7 @@ def parameters(stage: Stage) -> dict[str, Any]:
         "processor": setup.processor.name if setup.processor else None,
         "qubits": [str(qubit) for qubit in design.layout.qubits],
         "backend": backend,
-        "method": expected_method(setup, stage.tasks[0].test.family) if backend == "qsim" else None,
+        "method": expected_method(setup, stage.tasks[0]) if backend == "qsim" else None,
         "mitigation": [part for part, on in active._asdict().items() if on],
         "energy_unit": setup.problem.energy_unit,
     }

@@ -10,8 +10,8 @@ from cirqcool.backends.simulator.methods import Method
 from cirqcool.backends.simulator.sector import reach
 from cirqcool.backends.simulator.sector.basis import Basis
 from cirqcool.errors import InputError
-from cirqcool.family import Family
 from cirqcool.gates import fuse
+from cirqcool.planning.recipe import Task
 from cirqcool.planning.run_setup import Setup
 from cirqcool.problems.masks import to_masks
 from cirqcool.problems.preparations import gates_of
@@ -45,8 +45,8 @@ def simulator(setup: Setup, earlier: Method | None = None) -> QsimBackend:
     return QsimBackend(setup.noise, method, table.trajectories, table.shot_noise, device)
 
 
-def expected_method(setup: Setup, family: Family) -> Method:
-    """The method that a family of a run is expected to get, found without simulating.
+def expected_method(setup: Setup, task: Task) -> Method:
+    """The method that a task of a run is expected to get, found without simulating.
 
     Without noise this goes by a bound on the sector's size, so a run may yet find it small enough.
     """
@@ -59,8 +59,10 @@ def expected_method(setup: Setup, family: Family) -> Method:
     if method != "auto":
         return method
     branches = 1 if setup.design.reference else 2
-    small = branches * sector_bound(problem) <= methods.most_states(family, forced=False)
-    return "sector" if small else "state_vector"
+    most = methods.most_states(task.test.family, task.rows, forced=False)
+    if most > 0 and branches * sector_bound(problem) <= most:
+        return "sector"
+    return "state_vector"
 
 
 def sector_bound(problem: Problem) -> int:

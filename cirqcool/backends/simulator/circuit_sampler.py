@@ -16,6 +16,13 @@ from cirqcool.errors import InputError
 from cirqcool.gates import Gate
 from cirqcool.processor import NATIVE_GATES, Processor
 
+#: Four copies in single precision, qsim's own included.
+_BYTES_PER_ENTRY = 32
+#: Engine's serializer keeps angles in single precision.
+_ANGLE_ROUNDING = 1e-6
+#: From the means of I and Z to the chances of 0 and 1.
+_TO_CHANCES = np.array([[1, 1], [1, -1]]) / 2
+
 
 class CircuitSimulator(cirq.Sampler):
     """Samples the density matrix of a circuit of alternating moments and one last measurement."""
@@ -37,7 +44,9 @@ class CircuitSimulator(cirq.Sampler):
         moments = list(_unrolled(program))
         (measurement,) = moments[-1]
         qubits = tuple(sorted(program.all_qubits()))
-        machine.require_memory(32 << 2 * len(qubits), "The density matrix", "Use fewer qubits.")
+        machine.require_memory(
+            _BYTES_PER_ENTRY * 4 ** len(qubits), "The density matrix", "Use fewer qubits."
+        )
         read = [qubits.index(q) for q in measurement.qubits]
         results = []
         for resolver in cirq.to_resolvers(params):
@@ -45,7 +54,8 @@ class CircuitSimulator(cirq.Sampler):
             outcomes = self._rng.choice(
                 2 ** len(qubits), repetitions, p=_diagonal(sequence, qubits)
             )
-            bits = (outcomes[:, None] >> (len(qubits) - 1 - np.array(read)) & 1).astype(np.int8)
+            shifts = len(qubits) - 1 - np.array(read)
+            bits = (outcomes[:, None] >> shifts & 1).astype(np.int8)
             record = {cirq.measurement_key_name(measurement): bits}
             results.append(cirq.ResultDict(params=resolver, measurements=record))
         return results
@@ -105,9 +115,13 @@ def _kind(moment: cirq.Moment) -> cirq.Gate:
 @functools.lru_cache(maxsize=64)
 def _native(gate: cirq.Gate) -> cirq.Gate | None:
     """The native gate that this one is, though a serializer may have rounded its angles."""
-    matrix = cirq.unitary(gate, np.zeros(1))
-    close = (g for g in NATIVE_GATES.values() if matrix.shape == (4, 4))
-    return next((g for g in close if np.allclose(cirq.unitary(g), matrix, atol=1e-6)), None)
+    matrix = cirq.unitary(gate, None)
+    if matrix is None or cirq.num_qubits(gate) != 2:
+        return None
+    for native in NATIVE_GATES.values():
+        if np.allclose(cirq.unitary(native), matrix, atol=_ANGLE_ROUNDING):
+            return native
+    return None
 
 
 @functools.cache
@@ -116,7 +130,7 @@ def _native_transfer(gate: cirq.Gate) -> np.ndarray:
 
 
 def _pulses(moment: cirq.Moment, resolver: cirq.ParamResolver) -> np.ndarray:
-    """The matrices of a moment of PhasedXZ gates."""
+    """The matrices Z^z·Z^a·X^x·Z^−a of a moment of PhasedXZ gates, up to their phases."""
     pulses = [op.gate for op in moment if isinstance(op.gate, cirq.PhasedXZGate)]
     exponents = [(g.x_exponent, g.z_exponent, g.axis_phase_exponent) for g in pulses]
     x, z, a = np.pi * np.array([list(map(resolver.value_of, row)) for row in exponents], float).T
@@ -131,6 +145,6 @@ def _diagonal(sequence: list[Gate], qubits: Sequence[cirq.Qid]) -> np.ndarray:
     density = density_program(sequence, len(qubits))(zeros).reshape([4] * len(qubits))
     values = density[(slice(0, 4, 3),) * len(qubits)].astype(float)  # the strings of I and Z
     for _ in qubits:
-        values = np.tensordot(values, [[0.5, 0.5], [0.5, -0.5]], axes=(0, 0))
+        values = np.tensordot(values, _TO_CHANCES, axes=(0, 0))
     probabilities = values.ravel().clip(min=0)
     return probabilities / probabilities.sum()

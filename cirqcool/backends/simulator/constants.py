@@ -6,6 +6,8 @@
 WALK_VECTORS = 6
 #: States are stacked into matrices of this many bytes, enough for a product to run at full speed.
 CHUNK_BYTES = 2**26
+#: The same for states that wait for a backward walk, which is made again for each such matrix.
+WAITING_BYTES = 2**28
 #: Walks that several families share are kept up to this many bytes.
 CACHE_BYTES = 2**29
 #: The aligned walk keeps a few vectors for each time, and may fill this part of the memory.
@@ -77,6 +79,8 @@ NEGLIGIBLE = 1e-12
 SECTOR_DECIMALS = 10
 #: One factor on one state of a sector takes as long as one gate on this many amplitudes in qsim.
 SECTOR_SLOWNESS = 12
+#: qsim makes this many amplitude updates in the 10 ms that setting up a small sector takes.
+SECTOR_FROM_UPDATES = 2**25
 #: The memory for one state of a sector: its key and vectors, and its part of each factor's matrix.
 BYTES_PER_STATE = 400
 BYTES_PER_STATE_AND_FACTOR = 30

@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+import numpy as np
+
 from cirqcool import machine
 from cirqcool.backends.simulator import constants
 from cirqcool.backends.simulator.sector.operations import qsim_gates_per_factor
@@ -50,17 +52,20 @@ def sector_bytes(states: int, factors: int) -> int:
     return states * (constants.BYTES_PER_STATE + constants.BYTES_PER_STATE_AND_FACTOR * factors)
 
 
-def most_states(family: Family, *, forced: bool) -> int:
-    """The largest sector to simulate a family in.
+def most_states(family: Family, rows: np.ndarray, *, forced: bool) -> int:
+    """The largest sector to simulate some circuits of a family in.
 
     That is what fits in memory. Unless the method is `forced`, or the only one that fits, it is
-    also no more than the size at which a step takes as long as on qsim.
+    also no more than the size at which a step takes as long as on qsim. It is 0 if qsim would be
+    done before a sector is set up.
     """
     size = len(family.qubits)
     factors, gates_per_factor = qsim_gates_per_factor(family)
     fitting = machine.usable_bytes() // sector_bytes(1, factors)
     if forced or not state_vector_fits(size):
         return fitting
+    if int(family.two_qubit_gates(rows).max()) * 2**size < constants.SECTOR_FROM_UPDATES:
+        return 0
     return min(fitting, int(2**size * gates_per_factor / constants.SECTOR_SLOWNESS))
 
 

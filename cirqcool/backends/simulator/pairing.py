@@ -82,20 +82,27 @@ def overlaps(
     """
     j, k = (np.unique(rows[:, i], return_inverse=True)[1] for i in (0, 1))
     if rows[:, 1].any():
-        blocks = [np.hstack([a @ b.T for b in chunks(effects())]) for a in chunks(states)]
+        waiting = chunks(states, room=constants.WAITING_BYTES)
+        blocks = [np.hstack([a @ b.T for b in chunks(effects())]) for a in waiting]
     else:
         ends = list(chunks(effects()))
         blocks = [np.hstack([b @ a for b in ends]) for a in map(np.ascontiguousarray, states)]
     return np.vstack(blocks).reshape(j.max() + 1, k.max() + 1, -1)[j, k]
 
 
-def chunks(vectors: Iterable[np.ndarray], swelling: int = 0) -> Iterator[np.ndarray]:
+def chunks(
+    vectors: Iterable[np.ndarray], swelling: int = 0, room: int | None = None
+) -> Iterator[np.ndarray]:
     """Stack vectors into matrices of bounded size. Large ones go singly, without a copy.
 
-    `swelling` is the number of entries that a vector will grow to, if that is more than it has.
+    Args:
+        vectors: all of one size.
+        swelling: the number of entries that a vector will grow to, if that is more than it has.
+        room: the bytes of a matrix, in place of the usual ones.
     """
+    room = constants.CHUNK_BYTES if room is None else room
     remaining = iter(vectors)
     for first in remaining:
         size = max(first.size, swelling) * first.itemsize
-        more = list(itertools.islice(remaining, constants.CHUNK_BYTES // size))
+        more = list(itertools.islice(remaining, room // size))
         yield np.array([first, *more]) if more else np.ascontiguousarray(first[None])

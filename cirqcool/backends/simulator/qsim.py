@@ -80,7 +80,7 @@ class QsimBackend:
         method = methods.choose_method(size, noisy=self.noise is not None, method=self.method)
         remedy = methods.SMALLER_PROBLEM
         if method in ("auto", "sector"):
-            most = methods.most_states(family, forced=method == "sector")
+            most = methods.most_states(family, request.rows, forced=method == "sector")
             try:
                 tell = functools.partial(report, "sector")
                 table = sector_walker.probabilities(family, request.rows, most, tell)

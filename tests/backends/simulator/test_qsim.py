@@ -86,6 +86,7 @@ def test_counts_do_not_depend_on_the_other_requests_or_on_chunks(monkeypatch):
     np.testing.assert_array_equal(together, alone)
     whole = oracles.walked(requests[1].family, rows)
     monkeypatch.setattr(constants, "CHUNK_BYTES", 600)
+    monkeypatch.setattr(constants, "WAITING_BYTES", 600)
     monkeypatch.setattr(constants, "CACHE_BYTES", 0)
     np.testing.assert_allclose(oracles.walked(requests[1].family, rows), whole, atol=1e-6)
 

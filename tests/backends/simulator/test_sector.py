@@ -142,14 +142,14 @@ def test_a_particle_crosses_the_end_of_a_word_as_a_free_particle_does():
 
 def test_the_result_names_the_method_which_can_be_forced_or_refused():
     tables = {"circuit": {"step": 0.05}}
-    assert cirqcool.plan(chain(12, "11", **tables)).to_dict()["parameters"]["method"] == "sector"
-    for bits, asked, used in [
-        ("11", "auto", "sector"),
-        ("11", "state_vector", "state_vector"),
-        ("1010", "sector", "sector"),
-        ("10101010", "auto", "state_vector"),
+    assert cirqcool.plan(chain(16, "11", **tables)).to_dict()["parameters"]["method"] == "sector"
+    for sites, bits, asked, used in [
+        (16, "11", "auto", "sector"),
+        (16, "11", "state_vector", "state_vector"),
+        (16, "10" * 8, "auto", "state_vector"),
+        (6, "1010", "sector", "sector"),
     ]:
-        result = cirqcool.run(chain(10, bits, backend={"method": asked}, **tables))
+        result = cirqcool.run(chain(sites, bits, backend={"method": asked}, **tables))
         assert result.parameters["method"] == used
     with pytest.raises(InputError, match="cannot hold noise"):
         cirqcool.run(chain(4, "11", backend={"method": "sector"}, noise={"readout": [0.1, 0.1]}))

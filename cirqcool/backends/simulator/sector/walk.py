@@ -15,7 +15,14 @@ from cirqcool.backends.simulator.aligned import Course, aligned_table
 from cirqcool.backends.simulator.ending import Ending, with_rejections
 from cirqcool.backends.simulator.pairing import Report, WalkCache, chunks, overlaps, stride, walk
 from cirqcool.backends.simulator.sector.basis import Basis, mask_of
-from cirqcool.backends.simulator.sector.chains import States, Step, carried, closure, passage
+from cirqcool.backends.simulator.sector.chains import (
+    States,
+    Step,
+    TooManyStates,
+    carried,
+    closure,
+    passage,
+)
 from cirqcool.backends.simulator.sector.operations import (
     Unfit,
     adjoint,
@@ -53,6 +60,8 @@ class SectorWalker:
         Raises:
             Unfit: if the family reaches more states, or its action is not known.
         """
+        if most == 0:
+            raise TooManyStates(most)
         require_frames(family)
         route = _Route(self, family, rows, most, report)
         everything_read = len(family.measured + family.verified) == len(family.qubits)
