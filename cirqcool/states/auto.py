@@ -2,19 +2,16 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-import pytenet
-
 from cirqcool.problems.preparations import Preparation
 from cirqcool.problems.problem import Problem, Trial
 from cirqcool.problems.several_states import MAX_STATES
 from cirqcool.problems.symmetries import symmetries
 from cirqcool.states import constants
 from cirqcool.states.basis_states import Bits, Landscape, local_scale, lowest_bits
-from cirqcool.states.candidates import Candidate, Survival, best_circuit
+from cirqcool.states.candidates import Survival, best_circuit
 from cirqcool.states.dmrg import Dmrg, LowState
 from cirqcool.states.search import low_states
-from cirqcool.states.sector import Sectors
+from cirqcool.states.selection import Selection
 
 
 @dataclass(frozen=True)
@@ -55,37 +52,42 @@ def automatic_states(
     lows = low_states(problem, dmrg, sector, levels)
     lowest, *others = _one_for_each_level_first(lows, dmrg.scale)
     best = best_circuit(lowest, problem.hamiltonian, dmrg.sectors, survival)
-    # A partner shares its series with the state itself, so one goes before the other low states.
-    chosen = [best]
-    _add_partners(chosen, problem, dmrg.sectors, sector, 2)
-    with_partner = len(chosen)
-    for low in others:
-        if len(chosen) < most:
-            candidate = best_circuit(low, problem.hamiltonian, dmrg.sectors, survival)
-            if _is_new(candidate, chosen):
-                chosen.append(candidate)
-    from_others = len(chosen) - with_partner
-    _add_partners(chosen, problem, dmrg.sectors, sector, most)
+    generators = symmetries(problem.hamiltonian, problem.n_qubits)[: constants.MOST_SYMMETRIES]
 
+    # Rough states bring many lines each, which makes the joint fit slow. They are then kept to
+    # those that help to find a level, and not only to count its multiplicity.
+    doubtful = lowest.doubt > constants.REFINED_DOUBT * dmrg.scale
+    rough = doubtful or best.weight < constants.CLEAN_WEIGHT
+    selection = Selection(best, dmrg.sectors, most, levels + 1 if rough else most)
+    anywhere = sector is None and not rough
+    # A partner shares its series with the state itself, so one goes before the other low states.
+    selection.add_partners(generators, up_to=2, anywhere=anywhere)
+    for low in others:
+        if selection.has_room(low.bits) and not selection.mirrors(low.bits, generators):
+            selection.add(best_circuit(low, problem.hamiltonian, dmrg.sectors, survival))
+    selection.add_partners(generators, up_to=most, anywhere=anywhere)
+    return Choice(
+        [candidate.preparation for candidate in selection.chosen],
+        _note(selection, lowest, sector),
+        lowest.trial(sector, best.weight),
+        sectors=tuple(map(selection.labels.index, selection.labels)),
+    )
+
+
+def _note(selection: Selection, lowest: LowState, sector: Bits | None) -> str:
+    best = selection.chosen[0]
     where = "through all sectors" if sector is None else "in the sector of the given bits"
     note = (
         f"The initial state was chosen automatically: {best}, with weight {best.weight:.2g} on the "
         f"lowest state that DMRG found {where} ({lowest})."
     )
-    beside = [
-        f"{count} {words}"
-        for count, words in (
-            (from_others, "for other low states"),
-            (len(chosen) - 1 - from_others, "from the symmetries of H"),
-        )
-        if count
-    ]
-    if beside:
+    counts = {
+        "for other low states": len(selection.chosen) - 1 - selection.partners,
+        "from the symmetries of H": selection.partners,
+    }
+    if beside := [f"{count} {words}" for words, count in counts.items() if count]:
         note += f" Further states are used with it: {' and '.join(beside)}."
-    labels = [dmrg.sectors.label(candidate.leading_bits) for candidate in chosen]
-    sectors = tuple(map(labels.index, labels))
-    preparations = [candidate.preparation for candidate in chosen]
-    return Choice(preparations, note, lowest.trial(sector, best.weight), sectors)
+    return note
 
 
 def _one_for_each_level_first(lows: list[LowState], scale: float) -> list[LowState]:
@@ -95,35 +97,6 @@ def _one_for_each_level_first(lows: list[LowState], scale: float) -> list[LowSta
         if low.energy - firsts[-1].energy > constants.SAME_ENERGY * scale:
             firsts.append(low)
     return firsts + [low for low in lows if low not in firsts]
-
-
-def _add_partners(
-    chosen: list[Candidate], problem: Problem, sectors: Sectors, sector: Bits | None, most: int
-) -> None:
-    """Add the images of the first state under the symmetries of H, and then the images of those."""
-    generators = symmetries(problem.hamiltonian, problem.n_qubits)[: constants.MOST_SYMMETRIES]
-    family = chosen[:1]
-    for member in family:
-        for symmetry in generators:
-            partner = member.image(symmetry) if len(chosen) < most else None
-            if partner and _is_new(partner, chosen) and _is_in(partner, sectors, sector):
-                chosen.append(partner)
-                family.append(partner)
-
-
-def _is_in(candidate: Candidate, sectors: Sectors, sector: Bits | None) -> bool:
-    return sector is None or sectors.label(candidate.leading_bits) == sectors.label(sector)
-
-
-def _is_new(candidate: Candidate, chosen: list[Candidate]) -> bool:
-    """Whether enough of a state lies outside the span of the others.
-
-    That weight is the ratio of the determinants of the overlaps with the state and without it.
-    """
-    states = [member.state for member in (*chosen, candidate)]
-    overlaps = np.array([[pytenet.mps_vdot(bra, ket) for ket in states] for bra in states])
-    outside = np.linalg.det(overlaps) / np.linalg.det(overlaps[:-1, :-1])
-    return outside.real >= constants.LEAST_NEW_WEIGHT
 
 
 def _lowest_basis_states(problem: Problem, sector: Bits | None, levels: int, most: int) -> Choice:

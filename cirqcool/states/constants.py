@@ -90,6 +90,8 @@ MOST_DENSE_QUBITS = 14
 
 #: The series grow as the square of the number of states. Four hold a triplet and a singlet.
 MOST_CHOSEN = 4
+#: A circuit with this weight on a well-converged state brings only a few strong lines.
+CLEAN_WEIGHT = 0.8
 #: A further state must have at least this weight outside the span of those before it.
 LEAST_NEW_WEIGHT = 0.4
 #: Generators of symmetries that are tried for partners. Lattices have fewer.
