@@ -1,0 +1,63 @@
+"""Balanced groups of twirls: the same circuit, with the first order of coherent errors gone."""
+
+import cirq
+import cirq_google
+import numpy as np
+import pytest
+
+from cirqcool.estimator.twirl_groups import variance_of_means
+from cirqcool.twirling import GROUP, balanced_choices
+from tests.backends.engine import stages
+
+ROW = (2, 1, 0)
+
+
+def final_state(family, piece, error=0.0):
+    """Of an instance whose two-qubit gates all have an error in their swap angle and phases."""
+    fault = cirq.PhasedFSimGate(theta=error, zeta=error / 2, gamma=error / 3, phi=2 * error)
+    circuit = cirq.Circuit()
+    for moment in family.moments(piece):
+        circuit += moment
+        circuit += cirq.Moment(fault(*op.qubits) for op in moment if len(op.qubits) == 2)
+    circuit += map(lambda q, u: cirq.MatrixGate(u)(q), family.qubits, piece.singles[-1])
+    return circuit.final_state_vector()
+
+
+@pytest.mark.parametrize("gate", [cirq.CZ, cirq.SQRT_ISWAP, cirq_google.SYC])
+def test_every_instance_is_the_circuit(gate):
+    family = stages.family(gate=gate, twirls=4)
+    for instance in family.balanced_instances(ROW, np.random.default_rng(0)):
+        cirq.testing.assert_allclose_up_to_global_phase(
+            final_state(family, instance), final_state(family, family.piece(ROW)), atol=1e-6
+        )
+
+
+def test_a_groups_mean_is_off_only_at_second_order():
+    family = stages.family(twirls=4)
+    group = family.balanced_instances(ROW, np.random.default_rng(1))
+    ideal = abs(final_state(family, family.piece(ROW))) ** 2
+
+    def deviations(error):
+        return np.array([abs(final_state(family, i, error)) ** 2 - ideal for i in group])
+
+    small, large = deviations(0.002), deviations(0.004)
+    assert abs(large).max() / abs(small).max() == pytest.approx(2, rel=0.05)
+    assert abs(large.mean(axis=0)).max() / abs(small.mean(axis=0)).max() == pytest.approx(
+        4, rel=0.05
+    )
+
+
+@pytest.mark.parametrize("options", [2, 4, 16])
+def test_each_instance_is_uniformly_random(options):
+    draws = 4000
+    for choices in balanced_choices(options, (draws,), np.random.default_rng(0)):
+        counts = np.bincount(choices, minlength=options)
+        assert abs(counts - draws / options).max() < 4.5 * np.sqrt(draws / options)
+
+
+def test_the_variance_is_that_among_groups_and_not_among_instances():
+    rng, groups, circuits = np.random.default_rng(0), 5, 2000
+    cancelling = np.tile([[3], [-3], [3], [-3]], (groups, circuits))
+    values = cancelling + np.repeat(rng.normal(size=(groups, circuits)), GROUP, axis=0)
+    found = variance_of_means(np.ones_like(values), values) * groups
+    assert abs(found.mean() - 1) < 4 * np.sqrt(2 / (groups - 1) / circuits)
