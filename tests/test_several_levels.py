@@ -49,12 +49,13 @@ def test_two_states_part_the_pair_of_an_ordered_chain_long_before_time_would():
         hamiltonian=ORDERED_CHAIN,
         state=["00000", "11111"],
         observables={"z": "1.0 [Z0]"},
-        cooling={"tau": 1.2, "shots": 2_000_000, "levels": 2},
+        cooling={"accuracy": 0.01, "levels": 2},
     )
     result = cirqcool.run(experiment)
     for level, energy in zip(result.targets, ORDERED_PAIR, strict=True):
         assert abs(level.energy - energy) < 4 * level.error < 0.03
         assert abs(level.observables["z"].value) < 4 * level.observables["z"].error < 0.05
+    assert result.resources["stages"]["observable"]["max_time"] < 1 / 0.07
     gap = result.gaps[0]
     assert abs(gap.value - (ORDERED_PAIR[1] - ORDERED_PAIR[0])) < 4 * gap.error < 0.03
 
@@ -69,6 +70,18 @@ def test_states_of_several_sectors_without_symmetry(same_circuits, tmp_path):
     result = cirqcool.run(experiment, exact=True, out=tmp_path)
     check_against_exact(result)
     assert cirqcool.analyze(tmp_path, exact=True).to_dict() == result.to_dict()
+
+
+def test_observables_are_not_measured_from_states_that_miss_the_level(tmp_path):
+    experiment = oracles.ring(observables=ZZ, cooling={"accuracy": 0.03})
+    result = cirqcool.run(
+        experiment.updated({"state.bits": ["0111", "0101"]}), exact=True, out=tmp_path
+    )
+    check_against_exact(result)
+    assert result.target.state_weights == pytest.approx((0, 0.394338), abs=0.02)
+    elsewhere = cirqcool.analyze(tmp_path, energy=-6)
+    assert not elsewhere.observables
+    assert any("not measured from the states" in warning for warning in elsewhere.warnings)
 
 
 def test_observables_on_a_degenerate_level_are_the_mean_over_it():

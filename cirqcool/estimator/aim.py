@@ -13,6 +13,10 @@ from cirqcool.estimator.model import Model
 from cirqcool.estimator.neighbours import covering_error
 
 
+class TooLittleSignal(Exception):
+    """D cannot be told from zero, so there is nothing to divide by."""
+
+
 @dataclass(frozen=True, eq=False)
 class Aim:
     """Where to centre the filter.
@@ -31,19 +35,24 @@ class Aim:
     blur: Blur | None = None
     mixture: bool = False
 
-    @functools.cached_property
-    def combinations(self) -> np.ndarray:
+    def combinations(self, usable: np.ndarray) -> np.ndarray:
         """For each cooled state, the coefficients of the initial states that it starts from.
 
         A line's own direction overlaps it most. Each is scaled to give its eigenstate the same
         weight, so that N/D is the plain mean over the level. With no line, the states are mixed.
+
+        Args:
+            usable: for each initial state, whether the observables were measured from it.
         """
-        count = len(self.model.data.space)
+        count = len(usable)
         if not self.lines:
-            return np.eye(count) / count**0.5
-        weights = self.model.lines.weight[self.lines]
-        scales = np.sqrt(weights[0] / weights / count)
-        return self.model.directions[self.lines] * scales[:, None]
+            return np.eye(count)[usable] / count**0.5
+        directions, weights = self.model.directions[self.lines], self.model.lines.weight[self.lines]
+        reached = np.sum(abs(directions[:, usable]) ** 2, axis=1)
+        if reached.min() < constants.ALIKE:
+            raise TooLittleSignal("it was not measured from the states that overlap this level")
+        scales = np.sqrt(weights[0] / weights / count) / reached
+        return np.where(usable, directions, 0) * scales[:, None]
 
     @functools.cached_property
     def others(self) -> np.ndarray:

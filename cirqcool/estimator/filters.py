@@ -52,7 +52,9 @@ class Filter:
         """The amplitude r that each cooled state (rows) keeps of each line (columns)."""
         return (self.passed(modes) * modes.overlaps).sum(axis=-1)
 
-    def notched(self, modes: Modes, importance: np.ndarray, keep: Sequence[int]) -> "Filter":
+    def notched(
+        self, modes: Modes, importance: np.ndarray, keep: Sequence[int], usable: np.ndarray
+    ) -> "Filter":
         """The least change that removes other lines, while cooled state k keeps line `keep[k]`.
 
         `importance` is the error that each line would cause in each cooled state if it passed
@@ -61,13 +63,13 @@ class Filter:
 
         The change δ minimises Σ |δ|²/|u| + Σ_k importance_k²·|r_k|²/Σ|u|, with r_keep unchanged.
         The first sum is the variance that δ adds, as shots are shared out in proportion to |u|
-        over the times, and evenly over the states.
+        over the times, and evenly over the states that are `usable`.
         """
         waves = modes.overlaps[:, :, None] * self._waves(modes)[:, None]
         waves = waves.reshape(len(waves), -1)
         changed = []
         for weights, importances, kept in zip(self.weights, importance, keep, strict=True):
-            size = np.tile(np.linalg.norm(weights, axis=0), len(weights)) / len(weights) ** 0.5
+            size = np.outer(usable, np.linalg.norm(weights, axis=0)).ravel() / usable.sum() ** 0.5
             unwanted = waves @ weights.ravel()
             slack = size.sum() / (importances**2 + 1e-12)
             unwanted[kept] = slack[kept] = 0

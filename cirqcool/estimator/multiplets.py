@@ -47,7 +47,12 @@ def multiplets(model: Model, levels: Mapping[int, Level]) -> list[Multiplet]:
                 break
         else:
             groups.append([line])
-    found = [Multiplet(_merged(model, levels, group), group) for group in groups]
+    found = []
+    for group in groups:
+        weights = [levels[line].weight for line in group] @ abs(model.directions[group]) ** 2
+        by_state = tuple((len(weights) * weights).tolist())
+        level = dataclasses.replace(_merged(model, levels, group), state_weights=by_state)
+        found.append(Multiplet(level, group))
     return sorted(found, key=lambda multiplet: multiplet.level.energy)
 
 

@@ -10,16 +10,12 @@ import numpy as np
 
 from cirqcool.counts import Record
 from cirqcool.estimator import constants
-from cirqcool.estimator.aim import Aim
+from cirqcool.estimator.aim import Aim, TooLittleSignal
 from cirqcool.estimator.extrapolation import Point
 from cirqcool.estimator.filters import Filter, Modes
 from cirqcool.estimator.levels import initial_signal
 from cirqcool.estimator.results import Budget
 from cirqcool.estimator.signals import Signal, signal, weighted_sum
-
-
-class TooLittleSignal(Exception):
-    """D cannot be told from zero, so there is nothing to divide by."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +113,12 @@ class Ratio:
         return abs(self.aim.model.lines.weight) / initial_signal(self.aim.model)
 
     @functools.cached_property
+    def usable(self) -> np.ndarray:
+        """For each initial state, whether these records start from it."""
+        kets = [record.meaning.ket for record in self.records]
+        return np.isin(np.arange(len(self.aim.model.data.space)), kets)
+
+    @functools.cached_property
     def modes(self) -> Modes:
         directions = self.aim.model.directions
         return Modes(self.energies, self.dampings, directions.conj() * directions.shape[1] ** 0.5)
@@ -136,7 +138,7 @@ class Ratio:
         cooling = Filter.cooling(
             self.aim.model.data.settings.function, tau, self.times, self.centre
         )
-        return cooling.on_combinations(self.aim.combinations)
+        return cooling.on_combinations(self.aim.combinations(self.usable))
 
     def _circuit_weights(self, weights: Filter, source: Signal) -> np.ndarray:
         """A filter's weight for each circuit, making up for what its pair of states loses."""
@@ -178,7 +180,7 @@ class Ratio:
         noise = max(variance**0.5 / max(abs(denominator), 1e-12), constants.LEAST_DENOMINATOR)
         amplitudes = np.sqrt(self.weights / self.weights[lines][:, None])
         importance = np.where(self.aim.others, constants.NOTCH_DEPTH * amplitudes / noise, 0)
-        return plain.notched(self.modes._replace(energies=energies), importance, lines)
+        return plain.notched(self.modes._replace(energies=energies), importance, lines, self.usable)
 
     def _unseen(self, deviations: list[Signal], used: Filter) -> float:
         """How much a longer filter changes the value, beyond what shot noise explains."""

@@ -83,10 +83,11 @@ class Level:
     together than `resolution`. `damping` is the rate at which its signal decays, and `shift`
     the Trotter shift at the finest step that extrapolation has removed from `energy`.
 
-    With several initial states, `weight` is their mean, and `multiplicity` counts the independent
-    eigenstates that they show here. `separation` is the distance to the nearest level that no
-    combination of the states tells from this one, if any was seen. `observables` are given on the
-    result's `targets`; on a degenerate level they are the mean over its eigenstates.
+    With several initial states, `weight` is the mean of their `state_weights`, and `multiplicity`
+    counts the independent eigenstates that they show here. `separation` is the distance to the
+    nearest level that no combination of the states tells from this one, if any was seen.
+    `observables` are given on the result's `targets`; on a degenerate level they are the mean over
+    its eigenstates.
     """
 
     energy: float
@@ -98,6 +99,7 @@ class Level:
     damping: float = 0.0
     shift: float = 0.0
     multiplicity: int = 1
+    state_weights: tuple[float, ...] = ()
     separation: float | None = None
     observables: dict[str, Estimate] = field(default_factory=dict, hash=False)
 
@@ -111,6 +113,7 @@ class Level:
         return plain | {
             "resolved": bool(self.resolved),
             "multiplicity": self.multiplicity,
+            "state_weights": list(self.state_weights),
             "observables": {name: found.to_dict() for name, found in self.observables.items()},
             "budget": self.budget.to_dict(),
         }

@@ -62,6 +62,12 @@ LEAST_OVERLAP = 1e-4
 MISSING_LEVEL_WEAKER = 4
 #: The weight outside a strong level is taken as at least this, which at most doubles its scale.
 LEAST_REST = 0.125
+#: Of several states, one matters if it has this share of the best one's weight on a level sought,
+#: or on a level within this many errors of those, which may yet take their place.
+LEAST_STATE_SHARE = 0.02
+RIVAL_ERRORS = 4
+#: The series of the other states keep this share of their shots, to notice a level that was missed.
+IDLE_STATE_SHARE = 0.2
 #: The spectrum's width over the state's spread, where the spread is not known. The Néel states of
 #: the examples have about this ratio.
 WIDTH_PER_SPREAD = 10

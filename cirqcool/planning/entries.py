@@ -1,12 +1,15 @@
 """Several initial states: which entries ⟨φ_a|…|φ_b⟩ a stage measures, and with what shots."""
 
 import dataclasses
+from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
 from cirqcool.compiler.hadamard import energy_tests
 from cirqcool.cooling import Schedule
 from cirqcool.estimator.state_space import Entry, StateSpace
+from cirqcool.planning import constants
 from cirqcool.planning.recipe import Task
 from cirqcool.planning.run_setup import Setup
 from cirqcool.problems.problem import Problem
@@ -22,29 +25,42 @@ def state_space(problem: Problem) -> StateSpace:
     return StateSpace(sectors if sectors else (0,) * len(problem.states), exchanges)
 
 
-def series_shares(space: StateSpace) -> dict[Entry, float]:
+def series_shares(space: StateSpace, sought: Sequence[int] = ()) -> dict[Entry, float]:
     """The entries of the matrix of series that differ and are not zero, with their shares.
 
-    An entry gets the shots of all that it stands for.
+    An entry gets the shots of all that it stands for. If only the states `sought` matter, entries
+    with any other get fewer.
     """
-    return _normalised(
-        {entry: len(equal) / space.sector_size(entry.bra) for entry, equal in space.classes.items()}
-    )
+
+    def share(entry: Entry) -> float:
+        matters = not sought or set(entry) <= set(sought)
+        return (1 if matters else constants.IDLE_STATE_SHARE) / space.sector_size(entry.bra)
+
+    return _normalised({entry: sum(map(share, equal)) for entry, equal in space.classes.items()})
 
 
-def observable_shares(space: StateSpace) -> dict[Entry, float]:
-    """The entries for an observable. Each state has an equal share, and divides it evenly."""
-    return _normalised({entry: 1 / space.sector_size(entry.bra) for entry in space.connected})
+def observable_shares(space: StateSpace, sought: Sequence[int] = ()) -> dict[Entry, float]:
+    """The entries for an observable, among the states `sought` or else among all. Each state has
+    an equal share, and divides it evenly."""
+    entries = [entry for entry in space.connected if not sought or set(entry) <= set(sought)]
+    partners = Counter(entry.bra for entry in entries)
+    return _normalised({entry: 1 / partners[entry.bra] for entry in entries})
 
 
 def series_tasks(
-    setup: Setup, name: str, step: float, schedule: Schedule, stride: int, share: float
+    setup: Setup,
+    name: str,
+    step: float,
+    schedule: Schedule,
+    stride: int,
+    share: float,
+    sought: Sequence[int] = (),
 ) -> list[Task]:
     """The tasks for the matrix of series at one step, that of the first state first.
 
     Each family's `surplus` says how many more gates it has than the first, in steps' worth.
     """
-    shares = series_shares(state_space(setup.problem))
+    shares = series_shares(state_space(setup.problem), sought)
     tests = energy_tests(setup.design, step, setup.protection(), list(shares))
     before, after = tests[0].family.two_qubit_gates(np.array([[0, 0, 0], [1, 0, 0]]))
     tasks: list[Task] = []

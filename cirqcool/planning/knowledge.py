@@ -9,6 +9,7 @@ import numpy as np
 from cirqcool.estimator import Level, Result
 from cirqcool.planning import constants
 from cirqcool.planning.run_setup import Setup
+from cirqcool.planning.sought_states import sought_states
 
 _LEAST_GAP = 1e-12  # keeps τ finite where all levels coincide
 
@@ -35,6 +36,7 @@ class Knowledge:
         complete: whether every level that the state can reach has been seen.
         blur: how much poorer the level's resolution has come out than was forecast.
         lines: under noise, the levels sought and their nearest neighbours.
+        states: of several initial states, those that overlap the levels sought. Empty for all.
     """
 
     overlap: float = constants.ASSUMED_OVERLAP
@@ -43,6 +45,7 @@ class Knowledge:
     complete: bool = False
     blur: float = 1.0
     lines: tuple[SeenLine, ...] = ()
+    states: tuple[int, ...] = ()
 
     @staticmethod
     def hinted(setup: Setup) -> "Knowledge":
@@ -74,6 +77,7 @@ class Knowledge:
             complete=complete,
             blur=self.blur,
             lines=_seen_lines(result, setup.trotter.energy(step)) if setup.noisy else (),
+            states=sought_states(result),
         )
         return seen._with_hints(setup)
 

@@ -47,7 +47,13 @@ class LevelsRecipe(Recipe):
         for i, (step, _, share) in enumerate(self.energy.runs):
             schedule, stride = series_schedule(setup, self.energy, i)
             tasks += series_tasks(
-                setup, f"energy{i}", step, schedule, stride, share * self.energy_share
+                setup,
+                f"energy{i}",
+                step,
+                schedule,
+                stride,
+                share * self.energy_share,
+                self.known.states,
             )
         return tasks
 

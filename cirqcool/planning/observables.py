@@ -72,7 +72,7 @@ class ObservablesRecipe(LevelsRecipe):
     def _observable_tasks(self, setup: Setup) -> Iterator[Task]:
         if (sampling := self.observable) is None:
             return
-        entries = observable_shares(state_space(setup.problem))
+        entries = observable_shares(state_space(setup.problem), self.known.states)
         weights = TermShares.of(setup).shares
         for i, (step, fold, share) in enumerate(sampling.runs):
             schedule, stride = grids.sampled_grid(setup, pair_grid, sampling, step)
