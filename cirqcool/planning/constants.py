@@ -142,6 +142,10 @@ TAME_SHIFT = 0.12
 TAME_OTHER_SHIFT = 0.4
 #: and less than this weight may alias.
 TAME_ALIASED = 0.1
+#: No step times the error's frequency exceeds this, two thirds of the way to the resonance at 2π.
+LONGEST_PHASE = 4.2
+#: The error's frequency over the distance to the levels that it couples, at the most.
+FREQUENCY_PER_DISTANCE = 3
 #: The search for an accurate step shrinks it by this factor, and so wastes at most 3% of the gates.
 STEP_SHRINKAGE = 0.97
 

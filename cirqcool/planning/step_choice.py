@@ -5,16 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from cirqcool.compiler import TrotterError
 from cirqcool.planning import constants, grids
 from cirqcool.planning.forecast import Forecast, richardson
 from cirqcool.planning.run_setup import Setup
-
-_NO_SHIFT = 1e-12
-#: No step times the error's frequency exceeds this, two thirds of the way to the resonance at 2π.
-_LONGEST_PHASE = 4.2
-#: The error's frequency over the distance to the levels that it couples, at the most.
-_FREQUENCY_PER_DISTANCE = 3
+from cirqcool.planning.tameness import has_tame_error
 
 
 class Steps(NamedTuple):
@@ -60,27 +54,12 @@ def is_tame(forecast: Forecast, step: float) -> bool:
     """Whether a step's error follows its leading order, and neither that nor aliasing is large
     enough for the fit to mistake one level for another."""
     setup, scale = forecast.setup, forecast.known.scale(forecast.setup)
-    trotter, (low, high) = setup.trotter, setup.design.bounds
-    # The levels that the error couples to lie about its frequency away, however faint they are.
-    distance = max(scale, trotter.frequency / _FREQUENCY_PER_DISTANCE)
-    if (
-        not _converges(trotter, step)
-        or trotter.energy(step) > constants.TAME_SHIFT * scale + _NO_SHIFT
-        or trotter.any_energy(step) > constants.TAME_OTHER_SHIFT * distance + _NO_SHIFT
-    ):
+    low, high = setup.design.bounds
+    if not has_tame_error(setup.trotter, step, scale):
         return False
     if step * (high - low) < 2 * math.pi:
         return True
     return grids.aliased(setup, step, margin=0).outside < constants.TAME_ALIASED
-
-
-def _converges(trotter: TrotterError, step: float) -> bool:
-    """Whether the error's next order is small. A leading order that cancels by chance is no
-    measure of that, so a short step may be judged by the shift of any level instead."""
-    phase, curvature = trotter.frequency * step, trotter.curvature(step)
-    if phase <= constants.TAME_PHASE:
-        return curvature <= constants.TAME_CURVATURE * trotter.others(step)
-    return phase <= _LONGEST_PHASE and curvature <= constants.TAME_CURVATURE
 
 
 def fewest_gates(forecast: Forecast, tau: float, demand: Demand) -> Steps:

@@ -14,10 +14,20 @@ def has_tame_error(trotter: TrotterError, step: float, scale: float) -> bool:
         step: the step.
         scale: a typical distance between levels.
     """
-    next_order = trotter.energy(step) * trotter.curvature(step)
+    # The levels that the error couples to lie about its frequency away, however faint they are.
+    distance = max(scale, trotter.frequency / constants.FREQUENCY_PER_DISTANCE)
     return (
-        trotter.frequency * step <= constants.TAME_PHASE
-        and next_order <= constants.TAME_CURVATURE * trotter.likely_energy(step)
+        _converges(trotter, step)
         and trotter.energy(step) <= constants.TAME_SHIFT * scale + _NO_SHIFT
-        and trotter.likely_energy(step) <= constants.TAME_OTHER_SHIFT * scale + _NO_SHIFT
+        and trotter.likely_energy(step) <= constants.TAME_OTHER_SHIFT * distance + _NO_SHIFT
     )
+
+
+def _converges(trotter: TrotterError, step: float) -> bool:
+    """Whether the error's next order is small. A leading order that cancels by chance is no
+    measure of that, so a short step may be judged by the shift of any level instead."""
+    phase, curvature = trotter.frequency * step, trotter.curvature(step)
+    if phase <= constants.TAME_PHASE:
+        next_order = curvature * trotter.energy(step)
+        return next_order <= constants.TAME_CURVATURE * trotter.likely_energy(step)
+    return phase <= constants.LONGEST_PHASE and curvature <= constants.TAME_CURVATURE
