@@ -60,13 +60,13 @@ class Planner:
         With both hints there is no pilot and no second try, so the cost is what `plan` showed.
         """
         budget, last = setup.options.cooling.shots, done[-1]
+        may_retry = done[0].pilot and budget is None and len(done) < constants.MOST_STAGES
+        if not last.pilot and (not may_retry or result.target is None):
+            return None  # before anything is compiled, which collecting a run must not need
         known = last.known.after(result, setup, last.energy.step, last.shots)
         if last.pilot:
             rest = None if budget is None else budget - last.shots
             return self.main_stage(Forecast(setup, known), rest, 1.0)
-        may_retry = done[0].pilot and budget is None and len(done) < constants.MOST_STAGES
-        if not may_retry or result.target is None:
-            return None
         return self._better_try(setup, known, last, result)
 
     def _better_try(

@@ -173,6 +173,13 @@ class Setup:
     def cautions(self) -> list[str]:
         """What the reader of the error bars should know."""
         warnings = coherence.cautions(self.design, twirling=self.mitigation.twirling)
+        on_engine = self.options.backend.kind == "engine"
+        if on_engine and self.processor and self.processor.calibration is None:
+            warnings.append(
+                f"{self.processor.name} has no calibration of its two-qubit gates, so the qubits "
+                "were chosen without one, and the plan assumes typical noise. A pair may be poor "
+                "or have no working gate. Try another device_config, or set circuit.qubits."
+            )
         if self.sampled and self.noise:
             warnings.append("The sampler brings its own noise: [noise] only guided the plan.")
         return warnings

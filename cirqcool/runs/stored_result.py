@@ -39,7 +39,13 @@ def result_of(store: Store, changes: dict[str, Any] | None = None) -> Result:
         readings[-1] = reread(readings[-1], changes)
     result = QUESTIONS[entry.question].answer(readings)
 
-    warnings = entry.warnings + result.warnings + _shortfalls(result, entry.parameters["accuracy"])
+    shortfalls = _shortfalls(result, entry.parameters["accuracy"])
+    if shortfalls and _limited_by_time(manifest.options["backend"], entry):
+        shortfalls.append(
+            "On a processor, the error from shots includes that from few twirls and from circuits "
+            "left out. More backend.processor_minutes lower those, and more shots do not."
+        )
+    warnings = entry.warnings + result.warnings + shortfalls
     if "trial" in manifest.problem:
         warnings += lower_level_warnings(result, Trial(**manifest.problem["trial"]))
     if rounds[-1] is not manifest.stages[-1].rounds[-1] or entry.plan["pilot"]:
@@ -89,6 +95,11 @@ def _merged(rounds: list[dict[str, Any]], store: Store) -> list[Record]:
             )
             families[family] = families[family] + record if family in families else record
     return list(families.values())
+
+
+def _limited_by_time(backend: dict[str, Any], entry: StageEntry) -> bool:
+    twirled_on_machine = "kind" in backend and "twirling" in entry.parameters["mitigation"]
+    return twirled_on_machine or "processor_minutes" in backend
 
 
 def _shortfalls(result: Result, accuracy: float | None) -> list[str]:

@@ -55,9 +55,9 @@ def test_twirls_that_the_user_gives_stand():
 
 
 def test_a_run_keeps_a_budget_by_leaving_circuits_out(tmp_path):
-    experiment = ring(4, ZZ, cooling=COOLING, **WILLOW).updated({"backend.processor_minutes": 6})
+    experiment = ring(4, ZZ, cooling=COOLING, **WILLOW).updated({"backend.processor_minutes": 15})
     result = cirqcool.run(experiment, out=tmp_path)
-    assert 5 < result.resources["processor_minutes"] <= 6
+    assert 14 < result.resources["processor_minutes"] <= 15
     chances = [record.chance for record in stored_records(Folder.read(tmp_path)).values()]
     assert np.concatenate(chances).min() < 0.5
     assert abs(result.levels[0].energy - RING4[0]) < 4 * result.levels[0].error

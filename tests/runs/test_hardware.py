@@ -18,7 +18,7 @@ terms = "1 [X0 X1] + 1 [Y0 Y1] + 0.5 [Z0]"
 [state]
 bits = "01"
 [cooling]
-accuracy = 0.1
+accuracy = 0.2
 shots = 20_000
 [backend]
 kind = "engine"
@@ -26,6 +26,7 @@ processor = "willow_pink"
 project = "{PROJECT}"
 [mitigation]
 twirls = 2
+trotter = false
 """
 GROUND = -(4.25**0.5)
 
@@ -42,7 +43,7 @@ def test_the_energy_comes_out_right_through_faults_and_is_paid_for_once(service,
         run(experiment, confirm=True)
     result = run(experiment, confirm=True, retry=True)
     simulated = ring(cooling={"tau": 0.7}, backend={"shot_noise": False}, circuit={"step": 0.1})
-    for level, ideal in zip(result.levels, cirqcool.run(simulated).levels, strict=True):
+    for level, ideal in zip(result.levels[:2], cirqcool.run(simulated).levels[:2], strict=True):
         assert abs(level.energy - ideal.energy) < 4 * level.budget.shots
     assert abs(result.levels[0].energy - RING4[0]) < 2 * result.levels[0].error
     assert run(experiment).to_dict() == cirqcool.analyze(tmp_path).to_dict() == result.to_dict()

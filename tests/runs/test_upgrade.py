@@ -61,12 +61,15 @@ def assert_as_the_release_collected(folder):
             np.testing.assert_allclose(getattr(ours[name], part), getattr(record, part))
 
 
-def assert_right(outcome):
+def assert_right(outcome, *, may_lack_observable=False):
     assert outcome.code == 0, outcome.err
     result = json.loads(outcome.out)
-    level, xx = result["levels"][0], result["observables"]["xx"]
+    level, xx = result["levels"][0], result["observables"].get("xx")
     assert abs(level["energy"] - GROUND) < 4 * level["error"] < 0.1
-    assert abs(xx["value"] - XX) < 4 * xx["error"]
+    if xx is None and may_lack_observable:
+        assert "too small to divide by" in " ".join(result["warnings"])
+    else:
+        assert abs(xx["value"] - XX) < 4 * xx["error"]
     return result
 
 
@@ -110,7 +113,8 @@ def test_after_a_released_job_failed_the_run_finishes_with_the_rest(unpack, serv
     assert refused.code == 1
     assert "earlier release" in refused.err
 
-    result = assert_right(command("submit", folder, "--retry", "--json"))
+    # The lost circuits may leave the observable's D within its error, which must then be said.
+    result = assert_right(command("submit", folder, "--retry", "--json"), may_lack_observable=True)
     lost = 40_000 - result["resources"]["shots"]
     assert lost > 0
     assert any(warning.startswith(f"{lost:,} shots") for warning in result["warnings"])
