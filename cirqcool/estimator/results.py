@@ -138,7 +138,8 @@ class Result:
 
     `target` is the level that the observables belong to and that `accuracy` refers to. If
     `levels_wanted` is more than 1, the levels above it have both too; see `targets`. `gaps` holds
-    the distance from the lowest level to each further one.
+    the distance from the lowest level to each further one. `state` has the `energy` and the
+    `two_qubit_gates` of the best initial state.
 
     A run with a [thermal] or a [dynamics] table has no levels, and has a point for each β or time
     in `thermal` or `dynamics`. One with a [response] table has each operator's lines in `response`.
@@ -159,6 +160,7 @@ class Result:
     thermal: list[ThermalPoint] = field(default_factory=list)
     dynamics: list[TimePoint] = field(default_factory=list)
     response: dict[str, list[ResponseLine]] = field(default_factory=dict)
+    state: dict[str, Any] | None = None
 
     @property
     def curve(self) -> list[ThermalPoint | TimePoint]:
@@ -198,6 +200,7 @@ class Result:
             "gaps": [gap.to_dict() for gap in self.gaps],
             **{question: answer for question, answer in answers.items() if answer},
             "target": self.levels.index(self.target) if self.target else None,
+            "state": self.state,
             "fit": self.fit,
             "parameters": self.parameters,
             "resources": self.resources,

@@ -126,6 +126,7 @@ def _summary(result: Result) -> Iterator[tuple[str, str]]:
     if result.parameters["backend"] == "series":
         yield "Series", f"{spent}, at times up to {cost['max_time']:g}"
     else:
+        yield from _initial_state(result.state)
         yield from _choices(result.parameters)
         gates = f"up to {cost['max_two_qubit_gates']:,} two-qubit gates"
         yield "Cost", f"{spent} on {cost['qubits']} qubits, {gates}"
@@ -155,6 +156,12 @@ def _fit_facts(result: Result) -> Iterator[tuple[str, str]]:
 def _processor_time(cost: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     if (minutes := cost.get("processor_minutes")) is not None:
         yield "Processor time", f"about {minutes:,.1f} minutes on hardware, without the queue"
+
+
+def _initial_state(state: Mapping[str, Any] | None) -> Iterator[tuple[str, str]]:
+    if state is not None and state["energy"] is not None:
+        gates = f"{state['two_qubit_gates']:,} two-qubit gates"
+        yield "Initial state", f"energy {state['energy']:.6g}, from {gates}"
 
 
 def _choices(chosen: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
@@ -190,6 +197,7 @@ def plan_tables(
     cost, chosen = plan["resources"], plan["parameters"]
     of_what = "" if chosen["tau"] is None else " for a level of the assumed overlap"
     facts = [
+        *_initial_state(plan["state"]),
         *_choices(chosen),
         (
             "One step",

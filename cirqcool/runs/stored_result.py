@@ -10,9 +10,11 @@ from cirqcool.estimator import Estimate, Level, Result
 from cirqcool.estimator.curves import Quantity, strong_lines
 from cirqcool.estimator.reading import Reading
 from cirqcool.planning.questions import QUESTIONS
+from cirqcool.planning.state_choice import best_state
 from cirqcool.problems.problem import Trial
+from cirqcool.problems.storage import problem_from_json
 from cirqcool.runs.lower_levels import lower_level_warnings
-from cirqcool.runs.manifest import StageEntry, function_from_json
+from cirqcool.runs.manifest import Manifest, StageEntry, function_from_json
 from cirqcool.runs.reanalysis import reread
 from cirqcool.runs.store import Store
 
@@ -65,7 +67,15 @@ def result_of(store: Store, changes: dict[str, Any] | None = None) -> Result:
         parameters=entry.parameters | result.parameters,
         resources=rounds[-1]["resources"] | totals | longest,
         notes=[*manifest.problem["notes"], *result.notes],
+        state=_state(manifest),
     )
+
+
+def _state(manifest: Manifest) -> dict[str, Any]:
+    """The best initial state's energy and gates, which a folder of format 1 does not hold."""
+    if manifest.state is not None:
+        return manifest.state
+    return best_state(problem_from_json(manifest.problem))
 
 
 def stored_records(store: Store) -> dict[str, Record]:
