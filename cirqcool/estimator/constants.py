@@ -128,7 +128,7 @@ LEAST_ASYMMETRY = 0.1
 WEIGHT_BIAS = 0.05
 #: A line can be the strongest one's partner if it has this share of the expected weight. In an
 #: ordered phase the next lines are far weaker, and elsewhere the partner is seldom so weak.
-PARTNER_WEIGHT = 0.4
+PARTNER_WEIGHT = 0.3
 #: Under noise a pair can look this many times closer than it is: long steps slow its tunnelling,
 #: and errors that tell its two halves apart slow it too. Set on the blind battery.
 NARROWING = 2.5
@@ -185,8 +185,6 @@ HARM_VERIFIED = 0.07
 HARM_UNVERIFIED = 0.6
 #: The prior on the next order of an observable's Trotter error, in units of its estimate.
 OBSERVABLE_BEND_PRIOR = 1.5
-#: Trotter estimates are less sure than the rest, so extrapolation gives them this much variance.
-TROTTER_CAUTION = 2
 #: A folded value shows a rate of decay only if it is this many errors from zero.
 FOLD_SIGNIFICANCE = 4
 #: An error can at worst flip a value's sign, which is a decay at twice the rate of errors.

@@ -42,7 +42,7 @@ def extrapolate(points: list[Point], size: float) -> tuple[float, Budget]:
     trotter = size * np.array([point.trotter for point in points])
     noise = size * np.array([point.noise for point in points])
     covariance = np.diag((errors**2).sum(axis=1) + 1e-18)
-    covariance += constants.TROTTER_CAUTION * trotter @ trotter.T + noise @ noise.T
+    covariance += trotter @ trotter.T + noise @ noise.T
     weights = np.linalg.solve(covariance, np.ones(len(points)))
     weights /= weights.sum()
     budget = dataclasses.replace(

@@ -26,9 +26,11 @@ from cirqcool.estimator import constants
 from cirqcool.estimator.model import Model
 from cirqcool.estimator.results import Level
 
-# The cells of the distribution: distances in units of 1/T, and amplitudes √q. Beyond the largest
-# distance a neighbour moves no line, and the smallest is under the resolution of 10¹¹ shots.
-_DISTANCES = np.geomspace(1e-3, 5, 28)
+# The cells of the distribution: distances in units of 1/T, and amplitudes √q. The smallest distance
+# is under the resolution of 10¹¹ shots. The largest move no line, but can leak into an observable.
+_NEAR = 2.0
+_DISTANCES = np.append(np.geomspace(1e-3, _NEAR, 25), np.arange(2.7, 12, 0.7))
+_WIDTHS = np.tile(np.gradient(_DISTANCES), 2)
 _STRONG = np.array([0.42, 0.65, 1.0])  # for these, the first order in q is not enough
 _AMPLITUDES = np.append(np.geomspace(3e-3, 0.32, 36), _STRONG)
 _IN_DOUBT = (0.1, 6.0)  # resolutions between which the likelihood of such a neighbour is not 0 or 1
@@ -111,11 +113,13 @@ class Surroundings:
         distances = self._distances
         exponents, shifts = self._effects(line, level.resolution)
         possible = self._possible(level, distances)
-        priors = possible * np.array([self._by_chance(level, distances), self._by_symmetry()])
-        alone = max(1 - priors[1].sum(), constants.EXCEPTION)
-        with np.errstate(divide="ignore"):
-            logs = np.append(np.log(priors) + exponents, np.log(alone))
-        by_chance, by_symmetry = special.softmax(logs)[:-1].reshape(priors.shape)
+        # A distant level or a partner does not exclude a near one, so each is weighed on its own.
+        near = np.tile(_DISTANCES <= _NEAR, 2)[:, None]
+        prior = np.where(possible, self._by_chance(level), 0)
+        by_chance = _posterior(np.where(near, prior, 0), exponents, absent=1.0)
+        by_chance += _posterior(np.where(near, 0, prior), exponents, absent=1.0)
+        prior = np.where(possible, self._by_symmetry(), 0)
+        by_symmetry = _posterior(prior, exponents, absent=max(1 - prior.sum(), constants.EXCEPTION))
         if self.paired and self.model.data.settings.noisy:
             shifts = shifts * constants.NARROWING
         return Neighbour(distances, _AMPLITUDES, shifts, by_chance, by_symmetry)
@@ -151,12 +155,12 @@ class Surroundings:
         """exp(−idt) − 1, for each distance (rows) and mean (columns)."""
         return np.expm1(-1j * np.outer(self._distances, self.model.data.t))
 
-    def _by_chance(self, level: Level, distances: np.ndarray) -> np.ndarray:
+    def _by_chance(self, level: Level) -> np.ndarray:
         """The expected number of levels in each cell."""
         reach = self.typical_distance(level)
         seen = sum(abs(other.energy - level.energy) < reach for other in self.levels)
         expected = constants.UNSEEN_SHARE * min(seen, max(self.room, constants.EXCEPTION))
-        widths = abs(distances) * np.log(_DISTANCES[1] / _DISTANCES[0])
+        widths = _WIDTHS / self.model.data.duration(self.model.damping)
         return np.outer(expected * widths / (2 * reach), np.diff(_AMPLITUDES, prepend=0))
 
     def _by_symmetry(self) -> np.ndarray:
@@ -164,7 +168,9 @@ class Surroundings:
         prior = np.zeros((2 * len(_DISTANCES), len(_AMPLITUDES)))
         if self.paired:
             asymmetry = self.model.data.settings.asymmetry
-            prior[:, abs(_AMPLITUDES**2 - asymmetry / (1 - asymmetry)).argmin()] = 1 / len(prior)
+            column = abs(_AMPLITUDES**2 - asymmetry / (1 - asymmetry)).argmin()
+            logarithmic = _WIDTHS / np.tile(_DISTANCES, 2)
+            prior[:, column] = logarithmic / logarithmic.sum()
         return prior
 
     def _possible(self, level: Level, distances: np.ndarray) -> np.ndarray:
@@ -175,6 +181,13 @@ class Surroundings:
         return beyond_gap & (
             variances <= (np.inf if settings.spread is None else settings.spread**2)
         )
+
+
+def _posterior(prior: np.ndarray, exponents: np.ndarray, absent: float) -> np.ndarray:
+    """Bayes' rule for each cell, beside the odds `absent` that there is no such neighbour."""
+    with np.errstate(divide="ignore"):
+        logs = np.append(np.log(prior) + exponents, np.log(absent))
+    return special.softmax(logs)[:-1].reshape(prior.shape)
 
 
 def covering_error(sizes: np.ndarray, probabilities: np.ndarray) -> float:
