@@ -102,8 +102,8 @@ DROWNED_WIDTH = 1 / 8
 #: The phase error of a step whose angles are in single precision.
 ROUNDING = 1e-7
 #: Coherences that the signal does not show shift a line by this share of the damping, with
-#: verification and without.
-UNSEEN_SHIFT_VERIFIED = 0.01
+#: verification and without. On Willow's model, verified molecules and rings shift by 0.2 to 0.6%.
+UNSEEN_SHIFT_VERIFIED = 0.005
 UNSEEN_SHIFT_UNVERIFIED = 0.03
 #: An ancilla that only waits is flipped this many times less than one that takes part in the steps.
 IDLE_ANCILLA = 5

@@ -198,7 +198,8 @@ class Ratio:
         """Add the expected biases of a Pauli string, one for each way in which a bias scales.
 
         A circuit has on average x errors: γ·(|t| + |t′|) in its steps, and −ln G(0) outside them.
-        Each costs the share `harm` of the value, and the second order is harm·x²/4.
+        Each costs the share `harm` of the value, and the second order is harm·x²/4. Notches close
+        to the level make the filter a difference of larger terms, which magnifies that share.
         """
         model, meaning = self.aim.model, self.records[0].meaning
         damping = np.average(self.dampings, weights=self.weights) if len(self.weights) else 0.0
@@ -209,6 +210,7 @@ class Ratio:
         exposure = evolving + fixed
         protected = meaning.verified and self.identity
         harm = constants.HARM_VERIFIED if protected else constants.HARM_UNVERIFIED
+        harm *= abs(self.notched.weights).sum() / abs(plain.weights).sum()
         surplus = damping * meaning.step * max(record.meaning.surplus for record in self.records)
         # Each system qubit that is read without correction may lose as much as the control does.
         masks = [mask for record in self.records for mask in record.meaning.parities.values()]
