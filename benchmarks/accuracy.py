@@ -1,9 +1,10 @@
-"""Accuracy and error bars over many seeds:  python -m benchmarks.accuracy [PART ...]
+"""Accuracy over many seeds:  python -m benchmarks.accuracy [PART ...] [--seeds N]
 
 The parts are example, willow, coverage, planner, scaling and molecules. Seeds count up from 0.
+Each part has its own number of them, unless --seeds is given.
 """
 
-import sys
+import argparse
 from collections.abc import Iterator
 from typing import Any
 
@@ -68,12 +69,12 @@ def within(name: str, tables: dict[str, Any], seeds: int, bounds: dict[int | str
         yield name, label, bound, f"{np.sum(off <= bound)} of {seeds}", f"{rms:.2g}"
 
 
-def example() -> Rows:
+def example(seeds: int = 200) -> Rows:
     yield "Run", "Estimate", "Bound", "Within it", "RMS error"
-    yield from within("8-ring", xxz(8), 200, {0: 0.025, 1: 0.025, 2: 0.06, 3: 0.06})
+    yield from within("8-ring", xxz(8), seeds, {0: 0.025, 1: 0.025, 2: 0.06, 3: 0.06})
 
 
-def willow() -> Rows:
+def willow(seeds: int = 40) -> Rows:
     yield "Run", "Estimate", "Bound", "Within it", "RMS error"
     for name, problem, accuracy, shots, bounds in (
         ("4-ring", xxz(4), 0.05, 2e6, {0: 0.05, 1: 0.05}),
@@ -83,10 +84,10 @@ def willow() -> Rows:
         ("H₂, tapered", {"hamiltonian": H2 | {"taper": True}}, 0.001, 1e7, {0: 0.0016}),
     ):
         tables = problem | WILLOW | {"cooling": {"accuracy": accuracy, "shots": int(shots)}}
-        yield from within(f"{name}, {shots:.0e} shots", tables, 40, bounds)
+        yield from within(f"{name}, {shots:.0e} shots", tables, seeds, bounds)
 
 
-def coverage() -> Rows:
+def coverage(seeds: int = 200) -> Rows:
     yield "Problem", "Noise", "Estimate", "Covered by two bars", "Median bar ÷ RMS"
     ising = {"model": "ising", "sites": 3, "j": -1, "field": -0.7}
     problems = {
@@ -98,7 +99,7 @@ def coverage() -> Rows:
         accuracy = 0.002 if name == "H₂" else 0.02
         for noise, tables in (("none", {}), ("Willow", WILLOW)):
             cooling = {"cooling": {"accuracy": accuracy, "shots": 10**6}}
-            results, exact = repeated(problem | tables | cooling, 200)
+            results, exact = repeated(problem | tables | cooling, seeds)
             for which in (0, *problem["observables"]):
                 off, bar = deviations(results, exact, which)
                 ratio = np.median(bar) / np.sqrt(np.mean(off**2))
@@ -111,17 +112,18 @@ def coverage() -> Rows:
                 )
 
 
-def planner() -> Rows:
+def planner(seeds: int = 200) -> Rows:
     yield "Within 0.01", "Most shots", "Longest time"
-    results, exact = repeated(xxz(4, cooling={"accuracy": 0.01, "gap": 2.9, "overlap": 0.39}), 200)
+    cooling = {"accuracy": 0.01, "gap": 2.9, "overlap": 0.39}
+    results, exact = repeated(xxz(4, cooling=cooling), seeds)
     shots, longest = (max(r.resources[key] for r in results) for key in ("shots", "max_time"))
-    yield f"{np.sum(deviations(results, exact, 0)[0] <= 0.01)} of 200", shots, f"{longest:.2f}"
+    yield f"{np.sum(deviations(results, exact, 0)[0] <= 0.01)} of {seeds}", shots, f"{longest:.2f}"
 
 
-def scaling() -> Rows:
+def scaling(seeds: int = 100) -> Rows:
     yield "Longest time", "RMS error × longest time"
     for tau in (1, 3, 10, 30):
-        results, exact = repeated(xxz(4, cooling=PAPER | {"tau": tau, "shots": 1000}), 100)
+        results, exact = repeated(xxz(4, cooling=PAPER | {"tau": tau, "shots": 1000}), seeds)
         longest = 4.4 * tau
         yield (
             f"{longest:g}",
@@ -129,7 +131,7 @@ def scaling() -> Rows:
         )
 
 
-def molecules() -> Rows:
+def molecules(seeds: int = 2) -> Rows:
     yield "Molecule", "Worst error in mHa: JW", "JW, tapered", "BK", "BK, tapered"
     forms = [
         {"mapping": m, "taper": t}
@@ -138,7 +140,7 @@ def molecules() -> Rows:
     ]
     for name, table in MOLECULES.items():
         runs = (
-            repeated({"hamiltonian": table | form, "cooling": {"accuracy": 0.001}}, 2)
+            repeated({"hamiltonian": table | form, "cooling": {"accuracy": 0.001}}, seeds)
             for form in forms
         )
         yield name, *(f"{1000 * deviations(*run, 0)[0].max():.2f}" for run in runs)
@@ -148,6 +150,10 @@ if __name__ == "__main__":
     parts = {
         part.__name__: part for part in (example, willow, coverage, planner, scaling, molecules)
     }
-    for name in sys.argv[1:] or parts:
-        rows = parts[name]()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=list(parts), metavar="PART")
+    parser.add_argument("--seeds", type=int)
+    given = parser.parse_args()
+    for name in given.parts:
+        rows = parts[name]() if given.seeds is None else parts[name](given.seeds)
         print_table(map(str, next(rows)), rows)

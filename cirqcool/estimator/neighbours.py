@@ -3,7 +3,7 @@
 Two levels nearer than about 1/T pass for one line at their weighted mean, where T is the duration
 of the series. No fit can rule that out, so we weigh it by Bayes' rule. A neighbour at the distance
 d, with q times the line's weight, adds q·u(d) to the means. Most of that is absorbed by a refit,
-which moves the line's energy by q·s(d). What is left gives the likelihood
+which moves the line's energy. What is left gives the likelihood
 
     L(d, q) = exp(q·b(d) − q²·I(d)/2),
 
@@ -120,7 +120,7 @@ class Surroundings:
         by_chance += _posterior(np.where(near, 0, prior), exponents, absent=1.0)
         prior = np.where(possible, self._by_symmetry(), 0)
         by_symmetry = _posterior(prior, exponents, absent=max(1 - prior.sum(), constants.EXCEPTION))
-        if self.paired and self.model.data.settings.noisy:
+        if self.paired and self.model.data.settings.noisy:  # the pair looks closer than it is
             shifts = shifts * constants.NARROWING
         return Neighbour(distances, _AMPLITUDES, shifts, by_chance, by_symmetry)
 
@@ -178,9 +178,8 @@ class Surroundings:
         settings, q = self.model.data.settings, _AMPLITUDES**2
         beyond_gap = abs(distances)[:, None] >= constants.GAP_TRUST * settings.gap
         variances = level.weight * np.outer(distances**2, q / (1 + q) ** 2)
-        return beyond_gap & (
-            variances <= (np.inf if settings.spread is None else settings.spread**2)
-        )
+        spread = np.inf if settings.spread is None else settings.spread
+        return beyond_gap & (variances <= spread**2)
 
 
 def _posterior(prior: np.ndarray, exponents: np.ndarray, absent: float) -> np.ndarray:
