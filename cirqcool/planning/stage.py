@@ -105,7 +105,7 @@ class Stage:
         if for_machine and self._chooses_twirls:
             drawn = shots
             shots, twirls = in_whole_sweeps(shots, self._loading(int(shots.sum())).twirls)
-            if self._independent:
+            if self._independent and len(budgets) == 1:  # the draws still set the weights
                 expected = expected * shots / np.maximum(drawn, 1)
         elif not (self.setup.options.backend.shot_noise or self._independent):
             sampled = self._shares > 0  # none of these is left to chance

@@ -134,6 +134,8 @@ def test_what_is_no_series_is_refused(change, message):
 def test_the_command_reads_a_file(command, tmp_path):
     path = tmp_path / "series.csv"
     assert "no such file" in command("analyze", path).err
+    path.write_text("t,real,imag,shots")
+    assert "this one has 0" in command("analyze", path).err
     pd.DataFrame(parts()).to_csv(path)
     assert json.loads(command("analyze", path, "--json").out) == cirqcool.analyze(path).to_dict()
     assert_levels(cirqcool.analyze(path))

@@ -1,6 +1,5 @@
 """A table of numbers with named columns, as a script or a spreadsheet saves a measured series."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -38,7 +37,7 @@ def read_series(path: Path) -> tuple[dict[str, list[float]], list[str]]:
 
     Columns may stand in any order, and further ones are ignored.
     """
-    headings, rows = read_columns(path, required=("t", "time"))
+    headings, rows = read_columns(path, required=("t", "time"), counts=_COUNTS)
     names = [column_name(heading) for heading in headings]
     columns = {
         name: [_number(row, headings[names.index(name)]) for row in rows]
@@ -51,9 +50,4 @@ def _number(row: Row, heading: str) -> float:
     value = row.number(heading)
     if value is None:
         raise InputError(f"{row.where}: {heading} is empty. Fill it in, or remove the row.")
-    if heading in _COUNTS and re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", row.cells[heading]):
-        raise InputError(
-            f"{row.where}: the count {row.cells[heading]} is ambiguous, as its mark may be for "
-            "decimals or for thousands. Write counts in digits alone."
-        )
     return value

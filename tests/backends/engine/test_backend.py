@@ -34,6 +34,19 @@ def test_fewer_shots_than_twirls(service, tmp_path):
     assert service.shots == request.shots.sum()
 
 
+def test_circuits_with_twirls_of_their_own_are_one_sweep_each(service, tmp_path):
+    request = stages.request(twirls=32, depths=2)
+    twirls = np.array([4, 72, 8, 3])
+    request = dataclasses.replace(request, shots=100 * twirls, twirls=twirls)
+    counts = sample(tmp_path, service.engine(), [request])["plain"]
+    (sent,) = service.received.values()
+    assert sorted(len(sweep) for _, sweep, _ in sent.values()) == sorted(twirls)
+    np.testing.assert_array_equal(counts.histogram.sum(axis=2), request.instance_shots)
+    ideal = np.array([stages.ideal(request.family, row) for row in request.rows])
+    seen = counts.histogram.sum(axis=0) / request.shots[:, None]
+    assert (abs(seen - ideal) < 4 * 0.5 / np.sqrt(request.shots)[:, None]).all()
+
+
 def test_a_finished_stage_needs_no_service(service, tmp_path):
     first = sample(tmp_path, service.engine(), stages.stage())
     again = sample(tmp_path, None, stages.stage(), confirm=never)

@@ -27,6 +27,16 @@ def test_any_saved_form(tmp_path, rows, marks, title, encoding, order):
 
 
 @pytest.mark.parametrize(
+    "row",
+    ['1.5;(0.25);0;"2,000"', "1,5;0,25-;0;2.000", "1.5;−0.25;0;2 000", "1.5;-25%;0;２０００"],
+)
+def test_numbers_as_spreadsheets_format_them(tmp_path, row):
+    (tmp_path / "s.csv").write_text(f"t;real;imag;shots\n{row}", encoding="utf-8")
+    columns, _ = read_series(tmp_path / "s.csv")
+    assert columns == {"t": [1.5], "real": [-0.25], "imag": [0], "shots": [2000]}
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
         ("t,real,imag\n1,0,0", "has t, real, imag"),
