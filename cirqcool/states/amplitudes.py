@@ -4,7 +4,6 @@ Both constructions work backwards: they find gates that take the state to a sing
 and the preparation is the inverse of those.
 """
 
-import itertools
 import math
 from collections.abc import Mapping, Sequence
 
@@ -18,6 +17,7 @@ from cirqcool.problems.masks import pack, set_bits
 from cirqcool.problems.preparations import ZERO_AMPLITUDE, Preparation, applied
 from cirqcool.states import constants
 from cirqcool.states.basis_states import Bits
+from cirqcool.states.merging import cheapest_merge
 
 
 def from_amplitudes(amplitudes: Mapping[Bits, complex]) -> Preparation:
@@ -51,7 +51,7 @@ def _by_merging(state: dict[int, complex], n: int) -> Preparation:
     controls that spare all the others. It also spares the vacuum, if the state has none of it,
     so that the whole circuit keeps the vacuum and needs no control in a Hadamard test.
     """
-    vacuum = set() if 0 in state else {0}
+    spare_vacuum = 0 not in state
     undoing: list[Gate] = []
 
     def apply(sequence: Sequence[Gate]) -> None:
@@ -61,47 +61,23 @@ def _by_merging(state: dict[int, complex], n: int) -> Preparation:
         undoing.extend(sequence)
 
     while len(state) > 1:
-        first, second = min(itertools.combinations(state, 2), key=_distance)
-        differing = list(set_bits(first ^ second))
-        target = differing[len(differing) // 2]
-        for control, flipped in _towards_middle(differing):
+        rows = np.array([[mask >> qubit & 1 for qubit in range(n)] for mask in state], bool)
+        merge = cheapest_merge(rows, spare_vacuum=spare_vacuum)
+        first, target = list(state)[merge.first], merge.target
+        for control, flipped in merge.cnots:
             apply([Gate((control, flipped), gates.CNOT)])
             first ^= (first >> control & 1) << flipped
         low, high = first & ~(1 << target), first | 1 << target
         apply([Gate((target,), np.diag([1, _phase(state[low] / state[high])]))])
-        controls = _separating(low, (set(state) | vacuum) - {low, high}, target)
         angle = np.arctan2(abs(state[low]), abs(state[high]))
-        apply(_controlled_turn(target, {q: low >> q & 1 for q in controls}, angle))
+        apply(_controlled_turn(target, {q: low >> q & 1 for q in merge.controls}, angle))
     (last,) = state
     bits = tuple(last >> qubit & 1 for qubit in range(n))
     return Preparation(bits, tuple(gates.fuse(gates.inverse(undoing), cancel=True)))
 
 
-def _distance(pair: tuple[int, int]) -> int:
-    return (pair[0] ^ pair[1]).bit_count()
-
-
 def _phase(value: complex) -> complex:
     return value / abs(value)
-
-
-def _towards_middle(qubits: list[int]) -> list[tuple[int, int]]:
-    """CNOTs between neighbours in the list that clear a difference on all but its middle qubit."""
-    middle = len(qubits) // 2
-    left = [(qubits[i + 1], qubits[i]) for i in range(middle)]
-    return left + [(qubits[i - 1], qubits[i]) for i in range(len(qubits) - 1, middle, -1)]
-
-
-def _separating(chosen: int, others: set[int], target: int) -> list[int]:
-    """A few qubits, near the target, in one of which each other basis state differs."""
-    differences = [(other ^ chosen) & ~(1 << target) for other in others]
-    controls = []
-    while differences:
-        counts = np.bincount([qubit for mask in differences for qubit in set_bits(mask)])
-        best = min(np.flatnonzero(counts == counts.max()).tolist(), key=lambda q: abs(q - target))
-        controls.append(best)
-        differences = [mask for mask in differences if not mask >> best & 1]
-    return controls
 
 
 def _controlled_turn(target: int, controls: dict[int, int], angle: float) -> list[Gate]:

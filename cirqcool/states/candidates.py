@@ -94,18 +94,28 @@ def best_circuit(
     wide = sectors.n_qubits > MAX_CIRCUIT_QUBITS
     deepest = constants.MOST_WIDE_LAYERS if wide else constants.MOST_LAYERS
     scored: list[tuple[float, Candidate]] = []
-    for series in (_superpositions(low, sectors), _fits(low, paulis, sectors, deepest)):
+
+    def best_score() -> float:
+        return max((score for score, _ in scored), default=0.0)
+
+    def try_series(series: Iterator[Candidate]) -> None:
         for candidate in series:
             left = survival(candidate.preparation)
             scored.append((min(candidate.weight, constants.ENOUGH_WEIGHT) * left, candidate))
             # Later members of a series have more gates, and so can do no better than this.
-            if constants.ENOUGH_WEIGHT * left <= max(score for score, _ in scored):
-                break
-    return max(scored, key=lambda pair: pair[0])[1]
+            if constants.ENOUGH_WEIGHT * left <= best_score():
+                return
+
+    try_series(_fits(low, paulis, sectors, deepest))
+    try_series(_superpositions(low, sectors, least_weight=best_score()))
+    # Of equal scores the last wins, and so a basis state wins over gates that only rephase it.
+    return max(reversed(scored), key=lambda pair: pair[0])[1]
 
 
-def _superpositions(low: LowState, sectors: Sectors) -> Iterator[Candidate]:
-    """The leading basis states of the sector, ever more of them while that pays."""
+def _superpositions(
+    low: LowState, sectors: Sectors, least_weight: float = 0
+) -> Iterator[Candidate]:
+    """Ever more of the sector's leading basis states, where they have at least some weight."""
     sector = sectors.label(low.bits)
     leading = matrix_products.leading_amplitudes(low.state, constants.SUPERPOSITION_SIZES[-1])
     amplitudes = [pair for pair in leading.items() if sectors.label(pair[0]) == sector]
@@ -113,7 +123,8 @@ def _superpositions(low: LowState, sectors: Sectors) -> Iterator[Candidate]:
         kept = dict(amplitudes[:size]) if amplitudes else {low.bits: complex(1)}
         state = matrix_products.from_amplitudes(kept)
         weight = matrix_products.weight(low.state, state)
-        yield Candidate(from_amplitudes(kept), state, weight, basis_states=len(kept))
+        if weight >= least_weight:
+            yield Candidate(from_amplitudes(kept), state, weight, basis_states=len(kept))
         if size >= len(amplitudes):
             return
 

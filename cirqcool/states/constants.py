@@ -83,6 +83,8 @@ VARIATIONAL_ITERATIONS = 60
 NOMINAL_GATE_LOSS = 2e-4
 #: The most basis states that are merged one by one, at a cost that grows as their square.
 MOST_MERGED = 256
+#: The nearest pairs of basis states that are tried for each merge.
+NEAREST_PAIRS = 8
 #: The most qubits of a state with more amplitudes than that. It takes up to 2^(n+1) CNOTs.
 MOST_DENSE_QUBITS = 14
 

@@ -38,6 +38,12 @@ def test_a_wide_cat_takes_gates_between_neighbours_only():
     assert all(np.ptp(gate.qubits) <= 1 for gate in preparation.gates)
 
 
+def test_a_state_with_each_of_its_neighbours_takes_few_gates():
+    """Only thirty controls together tell the first basis state from all the others."""
+    states = [tuple(int(qubit != hole) for qubit in range(30)) for hole in range(-1, 30)]
+    assert pair_gates(from_amplitudes(dict.fromkeys(states, 1))) < 10 * 30
+
+
 def test_a_dense_product_vector_needs_no_entangling_gate():
     vector = np.kron(np.kron([0.6, 0.8j], [0.8, -0.6]), [1, 1]) / 2**0.5
     amplitudes = {tuple(map(int, f"{i:03b}")): value for i, value in enumerate(vector)}
