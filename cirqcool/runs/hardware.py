@@ -1,6 +1,7 @@
 """Connecting a run folder to a machine: Quantum Engine, or any other through files."""
 
 import dataclasses
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -46,6 +47,7 @@ def resume(
     remote = backend(table, folder, submission)
     collect_pending(folder, remote, progress)
     if isinstance(remote, FilesBackend):
+        _require_device(table)
         return remote, local_processor(table)
     return remote, remote.processor()
 
@@ -99,6 +101,15 @@ def cancel(path: Path) -> int:
             "them on the machine that runs them."
         )
     return remote.cancel()
+
+
+def _require_device(table: BackendTable) -> None:
+    """Of a device that was given as an object, the folder keeps only its class and a hash."""
+    if isinstance(table.processor, str) and re.fullmatch(r"\w+ [0-9a-f]{16}", table.processor):
+        raise InputError(
+            "This run's processor is an object from Python, which the folder does not hold. Any "
+            "counts in the inbox were taken in. Go on with cirqcool.run(experiment, out=...)."
+        )
 
 
 def _settings(table: BackendTable) -> EngineSettings:

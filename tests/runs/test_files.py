@@ -5,6 +5,7 @@ import json
 import pytest
 
 import cirqcool
+from cirqcool.processor import Processor
 from tests.qasm_machine import deliver, run_outbox
 
 TEXT = """
@@ -57,3 +58,18 @@ def test_files_need_a_folder_and_bring_their_own_noise(file):
         cirqcool.run(experiment)
     with pytest.raises(cirqcool.InputError, match="brings its own"):
         experiment.updated({"noise.depolarizing_2q": 0.01})
+
+
+def test_a_device_from_python_has_to_be_given_again(command, tmp_path):
+    experiment = cirqcool.Experiment(
+        hamiltonian="1 [X0 X1] + 1 [Y0 Y1] + 0.5 [Z0]",
+        state="01",
+        cooling={"tau": 0.5, "shots": 5000},
+        backend={"kind": "files", "processor": Processor.named("willow_pink").device},
+        mitigation={"enabled": False},
+    )
+    with pytest.raises(cirqcool.IncompleteRun):
+        cirqcool.run(experiment, out=tmp_path)
+    deliver(tmp_path, run_outbox(tmp_path))
+    assert "an object from Python" in command("collect", tmp_path).err
+    assert cirqcool.run(experiment, out=tmp_path).resources["shots"] == 5000
