@@ -200,6 +200,8 @@ TURN_PRIOR = 3.0
 SLACK_PRIOR = 1.5
 #: Two preparations differ in their loss by about this share of it, beyond what their gates show.
 LOSS_PRIOR = 0.5
+#: A verified circuit prepares one state and undoes the other, so it loses nearly their mean.
+LOSS_PRIOR_VERIFIED = 0.15
 #: Directions whose squared overlap exceeds this are too alike for the states to part their lines.
 ALIKE = 0.5
 #: Lines are different levels if shots would split them so far once in 400 times: this many errors

@@ -86,8 +86,11 @@ class MatrixModel(Model):
 
     def slack_columns(self) -> tuple[list[int], list[int]]:
         places = self._places
-        noise = [*places.noise_slack[self._active.noise_slack], *places.losses[self._active.losses]]
+        noise = [*self.mixing_columns(), *places.losses[self._active.losses]]
         return list(places.trotter_slack[self._active.trotter_slack]), noise
+
+    def mixing_columns(self) -> list[int]:
+        return list(self._places.noise_slack[self._active.noise_slack])
 
     def overlap_gradient(self, line: int, vector: np.ndarray) -> np.ndarray:
         gradient = super().overlap_gradient(line, vector)
@@ -97,8 +100,17 @@ class MatrixModel(Model):
         return gradient
 
     def refined(self) -> Model:
-        lines = dataclasses.replace(self.lines, residues=self.residues.centred())
-        return Model.refined(self.with_lines(lines))
+        residues = self.residues.centred().slackened(self._slack_shows)
+        return Model.refined(self.with_lines(dataclasses.replace(self.lines, residues=residues)))
+
+    @property
+    def _slack_shows(self) -> np.ndarray:
+        """For each line and entry, whether a Trotter slack of the prior's size would stand out from
+        shot noise at all. Leaving out the rest makes the fit of a dense spectrum much smaller."""
+        data = self.data
+        information = np.bincount(data.entry, data.precision * data.trotter.state**2) / 2
+        widths, _ = priors.slack_widths(data, self.lines, self.damping)
+        return widths**2 * information > 1
 
     @functools.cached_property
     def _carriers(self) -> np.ndarray:
@@ -122,7 +134,7 @@ class MatrixModel(Model):
         )
         return _Extras(
             turn=np.repeat(self.residues.can_turn[..., None], 2, axis=-1),
-            trotter_slack=slack & step_matters,
+            trotter_slack=slack & step_matters & self.residues.slack_fitted[..., None],
             noise_slack=slack & data.settings.noisy,
             losses=(bras != kets) & data.settings.noisy,
         )
@@ -152,7 +164,10 @@ class MatrixModel(Model):
     def _with_parameters(self, parameters: np.ndarray) -> Model:
         pairs = zip(self._active, self._places, strict=True)
         *in_parts, losses = (np.where(on, parameters[place], 0.0) for on, place in pairs)
-        residues = Residues(self.residues.frames, *(parts @ (1, 1j) for parts in in_parts))
+        turn, trotter, noise = (parts @ (1, 1j) for parts in in_parts)
+        residues = dataclasses.replace(
+            self.residues, turn=turn, trotter_slack=trotter, noise_slack=noise
+        )
         model = dataclasses.replace(
             self, lines=dataclasses.replace(self.lines, residues=residues), losses=losses
         )
@@ -182,15 +197,14 @@ class MatrixModel(Model):
 
         def by_slack(fitted: np.ndarray, size: np.ndarray) -> np.ndarray:
             line, entry, part = np.nonzero(fitted)
-            return (
-                1j ** part[:, None] * (entry[:, None] == data.entry) * size * self._carriers[line]
-            )
+            seen = np.array([data.seen(unit * size * self._carriers) for unit in (1, 1j)])
+            return np.where(entry[:, None] == data.entry, seen[part, line], 0)
 
         in_entry = np.flatnonzero(active.losses)[:, None] == data.entry
         extras = _Extras(
-            turn=by_turn,
+            turn=data.seen(by_turn),
             trotter_slack=by_slack(active.trotter_slack, data.trotter.state),
             noise_slack=by_slack(active.noise_slack, data.rate),
-            losses=np.where(in_entry, -self.amplitudes.sum(axis=0), 0),
+            losses=np.where(in_entry, -data.seen(self.amplitudes.sum(axis=0)), 0),
         )
-        return np.vstack([super()._derivatives(), *map(data.seen, extras)])
+        return np.vstack([super()._derivatives(), *extras])

@@ -14,6 +14,7 @@ pedestal, which is what an uneven readout adds. `MatrixModel` extends all this t
 
 import dataclasses
 import functools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -93,6 +94,10 @@ class Model:
     def slack_columns(self) -> tuple[list[int], list[int]]:
         """Where the further parameters of several states stand: for the step, and for noise."""
         return [], []
+
+    def mixing_columns(self) -> list[int]:
+        """Those of the parameters for noise that stand for lines mixing into each other."""
+        return []
 
     def overlap_gradient(self, line: int, vector: np.ndarray) -> np.ndarray:
         """The derivative of u†·vector by each parameter, for a line's direction u."""
@@ -193,9 +198,10 @@ class Model:
         """The standard deviation of Σ weights·means, raised if the model fits badly."""
         return self.data.scatter(weights, self.prediction, self.inflation_of(weights))
 
-    def error_of(self, gradient: np.ndarray) -> float:
-        """The error, from shots and priors, of a function of the parameters with this gradient."""
-        from_priors = np.linalg.norm(gradient @ self.response.by_prior)
+    def error_of(self, gradient: np.ndarray, *, without: Sequence[int] = ()) -> float:
+        """The error, from shots and priors, of a function of the parameters with this gradient.
+        The priors in the columns `without` are left out."""
+        from_priors = np.linalg.norm(np.delete(gradient @ self.response.by_prior, list(without)))
         return float(np.hypot(self.scatter(gradient @ self.response.by_mean), from_priors))
 
     def match(self, signals: np.ndarray) -> Match:

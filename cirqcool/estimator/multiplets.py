@@ -20,7 +20,7 @@ from cirqcool.estimator.results import Level
 
 
 class Multiplet(NamedTuple):
-    """A level, and its lines, the strongest first."""
+    """A level, and a line for each eigenstate that it is known to have, the strongest first."""
 
     level: Level
     lines: list[int]
@@ -42,7 +42,7 @@ def multiplets(model: Model, levels: Mapping[int, Level]) -> list[Multiplet]:
     groups: list[list[int]] = []
     for line in sorted(levels, key=lambda line: -levels[line].weight):
         for group in groups:
-            if _adds_to(model, levels, group, line):
+            if _belongs_to(model, levels, group, line):
                 group.append(line)
                 break
         else:
@@ -51,20 +51,32 @@ def multiplets(model: Model, levels: Mapping[int, Level]) -> list[Multiplet]:
     for group in groups:
         weights = [levels[line].weight for line in group] @ abs(model.directions[group]) ** 2
         by_state = tuple((len(weights) * weights).tolist())
-        level = dataclasses.replace(_merged(model, levels, group), state_weights=by_state)
-        found.append(Multiplet(level, group))
+        lines = _independent(model, group)
+        level = dataclasses.replace(
+            _merged(model, levels, group), multiplicity=len(lines), state_weights=by_state
+        )
+        found.append(Multiplet(level, lines))
     return sorted(found, key=lambda multiplet: multiplet.level.energy)
 
 
-def _adds_to(model: Model, levels: Mapping[int, Level], group: list[int], line: int) -> bool:
-    """Whether a line has the energy of a group's lines, and raises the rank of their residue."""
-    if len(group) == len(model.data.space):
+def _belongs_to(model: Model, levels: Mapping[int, Level], group: list[int], line: int) -> bool:
+    """Whether a line has the energy of a group's lines. One state shows no degeneracy."""
+    if len(model.data.space) == 1:
         return False
     distance = abs(levels[line].energy - levels[group[0]].energy)
     if distance > _least_distance(model, group[0], line):
         return False
     own, strongest = (energy_budget(model, {k: 1.0}).total for k in (line, group[0]))
-    return own < constants.MULTIPLET_PRECISION * strongest and _full_rank(model, [*group, line])
+    return own < constants.MULTIPLET_PRECISION * strongest
+
+
+def _independent(model: Model, group: list[int]) -> list[int]:
+    """Those of a level's lines that each raise the rank of its residue."""
+    lines = group[:1]
+    for line in group[1:]:
+        if len(lines) < len(model.data.space) and _full_rank(model, [*lines, line]):
+            lines.append(line)
+    return lines
 
 
 def _least_distance(model: Model, first: int, second: int) -> float:
@@ -88,6 +100,8 @@ def _full_rank(model: Model, lines: list[int]) -> bool:
     """Whether the least eigenvalue of these lines' residue stands out from all noise.
 
     With its eigenvector v, that eigenvalue is Σ a·|u†v|², and to first order only a and u move it.
+    What noise would mix between the lines is no error here, as it needs the second eigenstate to
+    be there. What noise makes of a single eigenstate is the floor.
     """
     weights, u = model.lines.weight[lines], model.directions[lines]
     values, vectors = np.linalg.eigh((u.T * weights) @ u.conj())
@@ -97,7 +111,8 @@ def _full_rank(model: Model, lines: list[int]) -> bool:
         gradient[model.index(line, "weight")] += abs(overlap) ** 2
         gradient += 2 * weight * (overlap.conj() * model.overlap_gradient(line, vector)).real
     floor = constants.LEAKAGE_MARGIN * model.leakage
-    return bool(least > max(constants.RANK_SIGNIFICANCE * model.error_of(gradient), floor))
+    error = model.error_of(gradient, without=model.mixing_columns())
+    return bool(least > max(constants.RANK_SIGNIFICANCE * error, floor))
 
 
 def _merged(model: Model, levels: Mapping[int, Level], lines: list[int]) -> Level:
@@ -128,5 +143,4 @@ def _merged(model: Model, levels: Mapping[int, Level], lines: list[int]) -> Leve
             *(member.resolution for member in members),
             *(_least_distance(model, lines[0], line) for line in lines[1:]),
         ),
-        multiplicity=len(lines),
     )

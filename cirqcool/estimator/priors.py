@@ -88,5 +88,6 @@ def loss_widths(data: Data, damping: float) -> np.ndarray:
     meanings = [series.record.meaning for series in data.series]
     surplus = {(meaning.bra, meaning.ket): meaning.surplus for meaning in meanings}
     in_steps = np.array([surplus[bra, ket] for bra, ket in data.entries])
+    share = constants.LOSS_PRIOR_VERIFIED if data.verified else constants.LOSS_PRIOR
     lost = -np.log(np.clip(data.start, _TIGHTEST, 1))
-    return np.hypot(damping * data.step * in_steps, constants.LOSS_PRIOR * lost) + _TIGHTEST
+    return np.hypot(damping * data.step * in_steps, share * lost) + _TIGHTEST

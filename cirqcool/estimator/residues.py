@@ -11,7 +11,7 @@ from scipy import linalg
 
 @dataclass(frozen=True, eq=False)
 class Residues:
-    """Complex arrays with a row for each line. `MatrixModel` has the formula.
+    """Arrays with a row for each line. `MatrixModel` has the formula.
 
     A line's direction u is the unit vector along f_0 + Σ_p z_p·f_p. That keeps it in its block,
     and leaves out the phase and the length of u, which mean nothing.
@@ -22,12 +22,14 @@ class Residues:
         turn: (lines, states − 1). The z_p.
         trotter_slack, noise_slack: (lines, entries). What the step's error and noise add to the
             line's amplitude in each entry.
+        slack_fitted: (lines, entries). Where the first of those may differ from zero.
     """
 
     frames: np.ndarray
     turn: np.ndarray
     trotter_slack: np.ndarray
     noise_slack: np.ndarray
+    slack_fitted: np.ndarray
 
     @staticmethod
     def along(direction: np.ndarray, block: np.ndarray, entries: int) -> "Residues":
@@ -36,8 +38,13 @@ class Residues:
         across = block @ linalg.null_space((direction.conj() @ block)[None])
         frame = np.zeros((size, size), dtype=complex)
         frame[:, : block.shape[1]] = np.column_stack([direction, across])
-        zeros = (np.zeros((1, width), dtype=complex) for width in (size - 1, entries, entries))
-        return Residues(frame[None], *zeros)
+        return Residues(
+            frames=frame[None],
+            turn=np.zeros((1, size - 1), dtype=complex),
+            trotter_slack=np.zeros((1, entries), dtype=complex),
+            noise_slack=np.zeros((1, entries), dtype=complex),
+            slack_fitted=np.zeros((1, entries), dtype=bool),
+        )
 
     def __add__(self, more: "Residues") -> "Residues":
         return Residues(*(np.concatenate([getattr(self, n), getattr(more, n)]) for n in _NAMES))
@@ -69,10 +76,16 @@ class Residues:
     def centred(self) -> "Residues":
         """The same directions with z = 0, so that no direction is far from the next fit's start."""
         frames = self.frames.copy()
-        for frame, direction in zip(frames, self.directions, strict=True):
-            block = frame[:, frame.any(axis=0)]
-            frame[:] = Residues.along(direction, block, entries=0).frames[0]
-        return dataclasses.replace(self, frames=frames, turn=np.zeros_like(self.turn))
+        frames[:, :, 0] = self.directions
+        used = np.linalg.norm(frames, axis=1, keepdims=True) > 0
+        frames, triangles = np.linalg.qr(frames)
+        frames[:, :, 0] *= triangles[:, :1, 0]  # QR may have changed the sign
+        return dataclasses.replace(self, frames=frames * used, turn=np.zeros_like(self.turn))
+
+    def slackened(self, fitted: np.ndarray) -> "Residues":
+        """With a Trotter slack only for these lines and entries."""
+        slack = np.where(fitted, self.trotter_slack, 0)
+        return dataclasses.replace(self, trotter_slack=slack, slack_fitted=fitted)
 
     @functools.cached_property
     def _vectors(self) -> np.ndarray:

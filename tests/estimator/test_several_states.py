@@ -92,6 +92,13 @@ def test_a_lossy_off_diagonal_entry_does_not_pass_for_a_second_eigenstate():
         assert [level.multiplicity for level in estimate(made, settings).levels] == [1, 1]
 
 
+def test_a_degenerate_level_keeps_its_multiplicity_under_noise():
+    overlaps = np.array([[0.75, 0.4, 0.527], [0.75, -0.4, -0.527]])
+    settings = dataclasses.replace(PARTNERS, noisy=True)
+    made = records(settings, [-4, -4, 2], overlaps, 0, shots=10**7, damping=0.25)
+    assert [level.multiplicity for level in estimate(made, settings).levels] == [2, 1]
+
+
 def test_the_jacobian_is_the_derivative_of_the_prediction():
     errors = {step: StepError(step**2 / 10, step**2 / 5, step**2) for step in (0.2, 0.3)}
     settings = dataclasses.replace(ONE_SECTOR, noisy=True, step_errors=errors)
