@@ -48,7 +48,8 @@ def result_of(store: Store, changes: dict[str, Any] | None = None) -> Result:
             "left out. More backend.processor_minutes lower those, and more shots do not."
         )
     warnings = entry.warnings + result.warnings + shortfalls
-    if "trial" in manifest.problem:
+    aimed_elsewhere = changes is not None and not changes.keys().isdisjoint({"energy", "window"})
+    if "trial" in manifest.problem and not aimed_elsewhere:
         warnings += lower_level_warnings(result, Trial(**manifest.problem["trial"]))
     if rounds[-1] is not manifest.stages[-1].rounds[-1] or entry.plan["pilot"]:
         warnings.append("The run is not finished: this result is from part of its shots.")

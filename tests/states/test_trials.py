@@ -26,6 +26,7 @@ def test_a_missed_ground_state_is_warned_of_and_listed(tmp_path):
     assert result.levels[0].energy > -21
     assert warns(result)
     assert warns(cirqcool.analyze(tmp_path))
+    assert not warns(cirqcool.analyze(tmp_path, window=(-15, 0)))
     assert result.exact["levels"][result.exact["missed"][0]]["energy"] == pytest.approx(
         -21.475, abs=1e-3
     )
