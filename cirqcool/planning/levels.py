@@ -79,7 +79,7 @@ class LevelsRecipe(Recipe):
             most_levels=setup.most_levels,
             asymmetry=setup.pairing.asymmetry,
             odd_parts=setup.pairing.odd_parts,
-            gap=cooling.gap or 0.0,
+            gap=0.0 if cooling.gap is None else cooling.gap,
             weight_floor=max(aliased, coherence.false_weight(shift, setup.spread, setup.untwirled)),
             step_errors={
                 step: step_error(setup, step)._replace(gates=gates.get(step, 0))
@@ -98,10 +98,11 @@ class LevelsRecipe(Recipe):
         )
 
     def parameters(self, setup: Setup, tasks: list[Task]) -> dict[str, Any]:
+        given_step = setup.options.circuit.step
         return {
             "tau": self.energy.tau,
             "cutoff": self.energy.cutoff,
-            "step": setup.options.circuit.step or self.energy.step,
+            "step": self.energy.step if given_step is None else given_step,
             "steps": list(self.energy.steps),
             "spacing": tasks[0].schedule.spacing,
         }
@@ -155,7 +156,8 @@ def _theorems(setup: Setup, known: Knowledge, expected_error: float) -> dict[str
     cooling = setup.options.cooling
     if not cooling.filter.single_peak:
         return {}
-    given = {"accuracy": cooling.accuracy or 2 * expected_error, "overlap": known.overlap}
+    accuracy = 2 * expected_error if cooling.accuracy is None else cooling.accuracy
+    given = {"accuracy": accuracy, "overlap": known.overlap}
     observables = setup.problem.observables.values()
     norm = max((sum(abs(c) for s, c in o.items() if s) for o in observables), default=1.0)
     gap = known.assumed_gap(setup)

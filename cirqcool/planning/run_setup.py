@@ -25,6 +25,8 @@ from cirqcool.processor import Processor
 
 #: What the planner assumes of hardware or a model that it knows nothing about.
 _TYPICAL_NOISE = backends.Noise((backends.Depolarizing(0.001, 0.005),))
+#: A spread under this part of the spectrum's width is the root of a rounding error.
+_ROUNDED_SPREAD = 1e-7
 
 
 class Mitigation(NamedTuple):
@@ -95,7 +97,8 @@ class Setup:
         if self.moments is None:
             return None
         low, high = self.design.bounds
-        return self.moments[1] if self.moments[1] > 1e-7 * (high - low) else 0.0
+        _, spread = self.moments
+        return spread if spread > _ROUNDED_SPREAD * (high - low) else 0.0
 
     @functools.cached_property
     def noise(self) -> backends.Noise | None:
@@ -118,8 +121,9 @@ class Setup:
         if table.depolarizing_1q or table.depolarizing_2q:
             sources.append(backends.Depolarizing(table.depolarizing_1q, table.depolarizing_2q))
         if table.t1_us or table.t2_us:
-            t1 = table.t1_us or math.inf
-            sources.append(backends.Relaxation(t1, table.t2_us or 2 * t1, self.processor))
+            t1 = math.inf if table.t1_us is None else table.t1_us
+            t2 = 2 * t1 if table.t2_us is None else table.t2_us  # with no pure dephasing
+            sources.append(backends.Relaxation(t1, t2, self.processor))
         if table.model is not None:
             sources.append(backends.CirqNoise(table.model))
         if any(table.readout):
@@ -153,7 +157,7 @@ class Setup:
         if piece is None:
             return 1.0
         try:
-            return survival(family, piece, self.noise or self._published)
+            return survival(family, piece, self._published if self.noise is None else self.noise)
         except (InputError, NotLocal) as error:
             if self.noise and isinstance(error, InputError):
                 raise
