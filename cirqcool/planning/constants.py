@@ -312,7 +312,7 @@ SHOTS_PER_CIRCUIT = 20
 
 #: The misfit of the nodes' weights, as a part of the error aimed at. A node more gains a factor of
 #: 3.
-NODE_MISFIT = 0.3
+NODE_MISFIT = 0.15
 #: Σ|w| over its least value e^Λ, as the chosen nodes typically have it.
 USUAL_NODE_NORM = 1.4
 #: The Trotter bias grows by this times ωt, as levels that shift apart gather a phase.
@@ -324,8 +324,8 @@ DYNAMICS_GROWTH = 0.5
 MOST_PAIRS = 2000
 #: The memory that one circuit of a response takes, from its schedule to its estimate.
 BYTES_PER_AMPLITUDE = 500
-#: The times of the first series, which parts lines a thirtieth of the spectrum apart outright.
-RESPONSE_POINTS = 32
+#: The times of the first series, which parts lines a fortieth of the spectrum apart outright.
+RESPONSE_POINTS = 40
 #: The fewest times that noise may shorten it to.
 FEWEST_POINTS = 8
 #: Under noise the series gets this part of the longest circuit, and the two filters the rest.
@@ -334,17 +334,21 @@ SERIES_ROOM = 0.6
 START_SHARE = 0.2
 #: The search for lines goes this part of the spectrum's width beyond either end.
 RESPONSE_MARGIN = 0.05
-#: Without noise, cooling aims at this part of the accuracy. That shows weights down to about 10⁻⁴,
-#: for far fewer shots than the response takes.
-RESPONSE_COOLING = 0.02
+#: Cooling aims at this part of the accuracy, which takes a quarter of a frequency's variance.
+RESPONSE_COOLING = 0.5
+#: Where shots are free, cooling goes on until the weight it may have missed is about this. That
+#: takes far fewer shots than the response, and keeps the filter short.
+UNSEEN_BY_FILTER = 3e-5
+#: Twice the series is worth at least this factor in shots for a frequency, and far more for a pair.
+LONGER_SERIES_GAIN = 4.0
 #: A weight is planned to this part of the error aimed at, as weak lines need it for their
 #: frequency.
 RESPONSE_AIM = 0.3
 #: The part of the error aimed at that is left to the filter's leak.
 LEAK_SHARE = 0.7
 #: The lengths of filter that are tried, and its spacings as multiples of the series'.
-FILTER_TIMES = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24)
-FILTER_SPACINGS = (1, 2, 3, 4, 6, 8)
+FILTER_TIMES = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16)
+FILTER_SPACINGS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 20, 24)
 #: Weights of norm 1 count as this part of the allowed leak, which keeps them small.
 FILTER_RIDGE = 0.5
 #: The energies over which the unseen part of the state is spread: many for each time of the filter.

@@ -29,13 +29,18 @@ class Goal:
 
 @dataclass(frozen=True, kw_only=True)
 class CoolingRecipe(Recipe):
-    """A stage of the question of levels, run on the way to another question."""
+    """A stage of the question of levels, run on the way to another question.
+
+    Attributes:
+        repeated: whether it only runs cooling's last stage again, with more shots.
+    """
 
     question: ClassVar[str] = "cooling"
 
     pilot: bool = True
     goal: Goal
     levels: LevelsRecipe
+    repeated: bool = False
 
     def tasks(self, setup: Setup) -> list[Task]:
         return self.levels.tasks(_cooling_setup(setup, self.goal))
@@ -59,6 +64,8 @@ def first_stage(setup: Setup, goal: Goal) -> CoolingRecipe:
 
 def next_stage(setup: Setup, done: list[CoolingRecipe], result: Result) -> CoolingRecipe | None:
     """A further stage of cooling, or None once the result is the last."""
+    if done[-1].repeated:
+        return None
     goal, stages = done[-1].goal, [recipe.levels for recipe in done]
     recipe = levels.PLANNER.next_stage(_cooling_setup(setup, goal), stages, result)
     if recipe is None:

@@ -120,12 +120,12 @@ def asked(setup: Setup) -> bool:
 
 
 def first_stage(setup: Setup) -> CoolingRecipe:
-    """Cooling, well beyond the accuracy, as the filter must know the state's weak levels too."""
+    """Cooling. The level's error enters every frequency, so it gets a part of the accuracy."""
     ResponseSystem.of(setup)  # may refuse, before any shot is spent
     accuracy = setup.options.cooling.accuracy
     assert accuracy is not None
-    share = 1.0 if setup.noisy else constants.RESPONSE_COOLING
-    return cool_first.first_stage(setup, cool_first.Goal(share * accuracy, one_state=True))
+    goal = cool_first.Goal(constants.RESPONSE_COOLING * accuracy, one_state=True)
+    return cool_first.first_stage(setup, goal)
 
 
 def preview(setup: Setup) -> ResponseRecipe:
@@ -142,6 +142,8 @@ def next_stage(setup: Setup, done: list[Any], result: Result) -> Recipe | None:
             return cooling
         if result.target is None:
             return None
+        if (deeper := _deeper_cooling(system, done[-1], result)) is not None:
+            return deeper
         return _main_stage(system, system.cooled(result), cool_first.shots_left(setup, done))
 
     stages = [recipe for recipe in done if isinstance(recipe, ResponseRecipe)]
@@ -156,14 +158,33 @@ def next_stage(setup: Setup, done: list[Any], result: Result) -> Recipe | None:
     so_far = sum(stage.shots for stage in stages if stage.sandwich == last.sandwich)
     more = top_up.growth(setup, budgets, ("shots",)) if result.response else constants.BLIND_GROWTH
     wanted = int(min(so_far * more, max(most_shots(setup), so_far)))
-    sandwich = last.sandwich
-    if any(budget.dominant == "tau" for budget in top_up.missed(setup, frequencies)):
-        sandwich = system.sandwich(system.cooled(result), 2 * sandwich.points)
-    if sandwich.points > last.sandwich.points:
-        return dataclasses.replace(last, shots=wanted, sandwich=sandwich)
+    blurred = any(budget.dominant == "tau" for budget in top_up.missed(setup, frequencies))
+    if result.response and (blurred or more > constants.LONGER_SERIES_GAIN):
+        longer = system.sandwich(system.cooled(result), 2 * last.sandwich.points)
+        if longer.points > last.sandwich.points:
+            shots = max(int(wanted / constants.LONGER_SERIES_GAIN), so_far)
+            return dataclasses.replace(last, shots=shots, sandwich=longer)
     if wanted < (1 + constants.LEAST_TOP_UP) * so_far:
         return None
     return dataclasses.replace(last, shots=wanted - so_far)
+
+
+def _deeper_cooling(
+    system: ResponseSystem, last: CoolingRecipe, result: Result
+) -> CoolingRecipe | None:
+    """The last stage again with more shots, if levels too weak to see could spoil the filter.
+
+    A level of weight w leaks as √w, and the least weight that is seen falls as 1/√shots.
+    """
+    setup = system.setup
+    if last.repeated or setup.noisy or setup.options.cooling.shots is not None:
+        return None
+    excess = system.unseen_weight(result) / constants.UNSEEN_BY_FILTER
+    shots = int(min(last.shots * excess**2, constants.COOLING_SHARE * most_shots(setup)))
+    if shots <= last.shots:
+        return None
+    levels = dataclasses.replace(last.levels, shots=shots)
+    return dataclasses.replace(last, shots=shots, levels=levels, repeated=True)
 
 
 def _main_stage(system: ResponseSystem, cooled: Cooled, shots: int | None) -> ResponseRecipe:

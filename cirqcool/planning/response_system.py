@@ -138,14 +138,21 @@ class ResponseSystem:
         distances = np.array([level.energy - target.energy for level in others])
         doubts = np.array([math.hypot(level.error, level.shift - target.shift) for level in others])
         weights = np.array([max(level.weight, 0.0) / target.weight for level in others])
-        missing = abs(1 - sum(level.weight for level in result.levels)) + result.fit["weight_limit"]
-        gap = min([*abs(distances), self.stepper.frequency / 2])
-        rest = self._continuum(target.energy, gap, missing / target.weight)
+        gap = min(abs(distances), default=self.stepper.frequency / 2)
+        rest = self._continuum(target.energy, gap, self.unseen_weight(result) / target.weight)
         unwanted = Unwanted(
             np.concatenate([distances - doubts, distances, distances + doubts, rest.distances]),
             np.concatenate([np.tile(weights / 3, 3), rest.weights]),
         )
         return Cooled(target.energy, target.weight, unwanted)
+
+    def unseen_weight(self, result: Result) -> float:
+        """The state's weight on levels that cooling has not found."""
+        reachable = self.stepper.setup.most_levels
+        if reachable is not None and reachable <= len(result.levels):
+            return 0.0
+        unexplained = 1 - sum(level.weight for level in result.levels)
+        return max(unexplained, result.fit["weight_limit"] / 2)
 
     def sandwich(self, cooled: Cooled, points: int) -> Sandwich:
         """The filter and the series, which share the steps that noise and duration allow."""

@@ -8,24 +8,20 @@ from collections.abc import Sequence
 from typing import Any
 
 from cirqcool.estimator import Result
-from cirqcool.experiment.definition import Experiment
+from cirqcool.experiment.definition import Experiment, posed_problem
 from cirqcool.report.curve_tables import exact_curve, exact_lines
-from cirqcool.report.summary import Quantity
+from cirqcool.report.summary import ENERGY, Quantity
 
 
-def curve_quantities(
-    experiments: Sequence[Experiment], observables: list[str], operators: list[str]
-) -> list[Quantity]:
-    """The quantities of these experiments, or none if they all ask for levels."""
-    names: list[str] = []
-    for experiment in experiments:
-        if positions := experiment.thermal.beta:
-            own = ["energy", "specific_heat", *observables]
-        else:
-            own, positions = ["survival", *observables], experiment.dynamics.times
-        names += [_column(name, place, len(positions)) for name in own for place in positions]
-    names += [f"{name}_{part}" for name in operators for part in ("frequency", "weight")]
-    return [Quantity.named(name) for name in dict.fromkeys(names)]
+def curve_columns(experiment: Experiment, observables: Sequence[str]) -> tuple[str, ...]:
+    """The quantities that an experiment's curve or lines give. Levels give none."""
+    if experiment.response:
+        operators = posed_problem(experiment).probes
+        return tuple(f"{name}_{part}" for name in operators for part in ("frequency", "weight"))
+    own = ["energy", "specific_heat"] if experiment.thermal.beta else ["survival"]
+    positions = _positions(experiment)
+    names = [*own, *observables]
+    return tuple(_column(name, place, len(positions)) for name in names for place in positions)
 
 
 def curve_cells(result: Result, experiment: Experiment) -> dict[str, Any]:
@@ -33,12 +29,12 @@ def curve_cells(result: Result, experiment: Experiment) -> dict[str, Any]:
     row: dict[str, Any] = {}
 
     def add(name: str, value: float, error: float, exact: float | None) -> None:
-        quantity = Quantity.named(name)
+        quantity = curve_quantity(name)
         row.update(quantity.cells(value, error))
         if exact is not None:
             row.update({quantity.exact: exact, quantity.deviation: value - exact})
 
-    exact, count = exact_curve(result), len(experiment.thermal.beta or experiment.dynamics.times)
+    exact, count = exact_curve(result), len(_positions(experiment))
     for point in result.curve:
         for name, found in point.shown.items():
             true = exact.get(point.position, {}).get(name)
@@ -50,6 +46,15 @@ def curve_cells(result: Result, experiment: Experiment) -> dict[str, Any]:
             add(f"{name}_frequency", line.frequency, line.error, strongest.get("frequency"))
             add(f"{name}_weight", line.weight, line.weight_error, strongest.get("weight"))
     return row
+
+
+def curve_quantity(name: str) -> Quantity:
+    """The columns of one of `curve_columns`. A lone energy has the same as a level's."""
+    return ENERGY if name == ENERGY.value else Quantity.named(name)
+
+
+def _positions(experiment: Experiment) -> tuple[float, ...]:
+    return (*experiment.thermal.beta, *experiment.dynamics.times)
 
 
 def _column(name: str, position: float, count: int) -> str:

@@ -34,7 +34,8 @@ def layout(study: Study) -> Layout:
         )
     free = [name for name in axes if name != panels] or ["repeat"]
     x = _one(plot, "x", free) or _default_x(values, free)
-    y = _names(plot, "y", drawable) or ["energy", *study.observables[:_DEFAULT_OBSERVABLES]]
+    shown = study.curves if study.curves else ["energy", *study.observables]
+    y = _names(plot, "y", drawable) or shown[: 1 + _DEFAULT_OBSERVABLES]
     log = _names(plot, "log", [x, *y] if is_numeric(values[x]) else y)
     lines = [name for name in free if name != x and values[name].nunique(dropna=False) > 1]
     return Layout(x, tuple(y), panels, tuple(lines), tuple(log))

@@ -12,6 +12,7 @@ from cirqcool.estimator import Result
 from cirqcool.experiment.cooling_table import CoolingTable
 from cirqcool.problems import ExactLevel
 from cirqcool.report.summary import ENERGY, SEPARATOR, WEIGHT, Quantity
+from cirqcool.studies.curve_rows import curve_quantity
 from cirqcool.studies.study import Point, Study
 
 Row = dict[str, Any]
@@ -25,6 +26,9 @@ _REMARKS = ("energy_unit", "warnings", "message", "folder")
 def quantities(study: Study) -> list[Quantity]:
     """All that a row has numbers for."""
     estimates = [ENERGY, WEIGHT, *map(Quantity.named, study.observables)]
+    if study.curves:
+        of_levels = estimates if study.base.get("response") else []
+        estimates = list(dict.fromkeys([*of_levels, *map(curve_quantity, study.curves)]))
     counts = []
     if (levels := study.levels) > 1:
         names = ("energy", "gap", *study.observables)
@@ -60,7 +64,7 @@ def measured(result: Result) -> Row:
     """What a run found, on the level that it aimed at."""
     row = {name: result.parameters[name] for name in (*_PARAMETERS, "energy_unit")}
     row |= {name: result.resources[name] for name in _RESOURCES}
-    row["status"] = "ok" if result.target else "no level"
+    row["status"] = "ok" if result.target or result.curve else "no level"
     row["warnings"] = SEPARATOR.join(result.warnings)
     if level := result.target:
         row |= ENERGY.cells(level.energy, level.error)

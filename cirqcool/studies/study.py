@@ -21,17 +21,22 @@ from cirqcool.experiment.processor_files import is_processor_file
 from cirqcool.problems.models.site_observables import is_site_name
 from cirqcool.problems.readers.objects import is_operator
 from cirqcool.problems.readers.text import read_text
+from cirqcool.studies.curve_rows import curve_columns
 from cirqcool.studies.objects import Objects, with_objects
 from cirqcool.studies.sweep import Setting, Sweep, digest, parse_sweep
 
 
 @dataclass(frozen=True)
 class Needs:
-    """The `files` that a point reads, its Python `objects` by tag, and its `observables`' names."""
+    """The `files` that a point reads, its Python `objects` by tag, and its `observables`' names.
+
+    `curves` names its quantities of temperature, dynamics or response.
+    """
 
     files: tuple[str, ...] = ()
     objects: dict[str, Any] = field(default_factory=dict)
     observables: tuple[str, ...] = ()
+    curves: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -65,10 +70,14 @@ class Study:
         return list(dict.fromkeys(name for p in self.points for name in p.needs.observables))
 
     @property
+    def curves(self) -> list[str]:
+        return list(dict.fromkeys(name for p in self.points for name in p.needs.curves))
+
+    @property
     def levels(self) -> int:
         """The most levels that any point asks for."""
         runnable = (self.tables(point) for point in self.points if not point.refusal)
-        return max(int(float(tables["cooling"].get("levels", 1))) for tables in runnable)
+        return max(int(float(tables.get("cooling", {}).get("levels", 1))) for tables in runnable)
 
     def tables(self, point: Point) -> dict[str, Any]:
         """The experiment that a point runs."""
@@ -166,4 +175,4 @@ def _needs(experiment: Experiment, tables: dict[str, Any], objects: Objects) -> 
     if any(map(is_site_name, experiment.observables.values())):  # One may stand for several.
         names = list(posed_problem(experiment).observables)
     sent = objects.for_worker(tables, experiment.hamiltonian.active_space)
-    return Needs(tuple(files), sent, tuple(names))
+    return Needs(tuple(files), sent, tuple(names), curve_columns(experiment, names))

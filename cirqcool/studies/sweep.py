@@ -143,7 +143,7 @@ def _homes(name: str) -> list[str]:
 
 def _require_key(name: str) -> None:
     table, _, key = name.partition(".")
-    if name in _KEYS or (table == "observables" and key):
+    if name in _KEYS or (table in ("observables", "response") and key):
         return
     if homes := _homes(name):
         raise InputError(

@@ -15,8 +15,10 @@ from cirqcool.experiment.definition import Experiment, from_tables, with_changes
 from cirqcool.files import scratch_folder
 from cirqcool.problems import exact_levels
 from cirqcool.problems.storage import problem_from_json
+from cirqcool.runs.exact_comparison import comparison
 from cirqcool.runs.hardware import Submission
 from cirqcool.runs.store import Folder
+from cirqcool.studies.curve_rows import curve_cells
 from cirqcool.studies.objects import with_objects
 from cirqcool.studies.rows import Row, compared, measured, unfinished
 
@@ -94,12 +96,16 @@ def pack(folder: Path) -> Packed:
 def _run(experiment: Experiment, folder: Path, *, exact: bool) -> Row:
     result = execute(experiment, folder, Submission(), plot=False)
     if not exact:
-        return measured(result)
+        return measured(result) | curve_cells(result, experiment)
+    manifest = Folder.read(folder).manifest
+    problem = problem_from_json(manifest.problem)
     try:
-        levels = exact_levels(problem_from_json(Folder.read(folder).manifest.problem))
+        levels = [] if result.curve else exact_levels(problem)
+        if result.curve or result.response:
+            result = comparison(problem, manifest.options)(result)
     except InputError as too_large:  # the estimates stand without their comparison
-        return measured(replace(result, warnings=[*result.warnings, str(too_large)]))
-    return compared(measured(result), levels, experiment.cooling)
+        result, levels = replace(result, warnings=[*result.warnings, str(too_large)]), []
+    return compared(measured(result), levels, experiment.cooling) | curve_cells(result, experiment)
 
 
 def _copied(names: tuple[str, ...], inputs: Mapping[str, bytes], scratch: Path) -> dict[str, Path]:

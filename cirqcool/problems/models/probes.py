@@ -32,7 +32,8 @@ def named_probes(name: str, hamiltonian: Operator, width: int) -> dict[str, Oper
     match = _NAME.fullmatch(_spelling(name))
     assert match is not None
     if match["kind"] == "structure_factor":
-        return _spin_waves(match["axis"] or "z", match["argument"], hamiltonian, width)
+        axis = "z" if match["axis"] is None else match["axis"]
+        return _spin_waves(axis, match["argument"], hamiltonian, width)
     if match["kind"] == "spectral_function" and match["axis"] is None:
         return _ladders(match["argument"], hamiltonian, width)
     if match["kind"] == "absorption" and match["argument"] is None:
