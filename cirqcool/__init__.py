@@ -6,7 +6,7 @@ The names that docs/reference/python.md lists are public. The rest may change.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from cirqcool.errors import CirqcoolError, IncompleteRun, InputError, StorageError
+from cirqcool.errors import CirqcoolError, CirqcoolWarning, IncompleteRun, InputError, StorageError
 
 if TYPE_CHECKING:
     from cirqcool.api import analyze, export_counts, plan, run
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "CirqcoolError",
+    "CirqcoolWarning",
     "Experiment",
     "IncompleteRun",
     "InputError",

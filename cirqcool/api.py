@@ -13,7 +13,7 @@ import cirq_google
 from cirqcool import files
 from cirqcool.backends import SamplerBackend
 from cirqcool.backends.base import Backend, Progress, Remote, silent
-from cirqcool.errors import InputError
+from cirqcool.errors import InputError, warn
 from cirqcool.estimator import Result
 from cirqcool.experiment.definition import Experiment, posed_problem
 from cirqcool.experiment.options import Options
@@ -22,6 +22,7 @@ from cirqcool.planning.run_setup import Setup, local_processor
 from cirqcool.planning.simulation import simulator
 from cirqcool.planning.state_choice import with_chosen_states
 from cirqcool.problems.storage import problem_from_json
+from cirqcool.progress import resumable, shown
 from cirqcool.report.exports import write_counts
 from cirqcool.report.plots import save_spectrum
 from cirqcool.runs import hardware
@@ -35,11 +36,21 @@ from cirqcool.runs.stored_result import result_of, stored_records
 
 
 def plan(experiment: Experiment, *, engine: cirq_google.Engine | None = None) -> Plan:
-    """What running an experiment would do and cost. No shot is taken and nothing is simulated."""
+    """What running an experiment would do and cost. No shot is taken and nothing is simulated.
+
+    Args:
+        experiment: what to plan.
+        engine: a Quantum Engine client, in place of one with the default credentials.
+
+    Returns:
+        The plan. Its warnings are also raised as `CirqcoolWarning`.
+    """
     problem, backend = posed_problem(experiment), experiment.backend
     remote = backend.kind == "engine"
     processor = hardware.processor(backend, engine) if remote else local_processor(backend)
-    return Plan(with_chosen_states(Setup(experiment, problem, processor)))
+    planned = Plan(with_chosen_states(Setup(experiment, problem, processor)))
+    warn(planned.to_dict()["warnings"])
+    return planned
 
 
 def run(
@@ -53,20 +64,29 @@ def run(
     confirm: bool | Callable[[Any], bool] = False,
     retry: bool = False,
 ) -> Result:
-    """Cool, and return the levels and observables.
+    """Run an experiment: plan, compile, take the shots, and estimate.
 
     Args:
         experiment: what to run.
         sampler: takes the shots in place of qsim.
         out: a run folder. Running again resumes, and a larger `shots` adds what is missing.
         exact: also diagonalise, for comparison. No estimate depends on it.
-        progress: called with a description, the work done and the work in all.
+        progress: called with a description, the work done and the work in all. Without it, long
+            work shows a bar in a notebook or a terminal.
         engine: a Quantum Engine client, in place of one with the default credentials.
         confirm: whether hardware time may be spent, or a function that decides from its cost.
         retry: submit failed Engine jobs again.
+
+    Returns:
+        The estimates. Their warnings are also raised as `CirqcoolWarning`.
     """
     submission = hardware.Submission(engine, confirm, retry)
-    return execute(experiment, out, submission, sampler=sampler, exact=exact, progress=progress)
+    _check(experiment, out, sampler)
+    on_engine = experiment.backend.kind == "engine"
+    with resumable(out, remote=on_engine), shown(progress) as report:
+        result = execute(experiment, out, submission, sampler=sampler, exact=exact, progress=report)
+    warn(result.warnings)
+    return result
 
 
 def analyze(
@@ -87,8 +107,12 @@ def analyze(
         energy: take the level at this energy.
         window: report only the levels in this interval. In a series, also seek them there.
         estimator: "fit" or "peaks".
-        function, tau: another filter for D(E).
+        function: another cooling function for D(E).
+        tau: another imaginary time for D(E).
         exact: also diagonalise, for comparison. A series has no Hamiltonian for that.
+
+    Returns:
+        The estimates. Their warnings are also raised as `CirqcoolWarning`.
     """
     given = {"energy": energy, "window": window, "estimator": estimator, "function": function}
     changes = {key: value for key, value in (given | {"tau": tau}).items() if value is not None}
@@ -96,16 +120,24 @@ def analyze(
     if not isinstance(source, Path) or source.is_file() or _names_missing_table(source):
         if exact:
             raise InputError("A series has no Hamiltonian to diagonalise. Leave out `exact`.")
-        return series_result(source, changes)
-    store = Folder.read(source)
-    result = result_of(store, changes)
-    if exact:
-        return comparison(problem_from_json(store.manifest.problem), store.manifest.options)(result)
+        result = series_result(source, changes)
+    else:
+        store = Folder.read(source)
+        result = result_of(store, changes)
+        if exact:
+            problem = problem_from_json(store.manifest.problem)
+            result = comparison(problem, store.manifest.options)(result)
+    warn(result.warnings)
     return result
 
 
 def export_counts(folder: str | os.PathLike, path: str | os.PathLike) -> None:
-    """Write all the counts in a run folder as CSV."""
+    """Write all the counts in a run folder as CSV.
+
+    Args:
+        folder: a run folder.
+        path: the file to write.
+    """
     write_counts(stored_records(Folder.read(Path(folder))), Path(path))
 
 

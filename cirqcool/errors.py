@@ -1,6 +1,7 @@
 """The errors that cirqcool raises on purpose. Each message gives the cause and the remedy."""
 
 import difflib
+import warnings
 from collections.abc import Iterable
 
 
@@ -18,6 +19,16 @@ class StorageError(CirqcoolError):
 
 class IncompleteRun(CirqcoolError):
     """Counts are still missing, because jobs are waiting or have failed."""
+
+
+class CirqcoolWarning(UserWarning):
+    """Something to beware of in a result or a plan, such as a bias that the errors leave out."""
+
+
+def warn(messages: Iterable[str]) -> None:
+    """Raise each message as a warning, at the line that called our caller."""
+    for message in messages:
+        warnings.warn(message, CirqcoolWarning, stacklevel=3)
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import warnings
 from importlib import metadata
 from typing import Annotated
 
@@ -9,7 +10,7 @@ import typer
 
 from cirqcool.cli import engine, experiments, studies
 from cirqcool.cli.terminal import complain
-from cirqcool.errors import CirqcoolError, InputError, StorageError
+from cirqcool.errors import CirqcoolError, CirqcoolWarning, InputError, StorageError
 
 app = typer.Typer(
     help="Find eigenenergies and eigenstate observables by universal quantum algorithmic cooling.",
@@ -49,7 +50,9 @@ def main(arguments: list[str] | None = None) -> None:
         if hasattr(stream, "reconfigure"):  # not every console can show τ and ±
             stream.reconfigure(errors="replace")
     try:
-        app(arguments, prog_name="cirqcool")
+        # Each command prints its warnings itself, after its tables.
+        with warnings.catch_warnings(action="ignore", category=CirqcoolWarning):
+            app(arguments, prog_name="cirqcool")
     except CirqcoolError as error:
         complain(f"Error: {error}")
         sys.exit(2 if isinstance(error, InputError | StorageError) else 1)

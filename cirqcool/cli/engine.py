@@ -9,6 +9,7 @@ import typer
 from cirqcool.cli import terminal
 from cirqcool.cli.terminal import AsJson, Folder, Retry, Yes
 from cirqcool.errors import InputError
+from cirqcool.progress import resumable
 
 if TYPE_CHECKING:
     from cirqcool.experiment.definition import Experiment
@@ -77,7 +78,7 @@ def _advance(
         raise InputError(
             '`submit` needs kind = "engine" or "files" in [backend]. On qsim, use `cirqcool run`.'
         )
-    with terminal.progress() as bar:
+    with terminal.progress() as bar, resumable(folder, remote=table.kind == "engine"):
         confirm = terminal.confirmation(bar, yes=yes or table.rehearsal)
         submission = Submission(confirm=confirm, retry=retry, submit=submit, wait=False)
         result = execute(experiment, folder, submission, progress=bar)

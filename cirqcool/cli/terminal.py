@@ -3,14 +3,14 @@
 import contextlib
 import json
 import sys
-import time
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from rich.console import Console, RenderableType
-from rich.progress import Progress, TimeElapsedColumn
+
+from cirqcool.progress import Bar
 
 if TYPE_CHECKING:
     from cirqcool.estimator import Result
@@ -19,11 +19,9 @@ File = Annotated[Path, typer.Argument(help="An experiment file.", show_default=F
 Folder = Annotated[Path, typer.Argument(help="A run folder.", show_default=False)]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
 Exact = Annotated[bool, typer.Option("--exact", help="Show exact values beside the estimates.")]
-Plot = Annotated[Path | None, typer.Option(help="Draw D(E) into this PNG, PDF or SVG file.")]
+Plot = Annotated[Path | None, typer.Option(help="Draw the result into this PNG, PDF or SVG file.")]
 Yes = Annotated[bool, typer.Option("--yes", help="Spend hardware time without asking.")]
 Retry = Annotated[bool, typer.Option("--retry", help="Submit failed Engine jobs again.")]
-
-_LOG_SECONDS = 5.0
 
 
 def complain(message: str) -> None:
@@ -55,41 +53,16 @@ def show_result(result: "Result", *, as_json: bool, plot: Path | None = None) ->
         complain(f"The figure is in {plot}")
 
 
-class Bar:
-    """Progress as a bar on a terminal, and in a log as a line every few seconds."""
-
-    def __init__(self) -> None:
-        self._console = Console(stderr=True)
-        columns = *Progress.get_default_columns(), TimeElapsedColumn()
-        self._bar = Progress(*columns, console=self._console, transient=True)
-        self._task = self._bar.add_task("Starting")
-        self._name = ""
-        self._began = self._logged = time.monotonic()
-
-    def __call__(self, name: str, done: float, total: float) -> None:
-        now = time.monotonic()
-        if name != self._name:
-            self._name, self._began = name, now
-            self._bar.reset(self._task, description=name)
-        if self._console.is_terminal:
-            self._bar.update(self._task, completed=done, total=total)
-            self._bar.start()
-        elif done and now - self._logged > _LOG_SECONDS:
-            self._logged = now
-            left = (now - self._began) * (total - done) / done
-            complain(f"{name}: {done / total:.0%}, about {left:.0f} s left")
-
-    def clear(self) -> None:
-        """Take the bar off the screen until there is more progress."""
-        if self._console.is_terminal:
-            self._bar.stop()
-
-
 @contextlib.contextmanager
 def progress() -> Iterator[Bar]:
     bar = Bar()
     try:
         yield bar
+    except KeyboardInterrupt as interrupt:
+        bar.clear()
+        for note in getattr(interrupt, "__notes__", ()):
+            complain(note)
+        raise
     finally:
         bar.clear()
 

@@ -9,6 +9,7 @@ from scipy import special
 from cirqcool.counts import Record
 from cirqcool.estimator import constants
 from cirqcool.estimator.data import Data
+from cirqcool.estimator.fitted_series import fitted_series
 from cirqcool.estimator.gaps import gaps, separation
 from cirqcool.estimator.level_warnings import level_notes, level_warnings, listed, pair_warnings
 from cirqcool.estimator.levels import fitted_levels, initial_signal, weight_limit
@@ -108,7 +109,8 @@ def estimate_from(
     return Result(
         levels=reported,
         observables=observables,
-        spectrum=mean_spectrum(model.data),
+        spectrum=mean_spectrum(model),
+        series=fitted_series(model),
         target=None if first is None else reported[first],
         gaps=gaps(model, found, rules),
         levels_wanted=settings.levels,

@@ -2,12 +2,18 @@
 
 import dataclasses
 import math
+import os
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from cirqcool.estimator.curves import ResponseLine, ThermalPoint, TimePoint, broadened
+from cirqcool.rounding import as_arguments
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
 
 _ADVICE = {
     "shots": "take more shots",
@@ -22,7 +28,17 @@ _ADVICE = {
 
 @dataclass(frozen=True)
 class Budget:
-    """The parts of an error, each one standard deviation. They add in quadrature."""
+    """The parts of an error, each one standard deviation. They add in quadrature.
+
+    Attributes:
+        shots: the scatter of the counts.
+        tau: neighbouring levels that were not told apart.
+        cutoff: the times that the filter leaves out.
+        trotter: the finite length of a step.
+        energy: the error of the energy at which the filter was aimed.
+        noise: the bias that noise leaves after mitigation.
+        sampling: the product states that a thermal average leaves out.
+    """
 
     shots: float = 0.0
     tau: float = 0.0
@@ -34,14 +50,17 @@ class Budget:
 
     @property
     def total(self) -> float:
+        """The whole error."""
         return math.hypot(*dataclasses.astuple(self))
 
     @property
     def dominant(self) -> str:
+        """The name of the largest part."""
         return max(_ADVICE, key=lambda part: getattr(self, part))
 
     @property
     def advice(self) -> str:
+        """How to lower the largest part."""
         return _ADVICE[self.dominant]
 
     def scaled(self, factor: float) -> "Budget":
@@ -53,44 +72,58 @@ class Budget:
         return parts | {"dominant": self.dominant, "advice": self.advice}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Estimate:
     """An observable's value in the eigenstate at `energy`, or the gap up to that level.
 
-    If `mixture` is true, the level is unresolved, and the value may be that of several eigenstates
-    together. The error allows for that.
+    Attributes:
+        value: the estimate.
+        error: one standard deviation of it, bias included. `budget` has the parts.
+        mixture: whether the level is unresolved, so that the value may be that of several
+            eigenstates together. The error allows for that.
     """
 
     value: float
+    error: float = field(init=False)
     energy: float
     budget: Budget
     mixture: bool = False
 
-    @property
-    def error(self) -> float:
-        return self.budget.total
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "error", self.budget.total)
+
+    def __repr__(self) -> str:
+        mixture = ", mixture=True" if self.mixture else ""
+        value = as_arguments("value", self.value, self.error)
+        return f"Estimate({value}, energy={self.energy:.6g}{mixture})"
 
     def to_dict(self) -> dict[str, Any]:
         plain = {name: float(getattr(self, name)) for name in ("value", "error", "energy")}
         return plain | {"mixture": bool(self.mixture), "budget": self.budget.to_dict()}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Level:
     """An eigenenergy, and the initial state's weight on it.
 
-    A level that is not `resolved` may stand for several. Even one that is could be two, closer
-    together than `resolution`. `damping` is the rate at which its signal decays, and `shift`
-    the Trotter shift at the finest step that extrapolation has removed from `energy`.
-
-    With several initial states, `weight` is the mean of their `state_weights`, and `multiplicity`
-    counts the independent eigenstates that they show here. `separation` is the distance to the
-    nearest level that no combination of the states tells from this one, if any was seen.
-    `observables` are given on the result's `targets`; on a degenerate level they are the mean over
-    its eigenstates.
+    Attributes:
+        energy: the estimate.
+        error: one standard deviation of it, bias included. `budget` has the parts.
+        weight: the squared overlap of the initial state with the level, with its `weight_error`.
+            With several initial states, it is the mean of their `state_weights`.
+        resolved: false if the level may stand for several.
+        resolution: two levels that are closer than this could pass for one, even a resolved one.
+        damping: the rate at which the level's signal decays.
+        shift: the Trotter shift at the finest step, which extrapolation has removed from `energy`.
+        multiplicity: how many independent eigenstates the initial states show here.
+        separation: the distance to the nearest level that no combination of the states tells from
+            this one, if any was seen.
+        observables: an `Estimate` by name, on each of the result's `targets`. On a degenerate
+            level it is the mean over the eigenstates.
     """
 
     energy: float
+    error: float = field(init=False)
     weight: float
     weight_error: float
     budget: Budget
@@ -103,9 +136,19 @@ class Level:
     separation: float | None = None
     observables: dict[str, Estimate] = field(default_factory=dict, hash=False)
 
-    @property
-    def error(self) -> float:
-        return self.budget.total
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "error", self.budget.total)
+
+    def __repr__(self) -> str:
+        parts = [
+            as_arguments("energy", self.energy, self.error),
+            as_arguments("weight", self.weight, self.weight_error, "weight_error"),
+        ]
+        if self.multiplicity > 1:
+            parts.append(f"multiplicity={self.multiplicity}")
+        if not self.resolved:
+            parts.append("resolved=False")
+        return f"Level({', '.join(parts)})"
 
     def to_dict(self) -> dict[str, Any]:
         numbers = ("energy", "error", "weight", "weight_error", "resolution", "damping")
@@ -121,18 +164,47 @@ class Level:
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """D(E) on a grid of energies, with its shot noise."""
+    """D(E) on a grid of energies, with its shot noise, and the D(E) of the `fitted` series."""
 
     energies: np.ndarray
     values: np.ndarray
     errors: np.ndarray
+    fitted: np.ndarray | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """G(t) = ⟨ψ|exp(−i(H − offset)t)|ψ⟩ at the finest step, as measured and as fitted.
+
+    Attributes:
+        times: the time of each circuit.
+        parts: a phase factor for each, such that it measures Re(part·G).
+        values: the measured means, less the constant that an uneven readout adds.
+        errors: their standard deviations.
+        fitted: the fit's values of those means.
+        curve: the fitted G, which is complex, at the dense `curve_times`.
+    """
+
+    times: np.ndarray
+    parts: np.ndarray
+    values: np.ndarray
+    errors: np.ndarray
+    fitted: np.ndarray
+    curve_times: np.ndarray
+    curve: np.ndarray
+    offset: float
+
+    @property
+    def residuals(self) -> np.ndarray:
+        """Each mean less its fit, in units of its error."""
+        return (self.values - self.fitted) / self.errors
 
 
 #: For the questions that measure no D(E).
 NO_SPECTRUM = Spectrum(np.zeros(0), np.zeros(0), np.zeros(0))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """Levels in ascending order, observables, and what it took to get them.
 
@@ -161,6 +233,48 @@ class Result:
     dynamics: list[TimePoint] = field(default_factory=list)
     response: dict[str, list[ResponseLine]] = field(default_factory=dict)
     state: dict[str, Any] | None = None
+    series: Series | None = None
+
+    def plot(self, path: str | os.PathLike | None = None) -> "Figure":
+        """Draw the answer to the run's question.
+
+        For levels, that is D(E) and the series in time, each with its fit. For the other questions
+        it is a panel for each quantity or operator.
+
+        Args:
+            path: a PNG, PDF or SVG file to save the figure in.
+
+        Returns:
+            A Matplotlib figure. A notebook shows it if it is the last value of a cell.
+        """
+        from cirqcool.report import views
+
+        return views.result_figure(self, path)
+
+    def to_dataframe(self, table: str | None = None) -> "pd.DataFrame":
+        """The estimates as a pandas table, each with its error in the next column.
+
+        Args:
+            table: "levels", "observables", "gaps", "thermal", "dynamics" or "response". By default,
+                the one that answers the run's question.
+
+        Returns:
+            A row for each level, β, time or line. Those of levels, β and times have the columns
+            NAME and NAME_error for each observable.
+        """
+        from cirqcool.report import views
+
+        return views.result_frame(self, table)
+
+    def __repr__(self) -> str:
+        from cirqcool.report import views
+
+        return views.result_repr(self)
+
+    def _repr_html_(self) -> str:
+        from cirqcool.report import views
+
+        return views.result_html(self)
 
     @property
     def curve(self) -> list[ThermalPoint | TimePoint]:

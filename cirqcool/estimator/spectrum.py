@@ -35,8 +35,8 @@ def fourier_sum(series: Signal, terms: np.ndarray, energies: np.ndarray) -> np.n
     return lattice_sum(times, terms, energies, series.record.meaning.spacing).real
 
 
-def spectrum(series: Signal, settings: Settings) -> Spectrum:
-    """D(E) across the search interval, at about twenty points to a peak."""
+def spectrum(series: Signal, fitted: np.ndarray, settings: Settings) -> Spectrum:
+    """D(E) across the search interval, from the measured means and from the `fitted` ones."""
     low, high = settings.search
     points = int(np.clip(_DENSITY * settings.tau * (high - low), _FEWEST_POINTS, _MOST_POINTS))
     energies = np.linspace(low, high, points)
@@ -51,4 +51,5 @@ def spectrum(series: Signal, settings: Settings) -> Spectrum:
         phases = np.exp(1j * np.outer(coarse, series.record.times[:, 0]))
         scatter = [batch_variance(series, (weights * row).real) for row in phases]
         variance = np.maximum(variance, np.interp(shifted, coarse, scatter))
-    return Spectrum(energies, values, np.sqrt(variance.clip(min=0)))
+    of_fit = fourier_sum(series, weights * fitted, shifted)
+    return Spectrum(energies, values, np.sqrt(variance.clip(min=0)), of_fit)

@@ -5,7 +5,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import cirq
 import numpy as np
@@ -14,6 +14,7 @@ from pydantic import field_validator
 
 from cirqcool.errors import InputError, suggestion
 from cirqcool.experiment.hamiltonian_table import HamiltonianTable, OperatorInput
+from cirqcool.experiment.keys import Tables
 from cirqcool.experiment.options import Options
 from cirqcool.experiment.problem_building import build_problem
 from cirqcool.experiment.processor_files import is_processor_file
@@ -47,12 +48,24 @@ class Experiment(Options):
     response: dict[str, OperatorInput] = pydantic.Field(default_factory=dict)
     directory: Path = Path()
 
-    def __init__(self, /, **tables: Any) -> None:
+    def __init__(self, /, **tables: Unpack[Tables]) -> None:
         try:
-            super().__init__(**with_defaults(tables))
+            super().__init__(**with_defaults(dict(tables)))
         except pydantic.ValidationError as error:
             raise InputError(explain(error)) from None
         check_question(self)
+
+    def __repr__(self) -> str:
+        from cirqcool.report import views
+
+        return views.experiment_repr(given_tables(self))
+
+    __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        from cirqcool.report import views
+
+        return views.experiment_html(given_tables(self))
 
     @pydantic.model_validator(mode="before")
     @classmethod
@@ -100,9 +113,10 @@ class Experiment(Options):
 def given_tables(experiment: Experiment) -> dict[str, Any]:
     """The keys that an experiment was given, as dictionaries by table."""
     tables: dict[str, Any] = {}
-    for name, table in experiment:
+    for name in Tables.__annotations__:
+        table = getattr(experiment, name)
         if isinstance(table, Table) and table.model_fields_set:
-            tables[name] = {key: getattr(table, key) for key in table.model_fields_set}
+            tables[name] = {key: value for key, value in table if key in table.model_fields_set}
         elif name in _NAMED_TABLES and table:
             tables[name] = dict(table)
     return tables

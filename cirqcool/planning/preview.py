@@ -1,5 +1,6 @@
 """What a run would do, with no shot taken."""
 
+import copy
 import functools
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,7 +18,7 @@ from cirqcool.planning.stage import Order, Stage
 from cirqcool.planning.state_choice import best_state
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Plan:
     """The parameters, the cost and the circuits of an experiment's main stage."""
 
@@ -25,6 +26,20 @@ class Plan:
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as the JSON that the command line prints."""
+        return copy.deepcopy(self._summary)
+
+    def __repr__(self) -> str:
+        from cirqcool.report import views
+
+        return views.plan_repr(self)
+
+    def _repr_html_(self) -> str:
+        from cirqcool.report import views
+
+        return views.plan_html(self)
+
+    @functools.cached_property
+    def _summary(self) -> dict[str, Any]:
         cost = resources.resources(self._stage, [self._stage.recipe.shots])
         outlook = self._stage.recipe.outlook(self._setup)
         warnings = resources.warnings(self._stage, cost) + outlook.warnings

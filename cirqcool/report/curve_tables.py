@@ -3,7 +3,7 @@
 from typing import Any
 
 from cirqcool.estimator import Result
-from cirqcool.report.cells import with_error
+from cirqcool.rounding import with_error
 
 Rows = tuple[list[str], list[list[str]]]
 

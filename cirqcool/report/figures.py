@@ -11,11 +11,22 @@ from cirqcool.errors import InputError
 #: Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 FORMATS = (".png", ".pdf", ".svg")
+_FILE_DPI = 160
+_NOTEBOOK_DPI = 100
+
+
+class _ShownFigure(Figure):
+    """A figure that a notebook shows even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", dpi=_NOTEBOOK_DPI)
+        return buffer.getvalue()
 
 
 def new_figure(width: float = 6.4, height: float = 3.8) -> Figure:
     """A figure that needs no display and touches no global state."""
-    return Figure(figsize=(width, height), layout="constrained")
+    return _ShownFigure(figsize=(width, height), layout="constrained")
 
 
 def literal(text: str) -> str:
@@ -32,5 +43,5 @@ def save(figure: Figure, path: Path) -> None:
     require_format(path)
     buffer = io.BytesIO()
     undated = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}.get(path.suffix.lower())
-    figure.savefig(buffer, format=path.suffix[1:].lower(), dpi=160, metadata=undated)
+    figure.savefig(buffer, format=path.suffix[1:].lower(), dpi=_FILE_DPI, metadata=undated)
     files.write_bytes(path, buffer.getvalue())

@@ -13,10 +13,10 @@ import jinja2
 import pandas as pd
 
 from cirqcool import files
-from cirqcool.report.cells import with_error
 from cirqcool.report.figures import save
 from cirqcool.report.study_figure import Layout, draw_study
 from cirqcool.report.summary import SEPARATOR, WEIGHT, Quantity, groups, mean, rms_deviation
+from cirqcool.rounding import with_error
 
 _MOST_SETTINGS = 500
 _MOST_REMARKS = 30

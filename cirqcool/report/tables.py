@@ -10,8 +10,8 @@ from rich.table import Table
 from rich.text import Text
 
 from cirqcool.estimator import Result
-from cirqcool.report.cells import with_error
 from cirqcool.report.curve_tables import curve_rows, response_rows
+from cirqcool.rounding import with_error
 
 _CONTROLS = {"reference": "reference state", "controlled": "controlled evolution"}
 _DIAGRAM_MOMENTS = 24
@@ -34,7 +34,7 @@ def printable(text: str) -> str:
 
 
 def result_tables(result: Result) -> RenderableType:
-    if not result.fit:  # temperature and dynamics have no levels
+    if result.curve:  # temperature and dynamics have no levels
         return _spaced([table(*curve_rows(result)), _facts(_summary(result))])
     parts: list[RenderableType] = [_levels(result) if result.levels else Text("No levels found.")]
     if result.exact and result.exact.get("missed"):
@@ -103,13 +103,14 @@ def _observables(result: Result) -> Table:
     for estimates, exact in on_levels:
         for name, found in estimates.items():
             value = with_error(found.value, found.error)
-            row = [name, value, f"{found.energy:.6g}", found.budget.dominant]
+            largest = found.budget.dominant + (" (mixture)" if found.mixture else "")
+            row = [name, value, f"{found.energy:.6g}", largest]
             rows.append([*row, f"{exact[name]:.6f}"] if compared else row)
     return table([*columns, "Exact"] if compared else columns, rows)
 
 
 def _in_unit(name: str, result: Result) -> str:
-    unit = result.parameters["energy_unit"]
+    unit = result.parameters.get("energy_unit")
     return f"{name} ({unit})" if unit else name
 
 
@@ -121,6 +122,14 @@ def _exact_level(result: Result, place: int) -> dict[str, Any]:
 
 
 def _summary(result: Result) -> Iterator[tuple[str, str]]:
+    if result.resources:  # one that comes straight from the estimator has none
+        yield from _spending(result)
+    if result.fit:
+        yield from _fit_facts(result)
+    yield from (("Note", note) for note in result.notes)
+
+
+def _spending(result: Result) -> Iterator[tuple[str, str]]:
     cost = result.resources
     spent = f"{cost['shots']:,} shots of {cost['circuits']:,} circuits"
     if result.parameters["backend"] == "series":
@@ -131,9 +140,6 @@ def _summary(result: Result) -> Iterator[tuple[str, str]]:
         gates = f"up to {cost['max_two_qubit_gates']:,} two-qubit gates"
         yield "Cost", f"{spent} on {cost['qubits']} qubits, {gates}"
         yield from _processor_time(cost)
-    if result.fit:
-        yield from _fit_facts(result)
-    yield from (("Note", note) for note in result.notes)
 
 
 def _fit_facts(result: Result) -> Iterator[tuple[str, str]]:

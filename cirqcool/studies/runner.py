@@ -1,7 +1,7 @@
 """Running a study from its file to its table, figure and report."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
@@ -9,9 +9,10 @@ from typing import Any
 import pandas as pd
 
 from cirqcool import machine
-from cirqcool.backends.base import Progress, silent
-from cirqcool.errors import InputError
+from cirqcool.backends.base import Progress
+from cirqcool.errors import InputError, warn
 from cirqcool.experiment.definition import Experiment
+from cirqcool.progress import resumable, shown
 from cirqcool.report.study_report import write_report
 from cirqcool.studies import folder, pools, rows
 from cirqcool.studies.cluster import cluster
@@ -37,14 +38,29 @@ def run_study(
         sweep: the [sweep] table, such as {"noise.readout": [0, 0.02]}, if `study` has none.
         workers: the number of local processes, by default one for each core.
         scheduler: the address of a Dask scheduler, whose workers then run the points.
-        progress: called with a description, the points done and the points to do.
+        progress: called with a description, the points done and the points to do. Without it,
+            long work shows a bar in a notebook or a terminal.
+
+    Returns:
+        The rows of results.csv. A `CirqcoolWarning` counts the points that have warnings or did
+        not finish.
     """
     loaded, path = load_study(study, sweep), Path(out)
     figure, place = layout(loaded), _pool(workers, scheduler)
-    with place as pool, folder.open_study(path, loaded):
-        frame = rows.table(loaded, _run_points(loaded, path, pool, progress or silent))
+    with resumable(out), shown(progress) as report, place as pool, folder.open_study(path, loaded):
+        frame = rows.table(loaded, _run_points(loaded, path, pool, report))
         write_report(frame, rows.quantities(loaded), figure, path, loaded.title, loaded.text)
+    warn(_shortcomings(frame))
     return frame
+
+
+def _shortcomings(frame: pd.DataFrame) -> Iterator[str]:
+    for column, fault in (("message", "did not finish"), ("warnings", "have warnings")):
+        if len(texts := frame[column][frame[column] != ""]):
+            yield (
+                f"{len(texts)} of {len(frame)} points {fault}; see the column {column!r}. "
+                f"The first says: {texts.iloc[0]}"
+            )
 
 
 def _pool(workers: int | None, scheduler: str | None) -> AbstractContextManager[pools.Pool]:
