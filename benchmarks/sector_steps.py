@@ -14,7 +14,7 @@ from pyscf import gto, scf
 from threadpoolctl import threadpool_limits
 
 from benchmarks.large_problems import CASES
-from benchmarks.timing import print_table, timed
+from benchmarks.timing import cpu_seconds, print_table, timed
 from cirqcool import Experiment, compiler
 from cirqcool.backends.simulator import fusion
 from cirqcool.backends.simulator.kernel import Device, Program
@@ -33,10 +33,6 @@ class Sector(NamedTuple):
     states: int
     setup: float
     step: float
-
-
-def cpu_seconds(work: Callable[[], object], repeats: int = 3) -> float:
-    return min(timed(work)[0].cpu for _ in range(repeats))
 
 
 def family_of(tables: dict[str, Any]) -> Family:

@@ -65,6 +65,11 @@ def timed(work: Callable[[], Value]) -> tuple[Times, Value]:
     return Times(end.wall - start.wall, end.cpu - start.cpu), value
 
 
+def cpu_seconds(work: Callable[[], object], repeats: int = 3) -> float:
+    """The least processor time of a few runs."""
+    return min(timed(work)[0].cpu for _ in range(repeats))
+
+
 def import_times(repeats: int = 3) -> Times:
     """The best of a few starts that import the libraries which any such program needs."""
     command = [sys.executable, "-c", "import cirq, cirq_google, qsimcirq, openfermion"]
