@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from cirqcool.estimator import constants
+from cirqcool.rounding import as_arguments
 
 if TYPE_CHECKING:
     from cirqcool.estimator.results import Budget
@@ -18,17 +19,17 @@ class Quantity:
     """A measured number. Its `error` is one standard deviation, and `budget` has the parts."""
 
     value: float
+    error: float = field(init=False)
     budget: Budget
 
-    @property
-    def error(self) -> float:
-        return self.budget.total
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "error", self.budget.total)
 
     def to_dict(self) -> dict[str, Any]:
         return {"value": float(self.value), "error": self.error, "budget": self.budget.to_dict()}
 
     def __repr__(self) -> str:
-        return f"Quantity(value={self.value:.6g}, error={self.error:.2g})"
+        return f"Quantity({as_arguments('value', self.value, self.error)})"
 
 
 @dataclass(frozen=True)
@@ -124,18 +125,16 @@ class ResponseLine:
     """
 
     frequency: float
+    error: float = field(init=False)
     budget: Budget
     weight: float
+    weight_error: float = field(init=False)
     weight_budget: Budget
     resolved: bool = True
 
-    @property
-    def error(self) -> float:
-        return self.budget.total
-
-    @property
-    def weight_error(self) -> float:
-        return self.weight_budget.total
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "error", self.budget.total)
+        object.__setattr__(self, "weight_error", self.weight_budget.total)
 
     def to_dict(self) -> dict[str, Any]:
         numbers = ("frequency", "error", "weight", "weight_error")
@@ -143,10 +142,9 @@ class ResponseLine:
         return plain | {"resolved": bool(self.resolved), "budget": self.budget.to_dict()}
 
     def __repr__(self) -> str:
-        return (
-            f"ResponseLine(frequency={self.frequency:.6g}, error={self.error:.2g}, "
-            f"weight={self.weight:.4g}, weight_error={self.weight_error:.2g})"
-        )
+        frequency = as_arguments("frequency", self.frequency, self.error)
+        weight = as_arguments("weight", self.weight, self.weight_error, "weight_error")
+        return f"ResponseLine({frequency}, {weight})"
 
 
 def strong_lines(lines: list[ResponseLine], accuracy: float) -> list[ResponseLine]:

@@ -12,6 +12,8 @@ from cirqcool.estimator.results import Series
 _POINTS_PER_RADIAN = 3
 _FEWEST_POINTS = 400
 _MOST_POINTS = 20_000
+#: Phases that agree to this many decimals are one, however a file rounded them.
+_PHASE_DECIMALS = 3
 
 
 def fitted_series(model: Model) -> Series:
@@ -30,13 +32,24 @@ def fitted_series(model: Model) -> Series:
     count = min(max(math.ceil(_POINTS_PER_RADIAN * radians), _FEWEST_POINTS), _MOST_POINTS)
     curve_times = np.linspace(times.min(), times.max(), count)
     waves = np.exp(-np.outer(rates, curve_times - times[earliest]))
+    turn = _common_turn(data.part[own])
     return Series(
         times=times,
-        parts=data.part[own],
+        parts=data.part[own] / turn,
         values=data.y[own] - pedestal,
         errors=data.precision[own] ** -0.5,
         fitted=model.prediction[own] - pedestal,
         curve_times=curve_times,
-        curve=model.amplitudes[:, earliest] @ waves,
+        curve=turn * model.amplitudes[:, earliest] @ waves,
         offset=data.offset,
     )
+
+
+def _common_turn(parts: np.ndarray) -> complex:
+    """The least phase factor by which most tests miss a real or an imaginary part.
+
+    A series measured elsewhere is turned by its phase error for the fit, and is shown as it was
+    measured. The fourth power makes the four quarter turns alike.
+    """
+    powers, counts = np.unique(np.round(parts**4, _PHASE_DECIMALS), return_counts=True)
+    return complex(np.exp(1j * np.angle(powers[np.argmax(counts)]) / 4))

@@ -69,6 +69,8 @@ class Plan:
                 circuit = family.compact_circuit(row) if compact else family.circuit(row, rng)
                 part = "imaginary" if row[2] else "real"
                 labels = {"time": float(time), "step": meaning.step, "steps": int(row[0])}
+                if self._setup.problem.further_states:
+                    labels |= {"bra": meaning.bra, "ket": meaning.ket}
                 yield (
                     circuit,
                     labels | {"part": part, "shots": int(shots), "offset": meaning.offset},

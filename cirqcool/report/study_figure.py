@@ -2,62 +2,47 @@
 
 import itertools
 import textwrap
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullFormatter
+from matplotlib.transforms import ScaledTranslation
 
 from cirqcool.report.figures import COLOURS, literal, new_figure
 from cirqcool.report.summary import Mark, Quantity, as_text, groups, mean, rms_deviation
 from cirqcool.report.tables import printable
+from cirqcool.report.titles import Titles
 
 Style = dict[str, Any]
 
 _MARKERS = "osD^vPX"
 _MOST_IN_LEGEND = 24
 _LONGEST_LABEL = 60
-#: Names and units for axes. Times are in the inverse of the unit of energy.
-_TITLES = {
-    "energy": "Energy ({unit})",
-    "deviation": "Energy: RMS deviation ({unit})",
-    "weight": "Weight",
-    "shots": "Shots",
-    "circuits": "Circuits",
-    "tau": "τ (1 / {unit})",
-    "step": "Trotter step (1 / {unit})",
-    "max_time": "Longest time (1 / {unit})",
-    "max_duration_us": "Longest circuit (µs)",
-    "max_two_qubit_gates": "Most two-qubit gates",
-    "two_qubit_gates_per_step": "Two-qubit gates per step",
-    "cooling.tau": "τ (1 / {unit})",
-    "cooling.shots": "Shots",
-    "cooling.accuracy": "Accuracy ({unit})",
-    "circuit.step": "Trotter step (1 / {unit})",
-    "noise.depolarizing_1q": "Depolarizing error per one-qubit gate",
-    "noise.depolarizing_2q": "Depolarizing error per two-qubit gate",
-    "noise.readout": "Readout error per qubit",
-    "noise.scale": "Noise, relative to the calibration",
-    "noise.t1_us": "T₁ (µs)",
-    "noise.t2_us": "T₂ (µs)",
-}
+#: Lines are shifted sideways by this many points from one to the next, so that their bars do not
+#: hide each other, but by no more than the second number from the first to the last.
+_SHIFT_POINTS = 4.0
+_WIDEST_SHIFT_POINTS = 18.0
+_POINTS_PER_INCH = 72
 
 
 @dataclass(frozen=True)
 class Layout:
     """Columns of the table: along x, up each row of panels, across panels, from line to line,
-    and those that get a logarithmic axis."""
+    and those that get a logarithmic axis. `titles` has the user's names for columns."""
 
     x: str
     y: tuple[str, ...]
     panels: str | None = None
     lines: tuple[str, ...] = ()
     log: tuple[str, ...] = ()
+    titles: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def axes(self) -> list[str]:
@@ -79,8 +64,7 @@ def draw_study(frame: pd.DataFrame, quantities: Sequence[Quantity], layout: Layo
     figure = new_figure(width, (1.2 if numeric else 1.7) + 2.5 * len(layout.y))
     grid = figure.subplots(len(layout.y), len(panels), sharex="col", sharey="row", squeeze=False)
 
-    units = set(frame["energy_unit"][frame["tau"].notna()])
-    unit = (units.pop() if len(units) == 1 else "") or "units of H"
+    titles = Titles.of(frame, layout.titles)
     notes: dict[str, Style] = {}
     for row, y in zip(grid, layout.y, strict=True):
         quantity = next(q for q in quantities if y in (q.value, q.deviation))
@@ -90,16 +74,19 @@ def draw_study(frame: pd.DataFrame, quantities: Sequence[Quantity], layout: Layo
             _logarithmic(row[0], "y", frame[y] if y == quantity.value else frame[y].abs())
         elif y == quantity.deviation:
             row[0].set_ylim(bottom=0)
-        title = y if y == quantity.value or y in _TITLES else f"{quantity.value}: RMS deviation"
-        row[0].set_ylabel(_label(_title(title, unit), width=24))
+        title = titles.title(y) if y == quantity.value else titles.deviation(y, quantity.value)
+        row[0].set_ylabel(_label(title, width=24))
     for top, bottom, (name, part) in zip(grid[0], grid[-1], panels, strict=True):
         if layout.panels:
-            top.set_title(_label(_setting([layout.panels], name), width=28), fontsize="medium")
+            top.set_title(
+                _label(titles.setting([layout.panels], name), width=28), fontsize="medium"
+            )
         if layout.x in layout.log:
             _logarithmic(bottom, "x", part[layout.x])
             _tick_values(bottom, np.unique(part[layout.x]))
-        bottom.set_xlabel(_label(_title(layout.x, unit), width=28 if layout.panels else 60))
-    _legend(figure, {_setting(layout.lines, name): s for name, s in styles.items() if name}, notes)
+        bottom.set_xlabel(_label(titles.title(layout.x), width=28 if layout.panels else 60))
+    lines = {titles.setting(layout.lines, name): style for name, style in styles.items() if name}
+    _legend(figure, lines, notes)
     return figure
 
 
@@ -127,7 +114,7 @@ def _draw_panel(
         x = np.array([float(x) if numeric else categories.index(x) + dodge for (x,), _ in parts])
         marks = pd.DataFrame([summarise(part, quantity) for _, part in parts], columns=Mark._fields)
         style = styles[name]
-        axes.errorbar(x, marks.centre, marks.bar, capsize=2, **style)
+        drawn = list(axes.errorbar(x, marks.centre, marks.bar, capsize=2, **style).get_children())
         if marks.reference.notna().any():
             colour = "0.25" if reference == "exact" else style["color"]
             lone: Style = {"marker": "_", "markersize": 12} if len(x) == 1 else {}
@@ -135,8 +122,10 @@ def _draw_panel(
             notes[reference] = dashes
         if (partial := ~marks.whole & marks.centre.notna()).any():
             hollow: Style = {"markerfacecolor": "white", "linestyle": ""}
-            axes.plot(x[partial], marks.centre[partial], zorder=3, **style | hollow)
+            drawn += axes.plot(x[partial], marks.centre[partial], zorder=3, **style | hollow)
             notes["some repeats gave no value"] = hollow | {"marker": "o"}
+        if numeric:
+            _shift(axes, drawn, list(styles).index(name), len(styles))
         if (empty := marks.centre.isna()).any():
             cross: Style = {"marker": "x", "linestyle": ""}
             heights = np.full(empty.sum(), 1.0 + 0.06 * dodge)
@@ -154,6 +143,15 @@ def _draw_panel(
     axes.set_axisbelow(True)
     axes.spines[["top", "right"]].set_visible(False)
     return notes
+
+
+def _shift(axes: Axes, marks: Sequence[Artist], place: int, count: int) -> None:
+    """Move one of several lines sideways on the page. Its data keep their values."""
+    spacing = min(_SHIFT_POINTS, _WIDEST_SHIFT_POINTS / count)
+    inches = spacing * (place - (count - 1) / 2) / _POINTS_PER_INCH
+    shift = ScaledTranslation(inches, 0, axes.figure.dpi_scale_trans)
+    for mark in marks:
+        mark.set_transform(axes.transData + shift)
 
 
 def _logarithmic(axes: Axes, which: str, values: pd.Series) -> None:
@@ -193,20 +191,6 @@ def _legend(figure: Figure, lines: dict[str, Style], notes: dict[str, Style]) ->
         figure.set_figheight(figure.get_figheight() + 0.2 * (depth - 1))
         columns = -(-len(labels) // depth)
         figure.legend(handles, labels, loc="outside upper center", ncols=columns, frameon=False)
-
-
-def _title(column: str, unit: str) -> str:
-    return _TITLES[column].format(unit=unit) if column in _TITLES else column
-
-
-def _setting(columns: Sequence[str], values: tuple) -> str:
-    """Words speak for themselves. Numbers and switches need their names."""
-    return ", ".join(
-        value
-        if value[:1].isalpha() and value not in ("true", "false", "default")
-        else f"{column} = {value}"
-        for column, value in zip(columns, values, strict=True)
-    )
 
 
 def _label(text: str, *, width: int) -> str:

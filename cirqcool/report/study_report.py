@@ -16,10 +16,14 @@ from cirqcool import files
 from cirqcool.report.figures import save
 from cirqcool.report.study_figure import Layout, draw_study
 from cirqcool.report.summary import SEPARATOR, WEIGHT, Quantity, groups, mean, rms_deviation
+from cirqcool.report.titles import Titles
 from cirqcool.rounding import with_error
 
 _MOST_SETTINGS = 500
 _MOST_REMARKS = 30
+#: A table has at most this many columns of numbers, so that it fits a laptop's screen. Further
+#: quantities get tables of their own.
+_MOST_COLUMNS = 6
 _NUMBERS = re.compile(r"-?\d[\d.e+-]*(, -?\d[\d.e+-]*)*")
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -44,6 +48,11 @@ def write_report(
     ]
     axes = [name for name in frame if name in layout.axes]
     settings = list(itertools.islice(groups(frame, axes), _MOST_SETTINGS + 1))
+    titles = Titles.of(frame, layout.titles)
+    tables = [
+        (some, [_setting(name, part, some) for name, part in settings[:_MOST_SETTINGS]])
+        for some in _side_by_side(estimates)
+    ]
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("cirqcool.report", "."),
         autoescape=True,
@@ -60,8 +69,9 @@ def write_report(
         axes=axes,
         deviations=any(q.deviation in layout.y for q in quantities),
         means=any(q.value in layout.y for q in quantities if q.error),
-        estimates=estimates,
-        settings=[_setting(name, part, estimates) for name, part in settings[:_MOST_SETTINGS]],
+        titles=titles,
+        tables=tables,
+        most_settings=_MOST_SETTINGS,
         cut_short=len(settings) > _MOST_SETTINGS,
         remarks={
             "Points that did not finish": _remarks(frame, "message", axes),
@@ -70,6 +80,13 @@ def write_report(
         most_remarks=_MOST_REMARKS,
     )
     files.write_bytes(folder / "report.html", page.encode())
+
+
+def _side_by_side(estimates: list[Quantity]) -> list[list[Quantity]]:
+    """The quantities of each table. One with an exact value takes three columns."""
+    columns = 3 if any(quantity.exact for quantity in estimates) else 1
+    count = _MOST_COLUMNS // columns
+    return [estimates[first : first + count] for first in range(0, len(estimates), count)]
 
 
 def _inert(cell: Any) -> Any:

@@ -10,7 +10,7 @@ from cirqcool.report.study_figure import Layout, is_numeric
 from cirqcool.studies import rows
 from cirqcool.studies.study import Study
 
-_KEYS = ("x", "y", "panels", "log")
+_KEYS = ("x", "y", "panels", "log", "titles")
 _MOST_PANELS = 8
 _DEFAULT_OBSERVABLES = 3
 
@@ -38,7 +38,30 @@ def layout(study: Study) -> Layout:
     y = _names(plot, "y", drawable) or shown[: 1 + _DEFAULT_OBSERVABLES]
     log = _names(plot, "log", [x, *y] if is_numeric(values[x]) else y)
     lines = [name for name in free if name != x and values[name].nunique(dropna=False) > 1]
-    return Layout(x, tuple(y), panels, tuple(lines), tuple(log))
+    return Layout(x, tuple(y), panels, tuple(lines), tuple(log), _titles(plot, list(values)))
+
+
+def _titles(plot: dict[str, Any], columns: list[str]) -> dict[str, str]:
+    """The user's titles by column. A key with a dot may be unquoted, which makes it a table."""
+    given = plot.get("titles", {})
+    example = 'Write it as in titles = { "hamiltonian.field" = "Field (T)" }.'
+    if not isinstance(given, dict):
+        raise InputError(f"sweep.plot.titles must be a table, and is {excerpt(given)}. {example}")
+    titles = {}
+    for name, value in given.items():
+        if isinstance(value, dict):
+            titles |= {f"{name}.{key}": title for key, title in value.items()}
+        else:
+            titles[name] = value
+    for name, title in titles.items():
+        if name not in columns:
+            raise InputError(
+                f"sweep.plot.titles names {excerpt(name)}, which is no column of the study. "
+                f"{suggestion(str(name), columns)}"
+            )
+        if not isinstance(title, str):
+            raise InputError(f"A title must be text, and is {excerpt(title)}. {example}")
+    return titles
 
 
 def _default_x(values: pd.DataFrame, axes: list[str]) -> str:

@@ -21,7 +21,7 @@ def test_the_fitted_curve_is_the_exact_series_between_the_measured_times():
 
 
 def test_under_noise_the_fit_follows_the_peaks_and_the_caption_explains_the_markers():
-    noisy = {"cooling": {"tau": 3}, "noise": {"depolarizing_1q": 0.002, "depolarizing_2q": 0.01}}
+    noisy = {"cooling": {"tau": 3}, "noise": {"depolarizing_1q": 0.01}}
     result = cirqcool.run(cirqcool.Experiment(**QUBIT, **noisy))
     spectrum = result.spectrum
     assert (abs(spectrum.values - spectrum.fitted) < 5 * spectrum.errors).all()

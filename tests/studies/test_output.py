@@ -9,7 +9,7 @@ import pytest
 from cirqcool.cli import main
 from cirqcool.report.study_figure import Layout, draw_study
 from cirqcool.report.study_report import write_report
-from cirqcool.report.summary import ENERGY, mean, rms_deviation
+from cirqcool.report.summary import ENERGY, Quantity, mean, rms_deviation
 from tests.studies.examples import EXPERIMENT, write_study
 
 REPEATS = pd.DataFrame(
@@ -98,3 +98,42 @@ def test_the_figure_shows_units_zeros_and_what_is_missing():
     assert list(bars.get_segments()[0][:, 1]) == pytest.approx([-1.45, -0.45])
     explained = {text.get_text() for text in figure.legends[0].get_texts()}
     assert explained == {"exact", "reported error", "some repeats gave no value", "no value"}
+
+
+def test_lines_have_words_and_units_and_their_bars_stand_apart():
+    frame = pd.concat(
+        REPEATS[:4].assign(**{"noise.t1_us": t1, "mitigation.enabled": on, "hamiltonian.field": 2})
+        for t1, on in ((20, True), (50, False))
+    )
+    lines = ("noise.t1_us", "mitigation.enabled", "hamiltonian.field")
+    titles = {"hamiltonian.field": "Field (T)", "x": "Doping"}
+    figure = draw_study(frame, [ENERGY], Layout("x", ("energy",), lines=lines, titles=titles))
+    (axes,) = figure.axes
+    assert axes.get_xlabel() == "Doping"
+    assert figure.legends[0].get_texts()[0].get_text() == "T₁ = 20 µs, Mitigation on, Field = 2 T"
+    first, second = (bars.get_transform().transform((0, -1)) for _, _, (bars,) in axes.containers)
+    assert second[0] - first[0] > 3
+    assert second[1] == first[1]
+
+
+@pytest.mark.parametrize(
+    ("titles", "message"),
+    [
+        ("{ cooling.tao = 'Time' }", "Did you mean 'cooling.tau'"),
+        ("{ energy = 3 }", "must be text"),
+        ("'Time'", "must be a table"),
+    ],
+)
+def test_bad_titles_are_refused_before_any_run(tmp_path, capsys, titles, message):
+    assert command(tmp_path, f"cooling.tau = [1, 2]\nplot.titles = {titles}") == 2
+    assert message in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
+
+
+def test_many_quantities_are_spread_over_narrow_tables(tmp_path):
+    quantities = [ENERGY, *map(Quantity.named, "abcd")]
+    numbers = {column: 0.5 for quantity in quantities[1:] for column in quantity.columns}
+    frame = REPEATS.assign(status="ok", message="", warnings="", **numbers)
+    write_report(frame, quantities, Layout("x", ("energy",)), tmp_path, "title", "")
+    heads = re.findall("<thead>.*?</thead>", (tmp_path / "report.html").read_text("utf-8"), re.S)
+    assert [head.count("</th>") for head in heads] == [8, 8, 5]
