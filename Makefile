@@ -1,10 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test
+.PHONY: demo docs test
 
 demo: .venv/installed
 	$(BIN)/cirqcool run hamiltonians/xxz_ring.toml --exact --plot runs/demo.png
+
+docs: .venv/installed
+	$(BIN)/sphinx-build --fail-on-warning --conf-dir docs . build/site
+	@echo "The manual is in build/site/index.html"
 
 test: .venv/installed
 	$(BIN)/ruff check .
@@ -15,5 +19,5 @@ test: .venv/installed
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[chem,cluster,dev]"
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[chem,cluster,dev,docs]"
 	touch $@

@@ -1,0 +1,52 @@
+"""Sphinx's settings for `make docs`.
+
+The source folder is the root of the checkout, so that the links between pages are the same on the
+site as in the repository. Nothing is fetched from the network.
+"""
+
+import re
+import sys
+from importlib import metadata
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parent / "site"))
+
+project = "cirqcool"
+release = metadata.version("cirqcool")
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "table_reference"]
+
+root_doc = "docs/index"
+include_patterns = ["docs/**.md", "docs/**.ipynb", "hamiltonians/*.md", "noise_studies/*.md"]
+exclude_patterns = [".*", "build", "runs", "**/.ipynb_checkpoints"]
+# Each part lists its pages in order, and then takes any others by a pattern.
+suppress_warnings = ["toc.empty_glob"]
+myst_heading_anchors = 4
+
+nb_execution_mode = "force"
+nb_execution_in_temp = True
+nb_execution_raise_on_error = True
+nb_execution_timeout = 900
+nb_merge_streams = True
+
+default_role = "code"
+autodoc_member_order = "bysource"
+autodoc_typehints = "description"
+autodoc_typehints_description_target = "documented"
+napoleon_use_ivar = True
+
+html_theme = "furo"
+html_title = "cirqcool"
+html_show_copyright = False
+html_static_path = ["site/manual.css"]
+html_css_files = ["manual.css"]
+html_extra_path = ["site/index.html"]
+
+
+def _plain_signs(app, what, name, documented, options, lines):
+    """In a docstring, the bars of a ket and the star of a conjugate are not markup."""
+    outside_code = r"[|*](?=[^`]*(?:`[^`]*`[^`]*)*$)"
+    lines[:] = [re.sub(outside_code, r"\\\g<0>", line) for line in lines]
+
+
+def setup(app):
+    app.connect("autodoc-process-docstring", _plain_signs, priority=100)
