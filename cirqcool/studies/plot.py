@@ -47,7 +47,7 @@ def _titles(plot: dict[str, Any], columns: list[str]) -> dict[str, str]:
     example = 'Write it as in titles = { "hamiltonian.field" = "Field (T)" }.'
     if not isinstance(given, dict):
         raise InputError(f"sweep.plot.titles must be a table, and is {excerpt(given)}. {example}")
-    titles = {}
+    titles: dict[str, Any] = {}
     for name, value in given.items():
         if isinstance(value, dict):
             titles |= {f"{name}.{key}": title for key, title in value.items()}
