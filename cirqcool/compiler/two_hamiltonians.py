@@ -7,7 +7,7 @@ lasts t and not 2t, and P is read beside the control, which serves commuting ter
 
 import dataclasses
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from cirqcool.compiler.hadamard import HadamardTest
 from cirqcool.compiler.opening import opening
 from cirqcool.compiler.pieces import Builder, Protection
 from cirqcool.compiler.strings import in_own_axes, in_users_axes, qubitwise_groups, read_out
+from cirqcool.family import Piece
 from cirqcool.gates import Gate
 from cirqcool.problems.problem import Paulis, PauliString, label
 
@@ -54,15 +55,17 @@ def two_hamiltonian_tests(
     readouts = [read_out(group, builder) for group in groups]
 
     enter, kernel = design.free_sweep.step(step, design.order)
-    unitary = enter + kernel + gates.inverse(enter)
+    unitary = builder.lower(enter + kernel + gates.inverse(enter))
     state = opening(design.problem.state, design.problem.state, builder.control, builder.coupling)
+    opened = builder.lower([Gate((builder.control,), gates.H), *state])
+    endings = [builder.tails(readout.rotation) for readout in readouts]
+    rotations = _Rotations(builder, loss)
     tests: list[list[HadamardTest]] = [[] for _ in groups]
     for bra, ket in itertools.combinations_with_replacement(range(len(nodes)), 2):
-        half, whole = _loss_gates(builder, loss, nodes[bra], nodes[ket])
-        head = builder.lower([Gate((builder.control,), gates.H), *state, *half])
-        repeated = builder.lower(unitary + whole)
-        for own, readout in zip(tests, readouts, strict=True):
-            tails = builder.tails(gates.inverse(half) + readout.rotation)
+        half, between, undone = rotations.around_steps(nodes[bra], nodes[ket])
+        head, repeated = Piece.join([opened, *half]), Piece.join([unitary, *between])
+        for own, readout, ending in zip(tests, readouts, endings, strict=True):
+            tails = tuple(Piece.join([*undone, tail]) for tail in ending)
             family = builder.family(tails, also_measured=readout.qubits, step=repeated)
             family = dataclasses.replace(family, head=head)
             names = {s: label(in_users_axes(design, s)) for s in readout.parities}
@@ -77,32 +80,50 @@ def two_hamiltonian_tests(
     return tests
 
 
-def _loss_gates(
-    builder: Builder, loss: Paulis, bra: float, ket: float
-) -> tuple[list[Gate], list[Gate]]:
-    """The loss for half a step, and for the two halves that meet between steps.
+class _Rotations:
+    """The pieces of exp(−i·time·[(k + k′)/2 − Z·(k − k′)/2]⊗L), term by term.
 
-    The second half takes the terms in reverse order, which makes the step symmetric.
+    A term is gathered onto one qubit, turned, and scattered again. These three are kept as pieces
+    of their own, so that nothing cancels where an angle is zero: every pair of nodes must have the
+    same gates, and so the same noise.
     """
 
-    def rotations(strings: Sequence[PauliString], time: float) -> Iterator[Gate]:
+    def __init__(self, builder: Builder, loss: Paulis) -> None:
+        self.builder, self.loss = builder, loss
+        self.commuting = not loss or not anticommuting(list(loss)).any()
+        self._gatherings: dict[PauliString, tuple[Piece, Piece]] = {}
+
+    def around_steps(self, bra: float, ket: float) -> tuple[list[Piece], list[Piece], list[Piece]]:
+        """The half step before the first step, the two halves between steps, and the inverse of
+        the half step that is one too many at the end.
+
+        The second half takes the terms in reverse order, which makes a step symmetric.
+        """
+        forward, step = list(self.loss), self.builder.step
+        half = self._product(forward, bra, ket, step / 2)
+        undone = self._product(forward[::-1], bra, ket, -step / 2)
+        if self.commuting:
+            return half, self._product(forward, bra, ket, step), undone
+        return half, self._product(forward[::-1], bra, ket, step / 2) + half, undone
+
+    def _product(
+        self, strings: Sequence[PauliString], bra: float, ket: float, time: float
+    ) -> list[Piece]:
+        pieces = []
         for string in strings:
-            angle = loss[string] * time
-            yield from _rotation(builder, string, angle * (ket + bra) / 2)
-            yield from _rotation(
-                builder, (*string, (builder.control, "Z")), angle * (bra - ket) / 2
-            )
+            angle = self.loss[string] * time
+            steered = (*string, (self.builder.control, "Z"))
+            pieces += self._rotation(string, angle * (ket + bra) / 2)
+            pieces += self._rotation(steered, angle * (bra - ket) / 2)
+        return pieces
 
-    forward = list(loss)
-    half = list(rotations(forward, builder.step / 2))
-    if forward and anticommuting(forward).any():
-        return half, [*rotations(forward[::-1], builder.step / 2), *half]
-    return half, list(rotations(forward, builder.step))
-
-
-def _rotation(builder: Builder, string: PauliString, angle: float) -> list[Gate]:
-    """exp(−i·angle·P)."""
-    root = string[0][0]
-    gathering = ladders.gather(string, root, builder.coupling, spare=root)
-    turn = Gate((root,), np.diag(np.exp([-1j * angle, 1j * angle])))
-    return [*gathering, turn, *gates.inverse(gathering)]
+    def _rotation(self, string: PauliString, angle: float) -> list[Piece]:
+        """exp(−i·angle·P)."""
+        builder, root = self.builder, string[0][0]
+        if string not in self._gatherings:
+            gathering = ladders.gather(string, root, builder.coupling, spare=root)
+            undoing = gates.inverse(gathering)
+            self._gatherings[string] = builder.lower(gathering), builder.lower(undoing)
+        gathered, scattered = self._gatherings[string]
+        turn = Gate((root,), np.diag(np.exp([-1j * angle, 1j * angle])))
+        return [gathered, builder.lower([turn]), scattered]

@@ -57,6 +57,13 @@ class Amplitudes:
         return self._of_records([s.record.meaning.step for s in self.signals])
 
     @functools.cached_property
+    def group(self) -> np.ndarray:
+        """A number for each set of terms that are read together."""
+        groups = [tuple(s.record.meaning.parities) for s in self.signals]
+        numbers = {group: i for i, group in enumerate(dict.fromkeys(groups))}
+        return self._of_records([numbers[group] for group in groups])
+
+    @functools.cached_property
     def times(self) -> np.ndarray:
         """The columns t, t′ and, for a response, t″."""
         return np.concatenate([s.record.times for s in self.signals])
@@ -112,8 +119,7 @@ class Amplitudes:
         """What takes each mean to its part of the amplitude: Σ factor·mean over a pair of times.
 
         It holds 1 or i for the real or the imaginary part, the phase of the energy that circuits
-        leave out, the mean's share among stages, and the correction for loss. It is zero for
-        folded circuits, which only measure the loss.
+        leave out, the mean's share among stages, and the correction for loss.
         """
         offset = self._of_records([s.record.meaning.offset for s in self.signals])
         part = np.concatenate([s.quadrature for s in self.signals])
@@ -122,11 +128,15 @@ class Amplitudes:
         factor = part * np.exp(-1j * offset * self.elapsed) * share
         if self.corrected:
             factor = factor * np.exp(self.exposure)
-        return np.where(self._fold == 1, factor, 0)
+        return factor
 
-    def weights(self, coefficients: np.ndarray, step: float) -> np.ndarray:
+    def at(self, step: float, fold: int = 1) -> np.ndarray:
+        """Which circuits have this Trotter step and fold."""
+        return (self.step == step) & (self._fold == fold)
+
+    def weights(self, coefficients: np.ndarray, step: float, fold: int = 1) -> np.ndarray:
         """The weights of the means in Re Σ coefficients·amplitude, at one Trotter step."""
-        return np.where(self.step == step, (coefficients * self.factor).real, 0.0)
+        return np.where(self.at(step, fold), (coefficients * self.factor).real, 0.0)
 
     def shot_variance(self, weights: np.ndarray) -> float:
         """The variance of Σ weights·means, with what shots of one twirl or trajectory share."""
@@ -135,15 +145,15 @@ class Amplitudes:
         edges = np.cumsum([len(s.count) for s in self.signals])[:-1]
         return weighted_sum(self.signals, np.split(weights, edges))[1]
 
-    def shortfall(self, known: np.ndarray, ideal: float = 1.0) -> float:
-        """By what part the `known` circuits miss their `ideal` value, beyond their shot noise.
+    def shortfall(self, known: np.ndarray) -> float:
+        """How far the `known` circuits, whose ideal value is 1, miss it beyond their shot noise.
 
         This is loss that folding cannot see, such as a readout that was not calibrated.
         """
         real = known & (self._fold == 1) & (self._tail == 0)
         if not real.any():
             return 0.0
-        weights = self._count * real / self._count[real].sum() * np.exp(self.exposure) / ideal
+        weights = self._count * real / self._count[real].sum() * np.exp(self.exposure)
         missed = 1 - weights @ self.mean
         return float(np.sqrt(max(missed**2 - 4 * weights**2 @ self.variance, 0.0)))
 
@@ -162,11 +172,10 @@ class Amplitudes:
     @functools.cached_property
     def _circuit(self) -> np.ndarray:
         """A number for each circuit, which is the same in every stage and for every fold."""
-        groups = [tuple(s.record.meaning.parities) for s in self.signals]
-        numbers = {group: i for i, group in enumerate(dict.fromkeys(groups))}
-        group = self._of_records([numbers[group] for group in groups])
         in_steps = np.round(self.times / self.step[:, None])
-        labels = np.column_stack([group, self.bra, self.ket, self.step, in_steps + 0.0, self._tail])
+        labels = np.column_stack(
+            [self.group, self.bra, self.ket, self.step, in_steps + 0.0, self._tail]
+        )
         return np.unique(labels, axis=0, return_inverse=True)[1].ravel()
 
     @functools.cached_property

@@ -249,8 +249,10 @@ STEP_BIAS = 0.1
 #: The next order of that bias, over (ωh)².
 STEP_CURVATURE = 0.05
 
-# Temperature (thermal.py)
+# Temperature and dynamics (thermal.py, dynamics.py)
 
+#: The least error of a two-qubit gate that is assumed under noise: a tenth of Willow's.
+LEAST_GATE_ERROR = 5e-4
 #: A norm or a Boltzmann sum must stand this many errors high, for its inverse to be near Gaussian.
 PARTITION_SIGNIFICANCE = 5.0
 #: The part of the sampling variance that is kept, however much of it shot noise seems to explain.

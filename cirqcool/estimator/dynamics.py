@@ -6,11 +6,18 @@ With ψ(t) = Σ_k w_k·U_k(t)·ψ and U_k = exp(−i(H + kL)t), as in `cooling/n
 
 The survival is N(1), and an observable is N(O)/N(1). Only k′ ≤ k is measured, as exchanging the
 two conjugates the amplitude.
+
+Under noise, all pairs of nodes run the same gates. An error on the system strikes both sides
+alike, so the sum is that of a noisy non-Hermitian evolution, and is extrapolated as a whole over
+steps and folds. An error on the control damps every pair alike. The pairs k′ = k, whose amplitude
+for the identity is ideally 1, measure that damping d, and the survival is divided by it.
 """
 
+import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +25,8 @@ from cirqcool.counts import Record
 from cirqcool.estimator import constants
 from cirqcool.estimator.amplitudes import Amplitudes
 from cirqcool.estimator.curves import Quantity, TimePoint
-from cirqcool.estimator.quantities import Draft, Part, Stepping, quantity, shot_error
+from cirqcool.estimator.extrapolation import Point, extrapolate
+from cirqcool.estimator.quantities import Stepping
 from cirqcool.estimator.reading import Reading, pooled_records
 from cirqcool.estimator.results import NO_SPECTRUM, Budget, Result
 
@@ -52,10 +60,21 @@ class Moment:
 
 @dataclass(frozen=True)
 class DynamicsSettings:
-    """The `moments`, each observable's Pauli terms, and whether loss is `corrected`."""
+    """How to read the pairs of nodes.
+
+    Attributes:
+        observables: each observable's Pauli terms.
+        gates: the two-qubit gates in a step.
+        control_gates: those of them in which the control takes part.
+        noisy: whether the shots may have noise.
+        corrected: whether folded circuits may change a value, or only its error.
+    """
 
     moments: list[Moment]
     observables: dict[str, dict[str, float]]
+    gates: int
+    control_gates: int
+    noisy: bool
     corrected: bool
 
 
@@ -63,19 +82,26 @@ def answer(readings: Sequence[Reading]) -> Result:
     """The survival and the observables at each time, from all stages with the last one's steps."""
     settings: DynamicsSettings = readings[-1].settings
     records = pooled_records(readings, lambda other: other.moments == settings.moments)
-    identity = _identity(records, settings)
+    norm = _Norm(records, settings)
     ratios = {
-        name: _Ratio(terms, records, settings, identity)
-        for name, terms in settings.observables.items()
+        name: _Ratio(terms, records, settings) for name, terms in settings.observables.items()
     }
     points, warnings = [], []
     for moment in settings.moments:
-        drafts = [_survival(identity, moment, step) for step in moment.stepping.steps]
-        survival = quantity(drafts, moment.stepping, abs(drafts[0].value))
+        runs = norm.runs(moment)
+        if not runs:
+            warnings.append(
+                f"No value at t = {moment.time:g}: noise has left no signal there. Ask for a "
+                "shorter time."
+            )
+            continue
+        measured = {run: norm.survival(moment, run) for run in runs}
+        size = abs(measured[runs[0]].value)
+        survival = _extrapolated(measured, norm, moment, size)
+        divisible = [run for run, found in measured.items() if _is_significant(found)]
         observables = {}
-        noise = max(math.hypot(draft.shots, draft.cutoff) for draft in drafts)
-        if min(draft.value for draft in drafts) > constants.PARTITION_SIGNIFICANCE * noise:
-            observables = {name: ratio.at(moment) for name, ratio in ratios.items()}
+        if any(run.fold == 1 for run in divisible):
+            observables = {name: ratio.at(moment, divisible) for name, ratio in ratios.items()}
         elif ratios:
             warnings.append(
                 f"No observables at t = {moment.time:g}: the survival, {survival.value:.2g} ± "
@@ -83,48 +109,89 @@ def answer(readings: Sequence[Reading]) -> Result:
                 "time."
             )
         points.append(TimePoint(moment.time, survival, observables))
-    return Result(
-        levels=[], observables={}, spectrum=NO_SPECTRUM, dynamics=points, warnings=warnings
-    )
+    return Result([], {}, NO_SPECTRUM, dynamics=points, warnings=warnings)
 
 
-def _groups(records: Sequence[Record]) -> int:
-    """How many groups of terms were measured. Each of them measures the identity too."""
-    return len({tuple(r.meaning.parities) for r in records if r.meaning.kind != "readout"})
+class _Run(NamedTuple):
+    step: float
+    fold: int
 
 
-def _identity(records: Sequence[Record], settings: DynamicsSettings) -> Amplitudes:
-    return Amplitudes.of(records, {"": 1 / _groups(records)}, corrected=settings.corrected)
+class _Norm:
+    """The amplitudes of the identity, which every group of terms measures."""
 
+    def __init__(self, records: Sequence[Record], settings: DynamicsSettings) -> None:
+        self.settings = settings
+        measuring = [record for record in records if record.meaning.kind != "readout"]
+        self.groups = len({tuple(record.meaning.parities) for record in measuring})
+        self.folds = sorted({record.meaning.fold for record in measuring})
+        self.amplitudes = Amplitudes.of(records, {"": 1 / self.groups}, corrected=False)
 
-def _survival(identity: Amplitudes, moment: Moment, step: float) -> Draft:
-    """N(1). An error δ of the state changes it by at most 2δ·√N(1), which counts as 2σ."""
-    parts = [Part(identity, identity.weights(moment.coefficients(identity), step))]
-    value = float(parts[0].weights @ identity.mean)
-    return Draft(
-        value,
-        parts,
-        shots=shot_error(parts),
-        cutoff=moment.misfit * (math.sqrt(abs(value)) + moment.misfit),
-        unexplained=abs(value) * _shortfall(identity, moment),
-    )
+    def runs(self, moment: Moment) -> list[_Run]:
+        """The steps and folds at which all pairs ran and left some signal, the plain ones first.
 
+        There are none unless a plain one is among them.
+        """
+        found = [
+            run
+            for run in (_Run(step, fold) for fold in self.folds for step in moment.stepping.steps)
+            if self._is_complete(moment, run) and _is_significant(self.damping(moment, run))
+        ]
+        return found if found and found[0].fold == 1 else []
 
-def _shortfall(identity: Amplitudes, moment: Moment) -> float:
-    """With the same node on both sides, the amplitude of the identity is 1."""
-    ideal = 1 / _groups([s.record for s in identity.signals])
-    return identity.shortfall(moment.of(identity) & (identity.bra == identity.ket), ideal)
+    def weights(self, moment: Moment, run: _Run) -> np.ndarray:
+        """The weights of the means in N(1)·d."""
+        return self.amplitudes.weights(moment.coefficients(self.amplitudes), *run)
+
+    def damping(self, moment: Moment, run: _Run) -> Quantity:
+        """d."""
+        weights = self._damping_weights(moment, run)
+        error = math.sqrt(self.amplitudes.shot_variance(weights))
+        return Quantity(float(weights @ self.amplitudes.mean), Budget(shots=error))
+
+    def survival(self, moment: Moment, run: _Run) -> Quantity:
+        """N(1). An error δ of the state changes it by up to 2δ·√N(1) + δ², and often does."""
+        weights, damping = self.weights(moment, run), self.damping(moment, run).value
+        value = float(weights @ self.amplitudes.mean) / damping
+        deviation = (weights - value * self._damping_weights(moment, run)) / damping
+        shots = math.sqrt(self.amplitudes.shot_variance(deviation))
+        cutoff = moment.misfit * (2 * math.sqrt(abs(value)) + moment.misfit)
+        return Quantity(value, Budget(shots=shots, cutoff=cutoff))
+
+    def exposure(self, moment: Moment, run: _Run) -> float:
+        """The mean number of errors in a circuit: the control's −ln d, scaled to all the gates.
+
+        Where there is noise it is at least that of very good gates, as the control may be spared.
+        """
+        settings = self.settings
+        of_control = max(-math.log(self.damping(moment, run).value), 0.0)
+        gates = settings.gates * run.fold * moment.time / run.step
+        least = constants.LEAST_GATE_ERROR * gates if settings.noisy else 0.0
+        return max(of_control * max(settings.gates / max(settings.control_gates, 1), 1), least)
+
+    def _damping_weights(self, moment: Moment, run: _Run) -> np.ndarray:
+        """The mean of the pairs k′ = k, each weighted by |w_k|², as its shots are."""
+        amplitudes = self.amplitudes
+        sizes = np.hypot(moment.real, moment.imaginary)
+        sizes = sizes**2 / np.sum(sizes**2)
+        diagonal = moment.of(amplitudes) & (amplitudes.bra == amplitudes.ket)
+        return amplitudes.weights(np.where(diagonal, sizes[amplitudes.ket], 0), *run)
+
+    def _is_complete(self, moment: Moment, run: _Run) -> bool:
+        """Folded circuits that would have lasted too long were left out."""
+        amplitudes, nodes = self.amplitudes, len(moment.real)
+        own = amplitudes.at(*run) & moment.of(amplitudes)
+        if run.fold == 1:
+            return bool(own.any())
+        labels = np.column_stack([amplitudes.group, amplitudes.bra, amplitudes.ket])[own]
+        return len(np.unique(labels, axis=0)) == self.groups * nodes * (nodes + 1) // 2
 
 
 class _Ratio:
     """N(O)/N(1), with both from the circuits that measure O, so that their noise partly cancels."""
 
     def __init__(
-        self,
-        terms: dict[str, float],
-        records: Sequence[Record],
-        settings: DynamicsSettings,
-        identity: Amplitudes,
+        self, terms: dict[str, float], records: Sequence[Record], settings: DynamicsSettings
     ) -> None:
         self.constant = terms.get("", 0.0)
         self.terms = {name: c for name, c in terms.items() if name}
@@ -136,31 +203,56 @@ class _Ratio:
             for record in records
             if record.meaning.kind == "readout" or self.terms.keys() & record.meaning.parities
         ]
-        self.denominator = _identity(self.records, settings)
-        self.numerator = Amplitudes.of(
-            self.records, self.terms, corrected=settings.corrected, prior=identity.loss.as_prior()
-        )
+        self.norm = _Norm(self.records, settings)
+        self.numerator = Amplitudes.of(self.records, self.terms, corrected=False)
 
-    def at(self, moment: Moment) -> Quantity:
+    def at(self, moment: Moment, runs: list[_Run]) -> Quantity:
         if not self.terms:
             return Quantity(self.constant, Budget())
-        drafts = [self._draft(moment, step) for step in moment.stepping.steps]
-        found = quantity(drafts, moment.stepping, self.size)
+        own = [run for run in runs if run.fold == 1 or run in self.norm.runs(moment)]
+        measured = {run: self._measured(moment, run) for run in own}
+        found = _extrapolated(measured, self.norm, moment, self.size)
         return Quantity(self.constant + found.value, found.budget)
 
-    def _draft(self, moment: Moment, step: float) -> Draft:
-        survival = _survival(self.denominator, moment, step)
-        above = self.numerator.weights(moment.coefficients(self.numerator), step) / survival.value
-        value = float(above @ self.numerator.mean)
-        below = -value * survival.parts[0].weights / survival.value
+    def _measured(self, moment: Moment, run: _Run) -> Quantity:
+        weights = self.norm.weights(moment, run)
+        denominator = weights @ self.norm.amplitudes.mean
+        value = float(weights @ self.numerator.mean / denominator)
         # The shot noise is that of N(O − value), which has N(O) and N(1) from the same shots.
-        deviation = self.terms | {"": -value / _groups(self.records)}
-        shots = Amplitudes.of(self.records, deviation, corrected=False).shot_variance(above)
-        longest = max(len(name.split()) for name in self.terms)
-        return Draft(
-            value,
-            [Part(self.numerator, above), Part(self.denominator, below)],
-            shots=math.sqrt(shots) * (1 + survival.shots / abs(survival.value)),
-            cutoff=self.size * moment.misfit / math.sqrt(abs(survival.value)),
-            unexplained=abs(value) * longest * _shortfall(self.denominator, moment),
-        )
+        deviation = self.terms | {"": -value / self.norm.groups}
+        variance = Amplitudes.of(self.records, deviation, corrected=False).shot_variance(weights)
+        survival = self.norm.survival(moment, run)
+        ratio_bias = 1 + survival.budget.shots / abs(survival.value)
+        shots = math.sqrt(variance) / abs(denominator) * ratio_bias
+        cutoff = self.size * moment.misfit / math.sqrt(abs(survival.value))
+        return Quantity(value, Budget(shots=shots, cutoff=cutoff))
+
+
+def _extrapolated(
+    measured: dict[_Run, Quantity], norm: _Norm, moment: Moment, size: float
+) -> Quantity:
+    """A value at no Trotter step and no noise, with the same method as a level's observable.
+
+    The bias from x errors is taken as h·x + h·x²/4 + …, for the harm h of one error. If folds may
+    not correct the value, the correction that they would have made goes into its error.
+    """
+    stepping, points = moment.stepping, []
+    for run, found in measured.items():
+        place, exposure = stepping.steps.index(run.step), norm.exposure(moment, run)
+        harm = constants.HARM_UNVERIFIED
+        trotter = (stepping.leading[place], stepping.following[place])
+        noise = (harm * exposure, harm * exposure**2 / 4)
+        budget = Budget(shots=found.budget.shots)
+        points.append(Point(found.value, budget, *run, exposure, harm, trotter, noise))
+    size = max(size, np.finfo(float).eps)
+    value, budget = extrapolate(points, size)
+    if not norm.settings.corrected:
+        corrected = value
+        value, budget = extrapolate([point for point in points if point.fold == 1], size)
+        budget = dataclasses.replace(budget, noise=max(budget.noise, abs(value - corrected)))
+    cutoff = max(found.budget.cutoff for found in measured.values())
+    return Quantity(value, dataclasses.replace(budget, cutoff=cutoff))
+
+
+def _is_significant(found: Quantity) -> bool:
+    return found.value > constants.PARTITION_SIGNIFICANCE * found.error

@@ -1,6 +1,6 @@
 """From a weighted sum of amplitudes at each Trotter step to one number with its error budget.
 
-Temperature and dynamics both end here. A question gives a `Draft` for each step: its value, and
+Temperature and response end here. A question gives a `Draft` for each step: its value, and
 the weights by which a small change of each mean would change that value.
 """
 

@@ -230,7 +230,7 @@ class _Correlations:
         )
 
     def _sum(self, coefficients: np.ndarray, step: float) -> complex:
-        at_step = self.amplitudes.step == step
+        at_step = self.amplitudes.at(step)
         return complex(
             (coefficients * self.amplitudes.factor * self.amplitudes.mean)[at_step].sum()
         )

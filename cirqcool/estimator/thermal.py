@@ -116,7 +116,7 @@ class _Traces:
         """The Fourier series that suits the measured errors of Tr U(t)."""
         identity, settings = self.identity, self.settings
         weight = abs(identity.factor) * np.array(settings.weights)[identity.ket]
-        weight[identity.step != self.step] = 0
+        weight[~identity.at(self.step)] = 0
         index = self._time_index(identity)
         of_shots = np.bincount(index, weight**2 * identity.variance) / 2  # real and imaginary
         harm = constants.CORRECTION_DOUBT * identity.exposure * identity.mean

@@ -316,7 +316,11 @@ NODE_MISFIT = 0.15
 #: Σ|w| over its least value e^Λ, as the chosen nodes typically have it.
 USUAL_NODE_NORM = 1.4
 #: The Trotter bias grows by this times ωt, as levels that shift apart gather a phase.
-DYNAMICS_GROWTH = 0.5
+DYNAMICS_GROWTH = 0.25
+#: The bias that one error leaves once folding has removed about half of it. Nothing is verified.
+DYNAMICS_HARM = 0.3
+#: The gates of a step with loss over those of a plain one, whose half-steps merge.
+DYNAMICS_DEPTH = 1.7
 
 # Response (response.py, response_system.py)
 

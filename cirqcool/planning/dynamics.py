@@ -76,7 +76,18 @@ class DynamicsRecipe(Recipe):
             name: {label(string): c for string, c in terms.items()}
             for name, terms in setup.problem.observables.items()
         }
-        return dataclasses.asdict(DynamicsSettings(self.moments, observables, setup.mitigation.zne))
+        family = tasks[0].test.family
+        assert family.step is not None
+        pairs = [pair for layer in family.step.pairs for pair in layer]
+        settings = DynamicsSettings(
+            self.moments,
+            observables,
+            gates=len(pairs),
+            control_gates=sum(family.measured[0] in pair for pair in pairs),
+            noisy=setup.noisy,
+            corrected=setup.mitigation.zne,
+        )
+        return dataclasses.asdict(settings)
 
     def parameters(self, setup: Setup, tasks: list[Task]) -> dict[str, Any]:
         own = {"control": "controlled", "nodes": self.nodes}
@@ -157,9 +168,9 @@ def first_stage(setup: Setup) -> DynamicsRecipe:
 
 def next_stage(setup: Setup, done: list[DynamicsRecipe], result: Result) -> DynamicsRecipe | None:
     """More shots for the times that missed the accuracy, or shorter steps if those are to blame."""
-    if not top_up.may_go_on(setup, len(done)):
-        return None
     last = done[-1]
+    if not top_up.may_go_on(setup, len(done)) or len(result.dynamics) < len(last.moments):
+        return None
     budgets = [[found.budget for found in point.judged.values()] for point in result.dynamics]
     so_far = np.sum([stage.moment_shots for stage in done if stage.moments == last.moments], axis=0)
     growth = np.array([top_up.growth(setup, own, ("shots",)) for own in budgets])
@@ -213,7 +224,8 @@ class _System:
         problem = self.setup.problem
         own = with_ancilla(self.setup, problem)
         frequency = local_frequency(problem.hamiltonian, problem.loss)
-        return Stepper(own, frequency, min(own.design.order, 2))
+        order = min(own.design.order, 2)
+        return Stepper(own, frequency, order, constants.DYNAMICS_HARM, constants.DYNAMICS_DEPTH)
 
     def reach(self, time: float) -> float:
         """Λ."""

@@ -83,16 +83,20 @@ class Stepper:
     Attributes:
         frequency: ω, for the Trotter bias of `Stepping`.
         order: the order of the whole step.
+        harm: the bias that one error is expected to leave in a Pauli string's value.
+        depth: the gates of the question's step, over those of the series' own.
     """
 
     setup: Setup
     frequency: float
     order: int
+    harm: float = estimator_constants.SCRAMBLING
+    depth: float = 1.0
 
     @functools.cached_property
     def loss(self) -> float:
         """−ln of the signal that one step is expected to leave."""
-        return StepCosts.of(self.setup).loss
+        return self.depth * StepCosts.of(self.setup).loss
 
     @functools.cached_property
     def most_steps(self) -> float:
@@ -132,7 +136,7 @@ class Stepper:
 
     def noise_bias(self, duration: float, step: float) -> float:
         """What noise is expected to leave in a Pauli string's value, once its loss is corrected."""
-        return estimator_constants.SCRAMBLING * self.loss * duration / step
+        return self.harm * self.loss * duration / step
 
     def overhead(self, stepping: Stepping) -> float:
         """The factor on the shot noise from extrapolating, and from the shots that folding
