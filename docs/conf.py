@@ -9,6 +9,8 @@ import sys
 from importlib import metadata
 from pathlib import Path
 
+from jupyter_client import KernelManager
+
 sys.path.insert(0, str(Path(__file__).parent / "site"))
 
 project = "cirqcool"
@@ -27,6 +29,9 @@ nb_execution_in_temp = True
 nb_execution_raise_on_error = True
 nb_execution_timeout = 900
 nb_merge_streams = True
+# A kernel warns unless its connection is encrypted, and MyST-NB has no setting for that.
+if hasattr(KernelManager, "transport_encryption"):
+    KernelManager.transport_encryption.default_value = "auto"
 
 default_role = "code"
 autodoc_member_order = "bysource"
@@ -48,5 +53,12 @@ def _plain_signs(app, what, name, documented, options, lines):
     lines[:] = [re.sub(outside_code, r"\\\g<0>", line) for line in lines]
 
 
+def _no_module_text(app, what, name, documented, options, lines):
+    """A module's docstring is for a reader of the code."""
+    if what == "module":
+        lines.clear()
+
+
 def setup(app):
+    app.connect("autodoc-process-docstring", _no_module_text)
     app.connect("autodoc-process-docstring", _plain_signs, priority=100)
