@@ -27,8 +27,8 @@ LARGEST_PILOT_SHARE = 0.2
 FEWEST_PILOT_SHOTS = 2
 #: A pilot's Trotter shift, as a part of the gap. It moves gaps and weights by as little.
 PILOT_BIAS = 0.03
-#: Where a check follows, a pilot takes at most this part of its time.
-PILOT_TIME = 1 / 3
+#: Where a check follows, a pilot's series is at most this part as long, and so costs little.
+PILOT_PART_OF_CHECK = 1 / 3
 #: The pilot, the run, a try for what the run found, and one for what that try found.
 MOST_STAGES = 4
 #: A further try is worth taking if it has this much more time or shots, or as much shorter a step.

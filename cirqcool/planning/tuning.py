@@ -11,8 +11,6 @@ from cirqcool.planning.sampling import Sampling, aimed_error, allowed_bias, shot
 from cirqcool.planning.step_choice import Demand, Steps, fewest_gates
 
 _LEAST_WIDTH = 1e-300
-#: Where a check follows, a pilot's series is at most this part as long, and so costs little.
-_PILOT_PART_OF_CHECK = 1 / 3
 
 
 def tune_energy(
@@ -86,7 +84,7 @@ def _tau_and_shots(
         if not forecast.pilot:
             tau = max(tau, checking)
         elif checking > 0:
-            tau = min(tau, _PILOT_PART_OF_CHECK * checking)
+            tau = min(tau, constants.PILOT_PART_OF_CHECK * checking)
         tau = min(tau, _longest_time(setup) / forecast.cutoff)
     if shots is None:
         spent = round(min(max(spent, sufficient_shots(tau)), shot_limit(setup)))
