@@ -381,6 +381,8 @@ DEEPEST_MOMENTS = 1200
 TIME_RESERVE = 1.01
 #: Twirls are added until their scatter is this part of the shots' variance: 22% on the error.
 AIMED_SCATTER = 0.5
+#: Within a budget that the user has set, they are added until it is this part: 5% on the error.
+AIMED_SCATTER_IN_BUDGET = 0.1
 #: No circuit has more twirls than this. Its counts are stored for each.
 MOST_TWIRLS = 1024
 #: κ. Explicit twirls on Willow's model gave 0.1 to 0.3 for spin chains and for H₂.

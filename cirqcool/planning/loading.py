@@ -23,7 +23,7 @@ from cirqcool.errors import InputError
 from cirqcool.planning import constants, twirl_scatter
 from cirqcool.planning.recipe import Task
 from cirqcool.planning.run_setup import Setup
-from cirqcool.planning.time_budget import Allowance
+from cirqcool.planning.time_budget import Allowance, aimed_scatter
 from cirqcool.twirling import GROUP
 
 #: Prices are sought over this range, by so many halvings of its logarithm.
@@ -115,7 +115,7 @@ class Circuits:
         total = self.shares @ np.where(self._twirled, each, 0.0)
         if total == 0:
             return _PRICES[1]
-        return float(constants.AIMED_SCATTER * per_shot / shots / total) ** 2
+        return float(aimed_scatter(self.setup) * per_shot / shots / total) ** 2
 
     def _seconds(self, loading: Loading, shots: int) -> float:
         points = np.maximum(loading.twirls, 1)

@@ -54,6 +54,13 @@ def afforded(setup: Setup, recipe: AnyRecipe, spent: float) -> AnyRecipe:
     return dataclasses.replace(recipe, shots=min(recipe.shots, most))
 
 
+def aimed_scatter(setup: Setup) -> float:
+    """The variance from twirls, over that from shots, under which no more time is spent."""
+    if setup.options.backend.processor_minutes is None:
+        return constants.AIMED_SCATTER
+    return constants.AIMED_SCATTER_IN_BUDGET
+
+
 def affordable_shots(setup: Setup) -> float:
     """The most shots that the whole run's time allows."""
     return _shots_in(setup, seconds_left(setup, 0, 0.0))

@@ -65,7 +65,7 @@ def inflation(setup: Setup, family: Family, most_steps: float) -> float:
     shots_each = time_budget.shots_per_second(setup) * load / runtime.POINTS_PER_LOAD
     per_shot = shot_variance(verified=bool(family.verified))
     excess = shots_each * scatter(setup, family, row).variance / per_shot
-    return 1 + max(excess.item(), constants.AIMED_SCATTER)
+    return 1 + max(excess.item(), time_budget.aimed_scatter(setup))
 
 
 def _loss(setup: Setup, family: Family, piece: Piece | None) -> float:
