@@ -22,7 +22,7 @@ from cirqcool.planning.run_setup import Setup, local_processor
 from cirqcool.planning.simulation import simulator
 from cirqcool.planning.state_choice import with_chosen_states
 from cirqcool.problems.storage import problem_from_json
-from cirqcool.progress import resumable, shown
+from cirqcool.progress import resumable, shown, without_bar
 from cirqcool.report.exports import write_counts
 from cirqcool.report.plots import save_spectrum
 from cirqcool.runs import hardware
@@ -80,10 +80,10 @@ def run(
     Returns:
         The estimates. Their warnings are also raised as `CirqcoolWarning`.
     """
-    submission = hardware.Submission(engine, confirm, retry)
     _check(experiment, out, sampler)
     on_engine = experiment.backend.kind == "engine"
     with resumable(out, remote=on_engine), shown(progress) as report:
+        submission = hardware.Submission(engine, without_bar(confirm, report), retry)
         result = execute(experiment, out, submission, sampler=sampler, exact=exact, progress=report)
     warn(result.warnings)
     return result

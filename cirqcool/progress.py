@@ -77,7 +77,7 @@ class NotebookBar:
     def clear(self) -> None:
         """Leave nothing under the cell."""
         if self._handle is not None:
-            self._handle.update({"text/plain": ""}, raw=True)
+            self._handle.update({"text/html": "", "text/plain": ""}, raw=True)
 
 
 class DelayedBar:
@@ -113,6 +113,20 @@ def shown(given: Report | None) -> Iterator[Report]:
         yield bar
     finally:
         bar.clear()
+
+
+def without_bar(
+    confirm: bool | Callable[[Any], bool], report: Report
+) -> bool | Callable[[Any], bool]:
+    """The same confirmation, with our bar taken away first, as it would overwrite a question."""
+    if not (callable(confirm) and isinstance(report, DelayedBar)):
+        return confirm
+
+    def ask(cost: Any) -> bool:
+        report.clear()
+        return confirm(cost)
+
+    return ask
 
 
 @contextlib.contextmanager

@@ -23,6 +23,7 @@ exclude_patterns = [".*", "build", "runs", "**/.ipynb_checkpoints"]
 # Each part lists its pages in order, and then takes any others by a pattern.
 suppress_warnings = ["toc.empty_glob"]
 myst_heading_anchors = 4
+smartquotes = False  # values in quotes are there to be copied
 
 nb_execution_mode = "force"
 nb_execution_in_temp = True

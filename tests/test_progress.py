@@ -46,7 +46,7 @@ def test_a_notebook_gets_one_element_that_is_updated_and_then_emptied(monkeypatc
     with progress.shown(None) as report:
         report("<b>", 1, 4)
     assert shown[0]["text/html"] == '<progress value="0.250"></progress> &lt;b&gt;: 25%'
-    assert shown[-1] == {"text/plain": ""}
+    assert shown[-1] == {"text/html": "", "text/plain": ""}
 
 
 def interrupt(*arguments):

@@ -28,4 +28,5 @@ def test_the_notebooks_run_and_the_site_builds_with_no_warning(tmp_path):
     printed = r"cirqcool +(-[\d.]+) ± ([\d.]+)\nPySCF CASCI +(-[\d.]+)"
     energy, error, exact = map(float, re.search(printed, pages["molecule"]).groups())
     assert energy == pytest.approx(exact, abs=4 * error + 1e-5)
+    assert "CirqcoolWarning" not in pages["spin-model"]
     assert re.search(r"\d job\(s\), [\d,]+ shots", pages["noise-study"])

@@ -206,15 +206,27 @@ NO_SPECTRUM = Spectrum(np.zeros(0), np.zeros(0), np.zeros(0))
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """Levels in ascending order, observables, and what it took to get them.
+    """The estimates of a run, and what it took to get them.
 
-    `target` is the level that the observables belong to and that `accuracy` refers to. If
-    `levels_wanted` is more than 1, the levels above it have both too; see `targets`. `gaps` holds
-    the distance from the lowest level to each further one. `state` has the `energy` and the
-    `two_qubit_gates` of the best initial state.
-
-    A run with a [thermal] or a [dynamics] table has no levels, and has a point for each β or time
-    in `thermal` or `dynamics`. One with a [response] table has each operator's lines in `response`.
+    Attributes:
+        levels: the levels found, in ascending order. A run that asks for temperature or dynamics
+            has none.
+        target: the level that `observables` belong to and that `accuracy` refers to. If
+            `levels_wanted` is more than 1, the levels above it have both too; see `targets`.
+        observables: an estimate for each, by name.
+        gaps: the distance from the lowest level to each further one.
+        thermal: a point for each β of a [thermal] table.
+        dynamics: a point for each time of a [dynamics] table.
+        response: the lines of each operator of a [response] table, by name.
+        state: the `energy` and the `two_qubit_gates` of the best initial state.
+        spectrum: D(E), as measured and as fitted.
+        series: G(t), as measured and as fitted.
+        fit: how well the fit explains the series, and the least weight that it would have seen.
+        parameters: what was given or planned, such as τ and the Trotter steps.
+        resources: the qubits, circuits, shots and gates that the run took.
+        notes: how the input was read.
+        warnings: what to beware of.
+        exact: the values from diagonalisation, if they were asked for.
     """
 
     levels: list[Level]
@@ -293,7 +305,7 @@ class Result:
 
     @property
     def targets(self) -> list[Level]:
-        """The levels that `accuracy` refers to: the target, and as many above it as were wanted."""
+        """The target and as many levels above it as were wanted. `accuracy` refers to these."""
         if self.target is None:
             return []
         first = self.levels.index(self.target)

@@ -7,7 +7,7 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-_CELL = 'style="text-align: left; vertical-align: top; padding: 0.15em 0.7em"'
+_CELL = "text-align: left; vertical-align: top; padding: 0.15em 0.7em"
 _WARNING = 'style="border-left: 3px solid #D55E00; padding-left: 0.7em"'
 #: MathJax would otherwise read the text between two dollar signs as a formula.
 _NO_MATHEMATICS = "tex2jax_ignore mathjax_ignore"
@@ -42,8 +42,8 @@ def _table(table: Table) -> str:
 
 def _row(cells: Iterable[RenderableType], first_tag: str, tag: str) -> str:
     first, *others = (_escaped(str(cell)) for cell in cells)
-    rest = "".join(f"<{tag} {_CELL}>{cell}</{tag}>" for cell in others)
-    return f"<tr><{first_tag} {_CELL}>{first}</{first_tag}>{rest}</tr>"
+    rest = "".join(f'<{tag} style="{_CELL}">{cell}</{tag}>' for cell in others)
+    return f'<tr><{first_tag} style="{_CELL}; white-space: nowrap">{first}</{first_tag}>{rest}</tr>'
 
 
 def _escaped(text: str) -> str:
