@@ -21,21 +21,22 @@ def test_the_fitted_curve_is_the_exact_series_between_the_measured_times():
 
 
 def test_under_noise_the_fit_follows_the_peaks_and_the_caption_explains_the_markers():
-    noisy = {"cooling": {"tau": 3}, "noise": {"depolarizing_1q": 0.01}}
-    result = cirqcool.run(cirqcool.Experiment(**QUBIT, **noisy))
+    ring = {"hamiltonian": {"model": "xxz", "sites": 4, "jz": 2, "periodic": True}, "state": "0101"}
+    noisy = {"cooling": {"tau": 1.5}, "noise": {"depolarizing_2q": 0.002}}
+    result = cirqcool.run(cirqcool.Experiment(**ring, **noisy))
     spectrum = result.spectrum
     assert (abs(spectrum.values - spectrum.fitted) < 5 * spectrum.errors).all()
-    assert spectrum.fitted.max() < 0.9 * result.levels[-1].weight
+    assert spectrum.fitted.max() < 0.9 * max(level.weight for level in result.levels)
     figure = result.plot()
     assert "fit" in [text.get_text() for text in figure.axes[0].get_legend().get_texts()]
     assert "Noise damps" in figure.subfigs[0].get_supxlabel().replace("\n", " ")
     drawn = np.concatenate([dots.get_offsets()[:, 1] for dots in figure.axes[-1].collections])
-    assert np.sort(abs(drawn)) == pytest.approx(np.sort(abs(result.series.residuals)))
+    assert sorted(abs(drawn)) == pytest.approx(sorted(abs(result.series.residuals)))
 
 
 def test_a_series_of_any_phases_is_drawn_whole():
     rng = np.random.default_rng(1)
-    times, phases = np.repeat(np.linspace(0, 12, 40), 3), np.tile([0, np.pi / 2, 2.0], 40)
+    times, phases = np.repeat(np.linspace(0.3, 12, 40), 3), np.tile([0, np.pi / 2, 2.0], 40)
     zeros = rng.binomial(2000, (1 + (np.exp(1j * phases) * exact_series(times)).real) / 2)
     result = cirqcool.analyze({"t": times, "phase": phases, "zeros": zeros, "ones": 2000 - zeros})
     real, imaginary, other = (dots.get_offsets() for dots in result.plot().axes[1].collections)
