@@ -5,7 +5,7 @@ On an interval [low, high] that holds the spectrum, and with x = E − low,
     x^m·exp(−βx) ≈ Re Σ_j c_mj·exp(−iE·t_j)        for m = 0, 1, 2.
 
 Hence ⟨s|exp(−β(H − low))|s⟩ = Re Σ_j c_0j·⟨s|U(t_j)|s⟩, and m = 1, 2 give the moments of the
-energy (Lu, Bañuls and Cirac, arXiv:2006.03032). Outside the interval the series is free.
+energy (arXiv:2006.03032). Outside the interval the series is free.
 """
 
 import math

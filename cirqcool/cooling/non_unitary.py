@@ -6,7 +6,7 @@ transform lies within [−Λ, Λ], whether or not L commutes with H. So if numbe
     Σ_k w_k·exp(−ikx) ≈ exp(−x)        for |x| ≤ Λ,
 
 then Σ_k w_k·U_k ≈ U_(−i) = exp(−i(H − iL)t). This is the linear combination of Hamiltonian
-simulations (An, Liu and Lin, arXiv:2303.01029). Its published kernels serve every Λ at once, and
+simulations (arXiv:2508.19238). Its published kernels serve every Λ at once, and
 need dozens of nodes k. Weights that are fitted to one Λ need a handful.
 """
 

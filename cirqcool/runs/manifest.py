@@ -22,7 +22,7 @@ from cirqcool.problems.problem import Problem
 from cirqcool.problems.storage import problem_to_json
 from cirqcool.processor import Processor
 
-FORMAT = 1
+FORMAT = 2
 #: Values that earlier releases did not store, as they were the defaults then.
 _FORMER_DEFAULTS = {"circuit.order": 2}
 _LIBRARIES = ("cirqcool", "cirq-core", "cirq-google", "qsimcirq", "openfermion", "numpy", "scipy")

@@ -118,8 +118,8 @@ def metropolis_draws(
     """States s_i and weights u_i such that Σ_i u_i·f(s_i) estimates Σ_s f(s) for any f.
 
     Each chain starts uniform and is cooled to one of the β, and gives only its last state. So the
-    draws are independent, with no autocorrelation, and Neal's annealing weights w_i
-    (arXiv:physics/9803008) make up for whatever a chain lacks of equilibrium. With M_k chains and
+    draws are independent, with no autocorrelation, and the weights w_i of annealed importance
+    sampling make up for whatever a chain lacks of equilibrium. With M_k chains and
     Z_k = Σ_s q_k(s) at each β, the draws of all β serve together as
 
         u_i = (w_i/⟨w⟩) / Σ_k M_k·q_k(s_i)/Z_k.

@@ -95,7 +95,7 @@ class Ensemble:
 
         An orbit that v chains reached has the priority v/r, with r uniform in (0, 1]. The orbits of
         highest priority are taken, and with the next priority z each had the chance min(1, v/z)
-        (Duffield, Lund and Thorup's priority sampling). Its weight is divided by that chance.
+        (priority sampling). Its weight is divided by that chance.
         """
         pool = self._pool
         threshold = pool.priorities[size] if size < len(pool.states) else 1.0

@@ -198,6 +198,6 @@ def test_format_1_still_opens(tmp_path):
 
 def test_a_later_format_asks_for_an_upgrade(folder):
     manifest = folder / "run.json"
-    manifest.write_text(manifest.read_text().replace('"format": 1', '"format": 99'))
+    manifest.write_text(manifest.read_text().replace('"format": 2', '"format": 99'))
     with pytest.raises(InputError, match="Upgrade"):
         cirqcool.analyze(folder)
