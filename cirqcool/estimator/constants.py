@@ -81,6 +81,9 @@ SCAN_ENERGIES = 50
 #: The scan covers Trotter shifts up to this multiple of the estimate, at most this many each way.
 SCAN_SHIFT = 2
 SCAN_SHIFTS = 200
+#: Peaks with this share of the highest one's gain are its rivals. A match of two different levels
+#: can be the highest only by a little, through noise and the tails of other peaks.
+RIVAL_PEAK = 0.7
 #: A line whose weight is below minus this multiple of the leakage is not an effect of noise.
 NEGATIVE_WEIGHT = 3
 

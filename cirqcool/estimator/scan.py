@@ -21,12 +21,26 @@ class Peak(NamedTuple):
     gain: float
 
 
+class _Candidate(NamedTuple):
+    """The highest peak at one Trotter shift. `alignment` is the gain summed over all energies."""
+
+    gain: float
+    alignment: float
+    energy: float
+    shift: float
+    match: np.ndarray
+
+
 def highest_peak(model: Model, interval: tuple[float, float]) -> Peak:
     """The line that best matches the residuals r, over an interval and all Trotter shifts.
 
     A line of unit weight gives the means u. Its match is u·W·r, a Fourier sum of the residuals,
     and its best weight is (u·W·r)/(u·W·u). Each entry of a matrix of series has its own match,
     which off the diagonal may have any phase.
+
+    A wrong shift can lay one level at the first step onto another at the second, and so match as
+    well as the right one. Among peaks of like height we therefore take the shift that aligns the
+    steps' whole spectra best.
     """
     data = model.data
     low, high = np.subtract(interval, data.offset)
@@ -55,8 +69,14 @@ def highest_peak(model: Model, interval: tuple[float, float]) -> Peak:
             matches[row] += np.interp(energies + shift * error, energies, values, left=0, right=0)
         gains = (1 / norms) @ (abs(matches) * np.where(diagonal, matches.real, abs(matches)))
         best = np.argmax(gains)
-        candidates.append((gains[best], energies[best], shift, matches[:, best].copy()))
-    gain, energy, shift, match = max(candidates, key=lambda candidate: candidate[:3])
+        alignment = gains.clip(min=0).sum()
+        candidates.append(
+            _Candidate(gains[best], alignment, energies[best], shift, matches[:, best].copy())
+        )
+    highest = max(candidate.gain for candidate in candidates)
+    least = min(highest, constants.RIVAL_PEAK * highest)  # a gain can be negative
+    rivals = [candidate for candidate in candidates if candidate.gain >= least]
+    gain, _, energy, shift, match = max(rivals, key=lambda candidate: candidate.alignment)
     line = Lines.of(weight=[match[0].real / norms[0]], energy=[energy], shift=[shift])
     return Peak(line if len(data.space) == 1 else _directed(line, data, match, norms), gain)
 
