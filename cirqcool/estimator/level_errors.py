@@ -99,6 +99,8 @@ def _noise_shift(model: Model, line: int) -> float:
     Each cause is a share of the damping γ, with the lines k weighted by s_k = min(a_k/a_j, 1):
 
     - Lines that noise mixes push each other apart at second order, by COUPLING·√(Σ s_k·m_jk²).
+    - So do the levels that were not seen, at the typical distance Δ = spread/√(1 − a_j), by
+      COUPLING²·γ/√(Δ² + γ²). This matters once the damping nears the distances between levels.
     - Coherences that the signal does not show can be in resonance with the line.
     - Without verification, a flip of the ancilla conjugates the signal. That couples the line to
       the mirror images −E_k, in proportion to √(Σ s_k·γ²/((E_j + E_k)² + γ²)).
@@ -110,6 +112,8 @@ def _noise_shift(model: Model, line: int) -> float:
     shares = np.minimum(abs(lines.weight / lines.weight[line]), 1)
     mixing = priors.mixing(lines, model.damping)[line]
     repulsion = constants.COUPLING * np.sqrt(mixing**2 @ shares)
+    nearness = damping * abs(1 - lines.weight[line] / max(data.start, 1e-12)) ** 0.5  # γ·spread/Δ
+    from_rest = constants.COUPLING**2 * nearness / math.hypot(data.settings.scale, nearness)
     if data.verified:
         unseen = constants.UNSEEN_SHIFT_VERIFIED
     else:
@@ -119,4 +123,4 @@ def _noise_shift(model: Model, line: int) -> float:
             flipping /= constants.IDLE_ANCILLA
         unseen = constants.UNSEEN_SHIFT_UNVERIFIED + flipping * np.sqrt(mirrored)
     inflation = model.inflation_of(model.response.by_mean[model.index(line, "energy")])
-    return damping * math.hypot(repulsion, unseen) * inflation**0.5
+    return damping * math.hypot(repulsion, from_rest, unseen) * inflation**0.5

@@ -31,7 +31,9 @@ class _Candidate(NamedTuple):
     match: np.ndarray
 
 
-def highest_peak(model: Model, interval: tuple[float, float]) -> Peak:
+def highest_peak(
+    model: Model, interval: tuple[float, float], fixed_shift: float | None = None
+) -> Peak:
     """The line that best matches the residuals r, over an interval and all Trotter shifts.
 
     A line of unit weight gives the means u. Its match is u·W·r, a Fourier sum of the residuals,
@@ -40,7 +42,7 @@ def highest_peak(model: Model, interval: tuple[float, float]) -> Peak:
 
     A wrong shift can lay one level at the first step onto another at the second, and so match as
     well as the right one. Among peaks of like height we therefore take the shift that aligns the
-    steps' whole spectra best.
+    steps' whole spectra best. With `fixed_shift`, only that one is tried.
     """
     data = model.data
     low, high = np.subtract(interval, data.offset)
@@ -63,7 +65,8 @@ def highest_peak(model: Model, interval: tuple[float, float]) -> Peak:
     diagonal = np.equal(*data.entries.T)[:, None]
     others = data.settings.step_error(data.step).others
     candidates = []
-    for shift in _shifts(errors, pitch, others) if data.extrapolating else [0.0]:
+    shifts = _shifts(errors, pitch, others) if data.extrapolating else [0.0]
+    for shift in shifts if fixed_shift is None else [fixed_shift]:
         matches = np.zeros((len(norms), len(energies)), dtype=np.result_type(*sums))
         for row, error, values in zip(rows, errors, sums, strict=True):
             matches[row] += np.interp(energies + shift * error, energies, values, left=0, right=0)

@@ -15,17 +15,33 @@ from cirqcool.estimator.scan import highest_peak
 
 
 def find_lines(data: Data) -> Model:
+    """The significant lines.
+
+    Close levels can lead the search to join one at the first Trotter step to another at the second.
+    So after a poor fit it starts again, with every line first placed at the strongest peak's shift.
+    """
+    empty = _without_lines(data)
+    model = _search(empty, shift=None)
+    poor = model.misfit > constants.POOR_FIT * model.freedom + threshold(data)
+    if not (poor and data.extrapolating) or model.crowded:
+        return model
+    common = float(highest_peak(empty, data.settings.search).line.shift[0])
+    fits = model, _search(empty, common)
+    return min(fits, key=lambda fit: fit.cost + threshold(data) * len(fit.lines))
+
+
+def _search(model: Model, shift: float | None) -> Model:
     """Add lines for as long as each lowers the cost by more than `threshold`.
 
     The first `MAX_LINES` may lie anywhere. Any more are sought only around the levels that are
     wanted, and must also stand out from what the lines that were left out leak into there.
     """
-    model = _without_lines(data)
+    data = model.data
     most_lines = constants.MAX_LINES + constants.FOCUS_LINES + data.settings.levels
     most_lines = min(most_lines, len(data.t) // constants.MEANS_PER_LINE)
     for _ in range(2 * most_lines):  # a round may also drop lines
         room = most_lines - len(model.lines)
-        trials = [trial for start in _starts(model, room) if (trial := _settled(start))]
+        trials = [trial for start in _starts(model, room, shift) if (trial := _settled(start))]
         if not trials:
             break
         best = min(trials, key=lambda trial: trial.cost)
@@ -59,17 +75,17 @@ def _without_lines(data: Data) -> Model:
     return max(damped, key=lambda start: highest_peak(start, data.settings.search).gain)
 
 
-def _starts(model: Model, room: int) -> Iterator[Model]:
+def _starts(model: Model, room: int, shift: float | None) -> Iterator[Model]:
     """Models with up to `room` more lines: at the highest peaks of what is unexplained, or by
     splitting the broadest line."""
     low, high = interval = _focus(model)
     if room <= 0 or low >= high:
         return
-    line, gain = highest_peak(model, interval)
+    line, gain = highest_peak(model, interval, shift)
     start = model.with_lines(model.lines + line)
     # A fit of many lines is dear, so peaks that are beyond doubt are added several at a time.
     for _ in range(min(len(model.lines) // constants.LINES_PER_BATCH, room - 1)):
-        peak = highest_peak(start, interval)
+        peak = highest_peak(start, interval, shift)
         if start.crowded or peak.gain < constants.SURE_GAIN * threshold(model.data):
             break
         start = start.with_lines(start.lines + peak.line)

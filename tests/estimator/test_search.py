@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 import pytest
 
-from cirqcool.estimator import estimate
+from cirqcool.estimator import StepError, estimate
 from tests.estimator.synthetic import SETTINGS, record
 
 
@@ -33,3 +33,17 @@ def test_the_damping_comes_from_the_counts_alone(damping):
     for level, energy in zip(result.levels, levels, strict=True):
         assert abs(level.energy - energy) < 4 * level.error
     assert result.fit["damping"] == pytest.approx(damping, rel=0.2, abs=1e-3)
+
+
+@pytest.mark.parametrize("gap", [0.15, 0.25, 0.4])
+def test_two_like_levels_keep_their_order_from_step_to_step(gap):
+    """Their shifts exceed their distance, so a line could join one to the other."""
+    errors = {step: StepError(12 * step**2, 0.005, 0.005, others=1.5) for step in (0.1, 0.2)}
+    settings = dataclasses.replace(SETTINGS, tau=10.0, step_errors=errors)
+    for seed in range(3):
+        records = [
+            record({e.energy: 0.5, e.energy + gap: 0.5}, seed, shots=10**6, tau=10.0, step=step)
+            for step, e in errors.items()
+        ]
+        for level, energy in zip(estimate(records, settings).levels, (0, gap), strict=True):
+            assert abs(level.energy - energy) < 4 * level.error < gap / 3
