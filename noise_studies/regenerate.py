@@ -7,6 +7,8 @@ import tempfile
 import time
 from pathlib import Path
 
+import reach_map
+
 import cirqcool
 
 HERE = Path(__file__).parent
@@ -18,7 +20,10 @@ def regenerate(name: str, folder: Path) -> None:
     rows = cirqcool.run_study(HERE / f"{name}.toml", out=folder)
     if unfinished := [message for message in rows["message"] if message]:
         sys.exit(f"{name}: {len(unfinished)} point(s) did not finish. {unfinished[0]}")
-    shutil.copyfile(folder / "figure.png", HERE / f"{name}.png")
+    if name == "reach":
+        reach_map.draw(rows, HERE / "reach.png")
+    else:
+        shutil.copyfile(folder / "figure.png", HERE / f"{name}.png")
     print(f"{name}: {len(rows)} points in {time.monotonic() - began:.0f} s", flush=True)
 
 
