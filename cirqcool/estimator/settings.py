@@ -43,6 +43,8 @@ class Settings:
         weight_floor: the weight under which a line may be an artefact of aliasing or noise.
         step_errors: the Trotter error of each step that was run.
         noisy: whether the shots may have gate noise. How much is left to the counts to tell.
+        damping, noise_known: kept for older programs and folders. Any damping but None sets
+            `noisy`, and neither value is otherwise used.
         busy_ancilla: whether the ancilla takes part in the steps, where errors can flip it.
         estimator: "fit" for damped exponentials, "peaks" for the paper's maxima of D(E).
         same_circuits: whether D for an observable comes from the circuits for N, or from the fit.
@@ -60,7 +62,8 @@ class Settings:
     gap: float = 0.0
     weight_floor: float = 0.0
     step_errors: dict[float, StepError] = field(default_factory=dict)
-    noisy: bool = False
+    damping: float | None = None
+    noise_known: bool = False
     busy_ancilla: bool = False
     estimator: Literal["fit", "peaks"] = "fit"
     same_circuits: bool = True
@@ -75,6 +78,11 @@ class Settings:
     asymmetry: float = 0.0
     odd_parts: dict[str, float] = field(default_factory=dict)
     coherent_shift: float = 0.0
+    noisy: bool = False
+
+    def __post_init__(self) -> None:
+        if self.damping is not None:
+            object.__setattr__(self, "noisy", True)
 
     @property
     def scale(self) -> float:

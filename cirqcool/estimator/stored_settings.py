@@ -21,7 +21,4 @@ def settings_from_json(stored: dict[str, Any], function: CoolingFunction) -> Set
     steps = {step: StepError(*errors) for step, *errors in stored["step_errors"]}
     given: dict[str, Any] = dict(stored, step_errors=steps)
     given.update({key: tuple(stored[key]) for key in ("search", "window") if stored[key]})
-    if "damping" in given:  # format 1 held the simulator's noise, which no estimate may use
-        given["noisy"] = given.pop("damping") is not None
-        given.pop("noise_known", None)
     return Settings(function, **given)

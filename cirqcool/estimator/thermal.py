@@ -85,8 +85,8 @@ def answer(readings: Sequence[Reading]) -> Result:
         if low < settings.low:
             warnings.append(
                 f"At β = {beta:g} the product states have weight under {settings.low:.6g}, so "
-                "cooling missed a lower level. That was allowed for, at a cost in precision. Give "
-                "a state that overlaps the ground level, or leave [state] out."
+                "cooling missed a lower level. Allowing for that costs precision, and may leave no "
+                "value. Give a state that overlaps the ground level, or leave [state] out."
             )
         traces = [_Traces(identity, settings, beta, low, step) for step in settings.stepping.steps]
         if traces[0].partition < constants.PARTITION_SIGNIFICANCE * traces[0].partition_error:
@@ -246,7 +246,9 @@ def _checked_lower_end(identity: Amplitudes, settings: ThermalSettings, beta: fl
     errors = units * [trace.partition_error for trace in traces]
     exposure = np.average(identity.exposure, weights=abs(traces[0].moment_weights[0]))
     allowed = constants.MISSED_LEVEL_SIGNIFICANCE * np.hypot(errors, exposure * values)
-    return next(low for i, low in enumerate(lows) if all(values[i:] - values[i] <= allowed[i:]))
+    first = next(i for i in range(len(lows)) if all(values[i:] - values[i] <= allowed[i:]))
+    # After a miss, the level may still lie a little lower than the noisier traces can show.
+    return lows[0] if first == 0 else lows[min(first + 1, len(lows) - 1)]
 
 
 def _scaled(found: Quantity, factor: float) -> Quantity:

@@ -1,5 +1,6 @@
 """What is known of a thermal problem before any shot: its basis, its observables and its steps."""
 
+import dataclasses
 import functools
 import math
 from collections.abc import Collection
@@ -11,6 +12,7 @@ from cirqcool.compiler.formula import flips, spectrum_bounds
 from cirqcool.errors import InputError
 from cirqcool.estimator import Result
 from cirqcool.estimator.quantities import Stepping
+from cirqcool.experiment.state_methods import prepared
 from cirqcool.planning import constants
 from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.stepping import (
@@ -22,7 +24,7 @@ from cirqcool.planning.stepping import (
 )
 from cirqcool.planning.thermal_forecast import ThermalForecast
 from cirqcool.problems.matrices import split_constant
-from cirqcool.problems.problem import Paulis, is_real, label
+from cirqcool.problems.problem import Paulis, StateRequest, is_real, label
 from cirqcool.states.product_samples import Ensemble, Sample
 
 #: A product state is kept as one 64-bit integer.
@@ -81,10 +83,21 @@ class ThermalSystem:
             return self.bounds[0]
         lowest = cooled.levels[0]
         margin = constants.LOWER_END_MARGIN * self.temperature + 2 * lowest.error
-        # The lowest energy of a product state is an upper bound on the ground energy too.
-        bits = self.first_sample().bits(self.setup.problem.n_qubits)
-        energy = min(lowest.energy, self.ensemble.guide.energies(bits).min())
+        energy = min(lowest.energy, self._lowest_trial)
         return max(float(energy) - margin, self.bounds[0])
+
+    @functools.cached_property
+    def _lowest_trial(self) -> float:
+        """An upper bound on the ground energy that does not rest on the user's state, which may lie
+        in another sector: from the product states, and for spins from the search of `auto`."""
+        problem = self.setup.problem
+        bits = self.first_sample().bits(problem.n_qubits)
+        energy = float(self.ensemble.guide.energies(bits).min())
+        request = problem.request
+        searched = request is not None and request.method == "auto" and request.bits is None
+        if problem.fermions is None and not searched:
+            problem = prepared(dataclasses.replace(problem, request=StateRequest("auto")), levels=1)
+        return energy if problem.trial is None else min(energy, problem.trial.energy)
 
     @functools.cached_property
     def averaged(self) -> dict[str, Paulis]:
