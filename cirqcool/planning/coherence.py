@@ -16,6 +16,7 @@ from cirqcool.backends.noise.cirq_noise import NotLocal
 from cirqcool.backends.noise.sources import PULSE, Layer
 from cirqcool.compiler import Design
 from cirqcool.compiler.coherent_errors import Trust
+from cirqcool.compiler.constants import RANDOM_PAULI
 from cirqcool.compiler.synthesis import Method
 from cirqcool.errors import InputError
 from cirqcool.experiment.options import Options
@@ -97,11 +98,13 @@ def level_shift(design: Design, families: Mapping[float, Family]) -> float:
 def false_weight(shift: float, spread: float | None, untreated: bool) -> float:
     """The weight up to which coherent errors make lines that are no levels.
 
-    An error that shifts levels by δ also mixes those a distance Δ apart, with the weight (δ/Δ)².
+    An error K also mixes levels a distance Δ apart, with the weight K²/Δ². Only a part of K² shows
+    in the square of the shift, as `compiler/coherent_errors.py` derives, while all of it can mix.
     Half the state's spread stands for Δ. Errors that are `untreated` spoil the preparation too.
     """
     least = _UNTREATED_WEIGHT if untreated else 0.0
-    mixed = (2 * shift / spread) ** 2 if spread else 0.0
+    strength = shift**2 / (2 * RANDOM_PAULI)
+    mixed = strength / (spread / 2) ** 2 if spread else 0.0
     return max(least, min(mixed, _MOST_FALSE_WEIGHT))
 
 
