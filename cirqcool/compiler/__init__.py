@@ -11,13 +11,11 @@ from cirqcool.compiler.candidates import design
 from cirqcool.compiler.designs import Design
 from cirqcool.compiler.hadamard import HadamardTest, energy_test, observable_tests
 from cirqcool.compiler.pieces import Protection
-from cirqcool.compiler.trotter_error import TrotterError
 
 __all__ = [
     "Design",
     "HadamardTest",
     "Protection",
-    "TrotterError",
     "design",
     "energy_test",
     "observable_tests",

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cirqcool.compiler import TrotterError
+from cirqcool.compiler.trotter_error import TrotterError
 from cirqcool.estimator import StepError
 from cirqcool.estimator import constants as fitted
 from cirqcool.planning import constants, shares, twirl_scatter

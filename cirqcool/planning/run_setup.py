@@ -11,6 +11,7 @@ from cirqcool import backends, compiler
 from cirqcool.backends.noise.cirq_noise import NotLocal
 from cirqcool.backends.noise.sources import Source
 from cirqcool.backends.simulator.fusion import survival
+from cirqcool.compiler.trotter_error import TrotterError
 from cirqcool.errors import InputError
 from cirqcool.experiment.backend_table import BackendTable
 from cirqcool.experiment.options import Options
@@ -64,11 +65,11 @@ class Setup:
         return not (self.options.thermal.beta or self.options.dynamics.times or self.problem.probes)
 
     @functools.cached_property
-    def trotter(self) -> compiler.TrotterError:
+    def trotter(self) -> TrotterError:
         """The Trotter error, for the levels that the run is about."""
         return self.trotter_of(self.design)
 
-    def trotter_of(self, design: compiler.Design) -> compiler.TrotterError:
+    def trotter_of(self, design: compiler.Design) -> TrotterError:
         """The same for any design. Only the lowest level has an estimate of its own."""
         cooling = self.options.cooling
         lowest = cooling.energy is None and cooling.window is None and cooling.levels == 1

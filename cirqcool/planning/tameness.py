@@ -1,6 +1,6 @@
 """How long a Trotter step may be before its error stops following the leading order."""
 
-from cirqcool.compiler import TrotterError
+from cirqcool.compiler.trotter_error import TrotterError
 from cirqcool.planning import constants
 
 _NO_SHIFT = 1e-12
