@@ -183,7 +183,15 @@ class Ratio:
         return plain.notched(self.modes._replace(energies=energies), importance, lines, self.usable)
 
     def _unseen(self, deviations: list[Signal], used: Filter) -> float:
-        """How much a longer filter changes the value, beyond what shot noise explains."""
+        """How much a longer filter changes the value, beyond what shot noise explains.
+
+        Without noise, a fit that has found every level in the state's reach leaves none to leak.
+        """
+        model = self.aim.model
+        settings = model.data.settings
+        all_seen = settings.most_levels is not None and settings.most_levels <= len(model.lines)
+        if all_seen and not settings.noisy:
+            return 0.0
         longer = self._notched(self._plain(constants.LONGER_FILTER * self.tau), self.energies)
         first, second = (self._denominator(f)[0] for f in (longer, used))
         weights = [
