@@ -109,7 +109,7 @@ def test_the_default_figure_has_numbers_along_x_and_the_rest_as_lines(tmp_path):
 def test_the_shipped_studies_are_sound(request):
     root = request.config.rootpath
     paths = [*(root / "noise_studies").glob("*.toml"), root / "cirqcool/cli/templates/study.toml"]
-    assert len(paths) == 7
+    assert len(paths) == 8
     for study in map(load_study, paths):
         assert not any(point.refusal for point in study.points)
         assert layout(study).x in study.sweep.axes
