@@ -83,7 +83,11 @@ def boltzmann_series(
     levels = density.at(low + above) * width
     levels[0] += 1  # the ground level
     degeneracy = max(density.dimension / _FEWEST_DISTINCT_LEVELS, 1)
-    scale = np.sqrt(degeneracy * levels)
+    # A ferromagnet of n spins has n + 1 equal levels, which may lie anywhere, or just at the top.
+    multiplet = math.log2(density.dimension) + 1
+    chances = np.full(len(above), 1 / len(above))
+    chances[-1] += 1
+    scale = np.sqrt(degeneracy * levels + multiplet**2 * chances)
 
     targets = above ** np.arange(3)[:, None] * np.exp(-beta * above)
     angles = np.outer(above, times)

@@ -264,6 +264,8 @@ LEAST_SAMPLING = 0.25
 LOWER_ENDS_TRIED = 4
 #: A trace must grow by this many errors at a lower end to show a missed level.
 MISSED_LEVEL_SIGNIFICANCE = 4.0
+#: It must also grow by this part, as the misfit of a series that has little room is only guessed.
+MISSED_LEVEL_GROWTH = 0.1
 
 # Response (response.py, curves.py)
 

@@ -81,18 +81,19 @@ def answer(readings: Sequence[Reading]) -> Result:
     }
     points, warnings = [], []
     for beta in settings.betas:
-        low = _checked_lower_end(identity, settings, beta)
-        if low < settings.low:
-            warnings.append(
-                f"At β = {beta:g} the product states have weight under {settings.low:.6g}, so "
-                "cooling missed a lower level. Allowing for that costs precision, and may leave no "
-                "value. Give a state that overlaps the ground level, or leave [state] out."
-            )
-        traces = [_Traces(identity, settings, beta, low, step) for step in settings.stepping.steps]
+        traces = [
+            _Traces(identity, settings, beta, settings.low, h) for h in settings.stepping.steps
+        ]
         if traces[0].partition < constants.PARTITION_SIGNIFICANCE * traces[0].partition_error:
             warnings.append(
                 f"No value at β = {beta:g}: the sum of the Boltzmann weights cannot be told from "
                 "zero. Take more shots, or a smaller β."
+            )
+        elif _misses_a_level(traces[0]):
+            warnings.append(
+                f"No value at β = {beta:g}: the product states have weight under "
+                f"{settings.low:.6g}, so cooling missed a lower level. Give a state that overlaps "
+                "the ground level."
             )
         else:
             points.append(_point(traces, terms))
@@ -231,24 +232,24 @@ def _point(traces: list[_Traces], terms: dict[str, Amplitudes]) -> ThermalPoint:
     )
 
 
-def _checked_lower_end(identity: Amplitudes, settings: ThermalSettings, beta: float) -> float:
-    """The highest lower end at which the trace agrees with those at all lower ends.
+def _misses_a_level(trace: _Traces) -> bool:
+    """Whether the trace grows clearly when the series is made to hold further down.
 
-    The series is wrong below its lower end, so a level that cooling missed would get too little
-    weight. A lower end that is lower still is noisier, but shows that level (Lepski's rule).
+    The series is wrong below its lower end, so a level that cooling missed gets too little weight.
+    A series with a lower end further down is noisier and fits worse, but shows that level.
     """
-    lows, depth = [settings.low], 1 / max(beta, 1 / settings.density.spread)
-    while lows[-1] > settings.bounds[0] and len(lows) <= constants.LOWER_ENDS_TRIED:
-        lows.append(max(lows[-1] - depth, settings.bounds[0]))
-    traces = [_Traces(identity, settings, beta, low, settings.stepping.steps[0]) for low in lows]
-    units = np.exp(beta * (settings.low - np.array(lows)))
-    values = units * [trace.partition for trace in traces]
-    errors = units * [trace.partition_error for trace in traces]
-    exposure = np.average(identity.exposure, weights=abs(traces[0].moment_weights[0]))
-    allowed = constants.MISSED_LEVEL_SIGNIFICANCE * np.hypot(errors, exposure * values)
-    first = next(i for i in range(len(lows)) if all(values[i:] - values[i] <= allowed[i:]))
-    # After a miss, the level may still lie a little lower than the noisier traces can show.
-    return lows[0] if first == 0 else lows[min(first + 1, len(lows) - 1)]
+    settings, depth = trace.settings, 1 / max(trace.beta, 1 / trace.settings.density.spread)
+    exposure = np.average(trace.identity.exposure, weights=abs(trace.moment_weights[0]))
+    least_growth = constants.MISSED_LEVEL_GROWTH + constants.MISSED_LEVEL_SIGNIFICANCE * abs(
+        exposure
+    )
+    for rung in range(1, constants.LOWER_ENDS_TRIED + 1):
+        low = max(trace.low - rung * depth, settings.bounds[0])
+        deeper = dataclasses.replace(trace, low=low)
+        least = deeper.partition - constants.MISSED_LEVEL_SIGNIFICANCE * deeper.partition_error
+        if least * math.exp(trace.beta * (trace.low - low)) > (1 + least_growth) * trace.partition:
+            return True
+    return False
 
 
 def _scaled(found: Quantity, factor: float) -> Quantity:

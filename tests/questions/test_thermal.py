@@ -85,11 +85,17 @@ def test_a_state_in_another_sector_than_the_ground_level_does_no_harm():
     assert assert_right(cirqcool.Experiment(**POLARISED)).warnings == []
 
 
+def test_a_multiplet_at_the_very_top_of_the_spectrum_is_allowed_for():
+    tables = {"observables": {"zz": "1.0 [Z0 Z1]"}, "thermal": {"beta": [0.1, 1.0]}}
+    chain = {"model": "heisenberg", "sites": 4}
+    assert assert_right(cirqcool.Experiment(hamiltonian=chain, **tables)).warnings == []
+
+
 def test_a_ground_level_that_no_state_showed_is_found_in_the_trace(monkeypatch):
-    monkeypatch.setattr(ThermalSystem, "_lowest_trial", -4.0)
+    monkeypatch.setattr(ThermalSystem, "_lowest_trial", -5.0)
     result = cirqcool.run(cirqcool.Experiment(**POLARISED, cooling={"shots": 10**8}))
     assert any("missed a lower level" in warning for warning in result.warnings)
-    assert result.thermal == []  # the times were planned for a higher lower end
+    assert result.thermal == []
 
 
 def test_the_fourier_series_follows_the_boltzmann_factor():
