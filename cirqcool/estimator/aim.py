@@ -97,8 +97,8 @@ class Aim:
         """
         if self.blur is None:
             return 0.0
-        neighbour, twinned = self.blur
-        if twinned or self._may_hold_all:
+        neighbour, twinned, blindness = self.blur
+        if twinned:
             return constants.MIXTURE * size
         copies = [self.lines[0]] * len(neighbour.distances)
         energies = modes.energies[copies] + neighbour.distances
@@ -106,19 +106,11 @@ class Aim:
         kept = weights.response(modes)[0, self.lines[0]]
         x = np.outer(abs(passed[0] / kept), neighbour.amplitudes)
         mixed = covering_error(2 * x / (1 + x**2) * neighbour.amplitudes, neighbour.by_chance)
-        error = constants.NEIGHBOUR_ELEMENT * size * mixed
+        error = size * max(constants.NEIGHBOUR_ELEMENT * mixed, constants.MIXTURE * blindness)
         if not neighbour.is_partner:
             return error
         even = min(2 * neighbour.energy_error / self.model.data.settings.scale, constants.MIXTURE)
         return math.hypot(error, constants.MIXTURE * odd_part, even * size)
-
-    @property
-    def _may_hold_all(self) -> bool:
-        """Whether the series is too short to tell the line from one as broad as the whole state."""
-        spread = self.model.data.settings.spread
-        if not self.mixture or spread is None or spread == 0:
-            return False
-        return bool(self.model.broadening.error[self.lines[0]] > spread**2)
 
     def misdirection(self, weights: Filter, modes: Modes) -> float:
         """The further leak where a combination of states removes a line, and time does not.

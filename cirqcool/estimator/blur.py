@@ -18,10 +18,12 @@ class Blur(NamedTuple):
     Attributes:
         neighbour: a level that the fit did not separate from it.
         twinned: whether another strong line may be the same level.
+        blindness: from 0 to 1, how far the series is too short to show the state's own spread.
     """
 
     neighbour: Neighbour
     twinned: bool
+    blindness: float
 
 
 def twins(model: Model, line: int, error: float) -> np.ndarray:
@@ -59,6 +61,12 @@ def with_blur(level: Level, line: int, around: Surroundings) -> tuple[Level, Blu
     reach = max(level.resolution, 1 / model.data.duration(model.damping))
     alone = neighbour.chance_within(reach) < constants.UNRESOLVED_CHANCE and not twinned
     resolved = (sharp and alone) or model.data.settings.spread == 0
-    tau = math.hypot(level.budget.tau, neighbour.energy_error)
+    # Once the error of the line's variance, (resolution/4)², reaches the variance of the whole
+    # state, the line may hold all of that.
+    settings = model.data.settings
+    spread = settings.scale if settings.spread is None else settings.spread
+    blindness = 0.0 if sharp else min(level.resolution / (4 * spread), 1.0) ** 2
+    tau = math.hypot(level.budget.tau, neighbour.energy_error, blindness * spread)
     budget = dataclasses.replace(level.budget, tau=tau)
-    return dataclasses.replace(level, budget=budget, resolved=resolved), Blur(neighbour, twinned)
+    blur = Blur(neighbour, twinned, blindness)
+    return dataclasses.replace(level, budget=budget, resolved=resolved), blur
