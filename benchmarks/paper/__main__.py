@@ -3,7 +3,10 @@
 Run `python -m benchmarks.paper`.
 """
 
+import warnings
+
 from benchmarks.paper import checks, figures, ring
+from cirqcool import CirqcoolWarning
 from cirqcool.report.plots import save
 
 FIGURES = {
@@ -21,6 +24,8 @@ def print_rows(findings: dict[str, str]) -> None:
 
 
 def main() -> None:
+    # Several figures show on purpose what too short a τ fails to resolve.
+    warnings.simplefilter("ignore", CirqcoolWarning)
     print("| Quantity | Value |\n|---|---|")
     for name, draw in FIGURES.items():
         figure, findings = draw()
