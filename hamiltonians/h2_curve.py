@@ -27,7 +27,7 @@ def experiment(length: float, bits: str, seed: int = 0) -> cirqcool.Experiment:
     return cirqcool.Experiment(
         hamiltonian={"molecule": f"H 0 0 0; H 0 0 {length}"},
         state=bits,
-        cooling={"accuracy": 0.001, "seed": seed},
+        cooling={"accuracy": 0.001, "levels": 2, "seed": seed},
     )
 
 
