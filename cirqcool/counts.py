@@ -17,6 +17,9 @@ class Counts:
     With one batch, all shots are independent. With several, the shots within a batch may share a
     twirled instance or a noise trajectory, and only the batches are independent of each other.
     Integers are counts. Floats are expected counts, which carry no shot noise.
+
+    An outcome is the measured bits as a binary number, the control highest. With verification,
+    one further outcome at the end holds the shots that were rejected.
     """
 
     histogram: np.ndarray

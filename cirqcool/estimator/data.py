@@ -31,8 +31,10 @@ class Data:
         t: the time of each mean. The fit needs no grid.
         part: a phase factor, such that the mean measures Re(part·G(t)).
         y: the measured mean.
-        kept: the mean square of a shot, which is the fraction that verification keeps.
-        precision: the mean's inverse variance.
+        kept: the mean square of a shot. Without a readout correction, which raises it, that is the
+            fraction that verification keeps.
+        precision: the mean's inverse variance, smoothed over time. It weights the fit, while the
+            shots' part of an error bar comes from `scatter`.
         rate: ρ, the noise per unit time relative to the finest step.
     """
 

@@ -1,13 +1,23 @@
 """The error bar of a level's energy. Its parts add in quadrature:
 
 - shots: the fitted E is linear in the means, δE = Σ w·δy, so it has the scatter of that sum.
-- trotter: with one step, the estimate ε of the shift. With several, what the fit leaves of the
-  priors on the Trotter parameters.
+- trotter: with one step, the estimate ε of the shift, scaled for any level but the lowest. With
+  several, what the fit leaves of the priors on the Trotter parameters. Rounding sets a floor.
 - noise: what the fit leaves of the priors on the lines' phases and decay rates, and the shifts
-  that no fit can see.
+  that no fit can see, from stochastic and from coherent errors.
 - tau: how far levels that the fit did not separate may have moved the line. `blur` adds that.
 
-Under noise, `sum_rules` may then sharpen the level with what is known exactly of the state.
+`analysis.estimate` leads from the counts to `Level.error`, which is the total of the last budget:
+
+1. `signals.signal` turns each histogram into means y, and `Data.of` gives them their precisions.
+2. `search.find_lines` fits the lines. `Model.response` says how E moves with each mean, which is
+   w, and with each prior.
+3. `level_budget` makes the first three parts, and `blur.with_blur` adds tau.
+4. `sum_rules` may move the level and remake those three parts, with what is known exactly of the
+   state. By default that is tried only under noise. With the estimator "peaks", `peak_levels`
+   remakes the budget instead, and only that gives a level the part `cutoff`.
+5. With several initial states, `multiplets` merges the lines of a degenerate level, and makes the
+   budget of their mean.
 """
 
 import math
@@ -34,7 +44,8 @@ def energy_budget(
     Args:
         model: the fit.
         factors: by the index of the line.
-        of_weights: factors for the weights of all lines, if the sum has those too.
+        of_weights: factors for the weights of all lines, if the sum has those too, as it does
+            after the sum rules.
     """
     data, response = model.data, model.response
     rows, c = [model.index(line, "energy") for line in factors], np.array(list(factors.values()))
@@ -55,7 +66,8 @@ def energy_budget(
     # Unseen shifts add up in a mean over lines, and are not trusted to cancel in a difference.
     noise = math.hypot(from_priors, unseen[c > 0].sum(), unseen[c < 0].sum())
     if data.series[0].record.counts.exact and len(data.series[0].shots) == 1:
-        # With no shot noise, what scatter there is comes from levels that the fit left out.
+        # Expected counts in a single batch (a row of `shots`) have no noise from shots or from
+        # trajectories. What scatter there is comes from levels that the fit left out.
         return Budget(tau=scatter, trotter=trotter, noise=noise)
     return Budget(shots=scatter, trotter=trotter, noise=noise)
 
@@ -96,7 +108,8 @@ def _shift_correlation(model: Model, lines: list[int]) -> np.ndarray:
 def _noise_shift(model: Model, line: int) -> float:
     """How far stochastic noise may move a line j.
 
-    Each cause is a share of the damping γ, with the lines k weighted by s_k = min(a_k/a_j, 1):
+    Each cause is a share of the damping γ. The lines k have the weights a_k, count with
+    s_k = min(a_k/a_j, 1), and mix into j with the amplitudes m_jk of `priors.mixing`:
 
     - Lines that noise mixes push each other apart at second order, by COUPLING·√(Σ s_k·m_jk²).
     - So do the levels that were not seen, at the typical distance Δ = spread/√(1 − a_j), by
@@ -104,6 +117,9 @@ def _noise_shift(model: Model, line: int) -> float:
     - Coherences that the signal does not show can be in resonance with the line.
     - Without verification, a flip of the ancilla conjugates the signal. That couples the line to
       the mirror images −E_k, in proportion to √(Σ s_k·γ²/((E_j + E_k)² + γ²)).
+
+    The last two are summed, and add in quadrature to the first two. A poor fit raises the result
+    by the root of `Model.inflation_of`.
     """
     data, lines = model.data, model.lines
     if not data.settings.noisy:

@@ -7,9 +7,12 @@ With them, each line contributes
 
 Here ε, s and κ are the expected Trotter errors of the step (`StepError`), and ρ is its noise per
 unit time, relative to the finest step. The weight a, the energy E and the common damping γ are
-free. The rest (see `Lines`) have Gaussian priors, so what the data cannot tell about them reaches
-the error of E. A circuit's mean is Re(part·G). Under noise, each shot that is kept also has a
-pedestal, which is what an uneven readout adds. `MatrixModel` extends all this to several states.
+free, but for a very wide prior on a. The rest (see `Lines`) have Gaussian priors, so what the data
+cannot tell about them reaches the error of E. Only with several steps are b, c and α fitted, and
+only under noise β, δ and γ.
+
+A circuit's mean is Re(part·G). Under noise, each shot that is kept also has a pedestal, which is
+what an uneven readout adds. `MatrixModel` extends all this to several states.
 """
 
 import dataclasses

@@ -23,8 +23,10 @@ def peak_levels(model: Model, fitted: dict[int, Level]) -> dict[int, Level]:
     """The fitted levels that have a maximum of their own, moved to it.
 
     Four versions of D(E) have a maximum near each line: the measured one, that of the fitted
-    lines, the same without damping, and the same without the cutoff. The steps between them are
-    the errors from noise, the cutoff and τ. Shot noise moves a maximum by δD′/|D″|.
+    lines, the same without damping, and the same without the cutoff. The first gives the energy.
+    The steps from the second to the third, to the fourth and to the line itself are the errors
+    from noise, the cutoff and τ. Shot noise moves a maximum by δD′/|D″|. The fit's own errors from
+    noise, τ and the Trotter step are kept.
     """
     data, settings, series = model.data, model.data.settings, model.data.series[0]
     t, weights = series.record.times[:, 0], filter_weights(series, settings)
@@ -48,6 +50,7 @@ def peak_levels(model: Model, fitted: dict[int, Level]) -> dict[int, Level]:
         phases = weights * np.exp(1j * peak * t)
         slope_error = weighted_sum([series], [(1j * t * phases).real])[1] ** 0.5
         # With several steps, the fit's extrapolation is applied, and brings its shot noise.
+        # That counts as Trotter error here.
         extrapolation = level.budget.shots if data.several_steps else 0.0
         budget = Budget(
             shots=slope_error / abs((t**2 * phases).real @ series.mean),

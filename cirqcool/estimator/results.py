@@ -115,6 +115,7 @@ class Level:
         resolution: two levels that are closer than this could pass for one, even a resolved one.
         damping: the rate at which the level's signal decays.
         shift: the Trotter shift at the finest step, which extrapolation has removed from `energy`.
+            With a single step it is 0: the shift stays in `energy`, and `budget` allows for it.
         multiplicity: how many independent eigenstates the initial states show here.
         separation: the distance to the nearest level that no combination of the states tells from
             this one, if any was seen.

@@ -51,6 +51,7 @@ class Signal:
         """Of each mean, from shots and twirls, and for a circuit that ran by chance, from that.
 
         In a sum with `gain`, a circuit that ran with the chance π adds (1 − π)·mean².
+        The fit's errors do not come from here, but from `Data.scatter`.
         """
         variance = self._of_shots
         if self.among_twirls is not None:
@@ -82,7 +83,8 @@ def signal(
     Args:
         record: the counts of one family of circuits.
         terms: coefficients by Pauli string. The identity is "".
-        calibrations: readout records. The one for the same qubits corrects the values.
+        calibrations: readout records. The one for the same qubits corrects the values. It is taken
+            as exact: its own shot noise is in no variance of the signal.
     """
     meaning = record.meaning
     width = len(meaning.qubits)

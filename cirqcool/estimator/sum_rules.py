@@ -78,7 +78,11 @@ class SumRules:
         return dataclasses.replace(rules, gains=np.where(useful[:, None], gains, 0))
 
     def budget(self, factors: Mapping[int, float]) -> Budget:
-        """The error of Σ factors[k]·E_k after the update."""
+        """The error of Σ factors[k]·E_k after the update.
+
+        The updated sum is linear in the weights and energies of all lines, so `energy_budget`
+        gives its error. All of the slack counts as noise, even that from the Trotter step.
+        """
         gain = np.array(list(factors.values())) @ self.gains[list(factors)]
         if not gain.any():
             return energy_budget(self.model, factors)
@@ -101,7 +105,11 @@ def _terms(x: np.ndarray, spread: float) -> np.ndarray:
 
 
 def _covariance(model: Model) -> np.ndarray:
-    """C, for the weights and then the energies: from shots, priors and the shifts no fit sees."""
+    """C, for the weights and then the energies: from shots, priors and the shifts no fit sees.
+
+    It takes the precisions as they are and the lines' shifts as independent. The reported error
+    is not read from it, but made by `SumRules.budget`.
+    """
     data, lines = model.data, range(len(model.lines))
     rows = [model.index(k, "weight") for k in lines] + [model.index(k, "energy") for k in lines]
     by_mean, by_prior = model.response.by_mean[rows], model.response.by_prior[rows]
@@ -117,7 +125,7 @@ def _weight_biases(model: Model) -> np.ndarray:
     """How far each fitted weight may be from the state's.
 
     Noise adds as much to it as to its imaginary part. The step and coherent errors turn the state
-    by an angle θ, which changes a weight a by up to 2θ·√a.
+    by an angle θ, which changes a weight a by up to 2θ·√a. Half of that bound is taken as one σ.
     """
     data, settings = model.data, model.data.settings
     angle = math.hypot(

@@ -32,7 +32,9 @@ class Source(Protocol):
     def channels(self, layer: Layer) -> Iterator[Gate]:
         """The transfer matrices that follow a layer's gates, or precede its measurement.
 
-        Each is on one qubit, busy or idle, or on one of the layer's pairs.
+        Each is on one qubit, busy or idle, or on one of the layer's pairs. It comes as a `Gate` of
+        positions in `layer.qubits` and a matrix from `channels.py`. `Noise` keeps the answer for
+        each layer, so it must be the same every time.
         """
 
 
