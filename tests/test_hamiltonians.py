@@ -8,21 +8,30 @@ import numpy as np
 import pytest
 
 import cirqcool
-from cirqcool.problems import exact_levels
+from cirqcool.problems import exact_curves, exact_levels
 from cirqcool.problems.exact import sparse_matrix
-from hamiltonians import h2_curve
+from hamiltonians import cat_state, h2_curve
 
 FOLDER = Path(__file__).parent.parent / "hamiltonians"
 EXAMPLES = sorted(FOLDER.glob("*.toml"))
 SIGMAS = 4
 
-every_example = pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+CURVES = [FOLDER / "thermal_ising.toml", FOLDER / "lossy_chain.toml"]
+SPIN_WAVES = FOLDER / "spin_waves.toml"
+OF_LEVELS = [path for path in EXAMPLES if path not in (*CURVES, SPIN_WAVES)]
+
+every_example = pytest.mark.parametrize("path", OF_LEVELS, ids=lambda path: path.stem)
 
 
-def expectations(path: Path) -> dict[str, float]:
-    """The lines `#   name = value` that follow `# Expect:`."""
-    block = path.read_text(encoding="utf-8").split("# Expect:\n")[1].split("\n\n")[0]
-    return {name: float(value) for name, value in re.findall(r"#\s+(\w+)\s+= (\S+)", block)}
+def stated_rows(path: Path, title: str = "Expect") -> dict[str, list[float]]:
+    """The lines `#   name = value value ...` that follow `# Expect:`."""
+    text = path.read_text(encoding="utf-8").split(f"# {title}:\n")[1]
+    rows = re.findall(r"#\s+(\w+)\s+= (.+)", re.split(r"\n#?\n", text)[0])
+    return {name: [float(value) for value in values.split()] for name, values in rows}
+
+
+def expectations(path: Path, title: str = "Expect") -> dict[str, float]:
+    return {name: value for name, (value,) in stated_rows(path, title).items()}
 
 
 def matrix(name: str) -> np.ndarray:
@@ -52,6 +61,51 @@ def test_the_run_meets_the_expectation(path):
     for name, (value, error) in found.items():
         assert value == pytest.approx(stated[name], abs=SIGMAS * error), name
         assert error < (0.02 if name == "weight" else experiment.cooling.accuracy or 0.02), name
+
+
+@pytest.mark.parametrize("path", CURVES, ids=lambda path: path.stem)
+def test_a_curve_meets_its_expectation_which_is_exact(path):
+    experiment = cirqcool.load(path)
+    result = cirqcool.run(experiment, exact=True)
+    exact = result.exact["thermal" if experiment.thermal.beta else "dynamics"]
+    stated = stated_rows(path)
+    for place, (point, true) in enumerate(zip(result.curve, exact, strict=True)):
+        column = {name: values[place] for name, values in stated.items()}
+        observables = true.pop("observables")
+        assert column == pytest.approx(true | observables, abs=6e-5)
+        for name, found in point.shown.items():
+            assert found.value == pytest.approx(column[name], abs=SIGMAS * found.error), name
+        assert all(found.error < experiment.cooling.accuracy for found in point.judged.values())
+
+
+def test_the_spin_waves_meet_their_expectation_which_is_exact():
+    result = cirqcool.run(cirqcool.load(SPIN_WAVES), exact=True)
+    stated = stated_rows(SPIN_WAVES)
+    assert stated.keys() == result.response.keys()
+    for name, (frequency, weight) in stated.items():
+        (true,) = result.exact["response"][name]
+        assert true == pytest.approx({"frequency": frequency, "weight": weight}, abs=6e-5)
+        (line,) = result.response[name]
+        assert line.frequency == pytest.approx(frequency, abs=SIGMAS * line.error)
+        assert line.weight == pytest.approx(weight, abs=SIGMAS * line.weight_error)
+        assert max(line.error, line.weight_error) < 0.05
+
+
+def test_the_code_state_is_damaged_as_stated_and_cooling_restores_it():
+    path = FOLDER / "five_qubit_code.toml"
+    before, after = expectations(path, "Before"), expectations(path)
+    (damaged,) = exact_curves.exact_dynamics(cirqcool.load(path).problem(), [0])
+    assert before == pytest.approx(damaged["observables"], abs=6e-5)
+    encoded = [-np.cos(np.pi / 3), np.sin(np.pi / 3)]
+    assert [after["logical_x"], after["logical_z"]] == pytest.approx(encoded, abs=6e-5)
+
+
+def test_two_peaks_make_a_cat_state():
+    result = cirqcool.run(cat_state.experiment())
+    for name, (_, _, value) in cat_state.OBSERVABLES.items():
+        found = result.observables[name]
+        assert found.value == pytest.approx(value, abs=SIGMAS * found.error), name
+        assert found.error < 0.02, name
 
 
 def test_the_readme_lists_every_example():

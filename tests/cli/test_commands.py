@@ -119,7 +119,9 @@ def test_a_problem_too_large_for_memory_is_refused(command, tmp_path):
     assert "too large for memory" in done.err
 
 
-@pytest.mark.parametrize("name", ["xxz", "terms", "molecule", "noisy", "engine"])
+@pytest.mark.parametrize(
+    "name", ["xxz", "terms", "molecule", "noisy", "engine", "thermal", "dynamics", "response"]
+)
 def test_every_template_plans(command, tmp_path, name):
     (tmp_path / "a.toml").write_text(command("new", name).out)
     assert json.loads(command("plan", tmp_path / "a.toml", "--json").out)["resources"]["shots"] > 0
