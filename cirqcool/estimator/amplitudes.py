@@ -173,10 +173,7 @@ class Amplitudes:
     def _circuit(self) -> np.ndarray:
         """A number for each circuit, which is the same in every stage and for every fold."""
         in_steps = np.round(self.times / self.step[:, None])
-        labels = np.column_stack(
-            [self.group, self.bra, self.ket, self.step, in_steps + 0.0, self._tail]
-        )
-        return np.unique(labels, axis=0, return_inverse=True)[1].ravel()
+        return _row_numbers([self.group, self.bra, self.ket, self.step, *in_steps.T, self._tail])
 
     @functools.cached_property
     def _share(self) -> np.ndarray:
@@ -204,3 +201,12 @@ class _Pooled:
     ran: np.ndarray
     mean: np.ndarray
     variance: np.ndarray
+
+
+def _row_numbers(columns: Sequence[np.ndarray]) -> np.ndarray:
+    """Each row's place among the distinct rows, as `np.unique` gives it but far sooner."""
+    order = np.lexsort(columns[::-1])
+    changes = np.any([np.diff(column[order]) != 0 for column in columns], axis=0)
+    numbers = np.zeros(len(order), dtype=int)
+    numbers[order[1:]] = np.cumsum(changes)
+    return numbers
