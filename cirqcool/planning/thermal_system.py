@@ -88,11 +88,14 @@ class ThermalSystem:
 
     @functools.cached_property
     def _lowest_trial(self) -> float:
-        """An upper bound on the ground energy that does not rest on the user's state, which may lie
-        in another sector: from the product states, and for spins from the search of `auto`."""
+        """A ground energy that does not rest on the user's state, which may lie in another sector:
+        for spins from the search of `auto`, and for fermions from the guide. The guide's guess may
+        be too low, which costs shots but biases nothing."""
         problem = self.setup.problem
         bits = self.first_sample().bits(problem.n_qubits)
         energy = float(self.ensemble.guide.energies(bits).min())
+        if problem.fermions is not None:
+            energy = self.ensemble.guide.ground_energy(bits)
         request = problem.request
         searched = request is not None and request.method == "auto" and request.bits is None
         if problem.fermions is None and not searched:

@@ -45,6 +45,14 @@ class Guide:
         """⟨s|H²|s⟩ − E_s², for each row of bits."""
         return np.sum(abs(self._term_signs(bits) @ self._couplings) ** 2, axis=1)
 
+    def ground_energy(self, bits: np.ndarray) -> float:
+        """A guess, not a bound: the least E_s − Σ_x (Ω − |Δ|/2) over the rows of the least E_s."""
+        energies = self.energies(bits)
+        signs = self._term_signs(bits[np.isclose(energies, energies.min())])
+        half_gap = signs @ self._changes / 2
+        rabi = np.hypot(half_gap, abs(signs @ self._couplings))
+        return float(energies.min() - (rabi - abs(half_gap)).sum(axis=1).max())
+
     def log_weights(self, bits: np.ndarray, beta: float | np.ndarray) -> np.ndarray:
         """ln q for each row of bits, at one β or at a β for each row."""
         signs, column = self._term_signs(bits), np.reshape(beta, (-1, 1))

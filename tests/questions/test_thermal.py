@@ -81,6 +81,16 @@ def test_fermions_keep_their_number(mapping):
     assert result.thermal[0].observables["n"].value == pytest.approx(2)
 
 
+def test_fermions_whose_bits_hardly_overlap_the_ground_level():
+    experiment = cirqcool.Experiment(
+        hamiltonian={"model": "hubbard", "sites": 3, "coulomb": 4.0},
+        state="110100",
+        thermal={"beta": [0.25, 1.0]},
+    )
+    result = assert_right(experiment, np.array([i.bit_count() == 3 for i in range(64)]))
+    assert result.parameters["lower_end"] < -1
+
+
 def test_a_state_in_another_sector_than_the_ground_level_does_no_harm():
     assert assert_right(cirqcool.Experiment(**POLARISED)).warnings == []
 
