@@ -86,11 +86,22 @@ class Record:
         first, second = self.counts.histogram, later.counts.histogram
         shape = (max(len(first), len(second)), len(rows), first.shape[2])
         histogram, expected = np.zeros(shape, dtype=first.dtype), np.zeros(len(rows))
+        by_chance = self.chance is not None or later.chance is not None
+        chance = np.ones(len(rows)) if by_chance else None
         for record, index in zip((self, later), np.split(where, [len(self.tails)]), strict=True):
             histogram[: len(record.counts.histogram), index] += record.counts.histogram
             expected[index] = record.expected  # a later round states the total
+            if chance is not None and record.chance is not None:
+                chance[index] = record.chance  # the same in every round
         tails = rows[:, -1].astype(int)
         counts = Counts(histogram)
         return Record(
-            self.meaning, rows[:, :-1], tails, expected, counts, self.independent, self.balanced
+            self.meaning,
+            rows[:, :-1],
+            tails,
+            expected,
+            counts,
+            self.independent,
+            self.balanced,
+            chance,
         )

@@ -2,6 +2,7 @@
 
 A *prior* is the standard deviation of a Gaussian centred on zero. Priors on the effects of noise
 were set against exact density-matrix simulations of small spin models and molecules.
+The *blind battery* is the set of random problems in `benchmarks/battery.py`.
 """
 
 # Weights of the means (data.py, signals.py)
@@ -251,6 +252,8 @@ SCRAMBLING = 0.08
 STEP_BIAS = 0.1
 #: The next order of that bias, over (ωh)².
 STEP_CURVATURE = 0.05
+#: A change δ of H turns a state by δ·t. The growth is a quarter of ωt, and half the turn is seen.
+COHERENT_BIAS = 2.0
 
 # Temperature and dynamics (thermal.py, dynamics.py)
 

@@ -251,7 +251,8 @@ def _extrapolated(
         value, budget = extrapolate([point for point in points if point.fold == 1], size)
         budget = dataclasses.replace(budget, noise=max(budget.noise, abs(value - corrected)))
     cutoff = max(found.budget.cutoff for found in measured.values())
-    return Quantity(value, dataclasses.replace(budget, cutoff=cutoff))
+    of_noise = math.hypot(budget.noise, size * stepping.coherent_bias)
+    return Quantity(value, dataclasses.replace(budget, cutoff=cutoff, noise=of_noise))
 
 
 def _is_significant(found: Quantity) -> bool:

@@ -28,12 +28,26 @@ class Stepping:
         frequency: ω, the energy that flipping one qubit typically costs.
         order: p, the order of the product formula.
         growth: by how much the bias builds up, as it does over a long time.
+        phase_error: the phase that coherent gate errors may add in one step, at one σ.
     """
 
     steps: tuple[float, ...]
     frequency: float
     order: int
     growth: float = 1.0
+    phase_error: float = 0.0
+
+    @property
+    def coherent_shift(self) -> float:
+        """By how much coherent errors may change H, and so a level: the phase over the step."""
+        return self.phase_error / self.steps[0]
+
+    @property
+    def coherent_bias(self) -> float:
+        """What that does to a Pauli string's value. It builds up as the Trotter bias does."""
+        if self.frequency == 0:
+            return 0.0
+        return constants.COHERENT_BIAS * self.growth * self.coherent_shift / self.frequency
 
     @property
     def leading(self) -> np.ndarray:
@@ -123,7 +137,7 @@ def quantity(drafts: Sequence[Draft], stepping: Stepping, size: float) -> Quanti
         shots=float(np.linalg.norm(weights * shots)),
         cutoff=float(np.linalg.norm(weights * cutoff)),
         trotter=trotter,
-        noise=float(np.linalg.norm(weights * noise)),
+        noise=math.hypot(np.linalg.norm(weights * noise), size * stepping.coherent_bias),
         sampling=float(np.linalg.norm(weights @ [draft.sampling for draft in drafts])),
     )
     return Quantity(float(weights @ values), budget)

@@ -201,7 +201,7 @@ class _Correlations:
         for part in (1, -1j):
             weights = amplitudes.weights(part * scaled, step)
             means.append(np.bincount(self.index, weights * amplitudes.mean, count))
-            variances.append(np.bincount(self.index, weights**2 * amplitudes.variance, count))
+            variances.append(self._variances(weights, count))
         times = np.tile(self.sandwich.spacing * np.arange(count), 2)
         tails = np.repeat([0, 1], count)
         ran = np.tile(np.bincount(self.index, abs(weights), count) > 0, 2) & (times + 1 - tails > 0)
@@ -215,6 +215,14 @@ class _Correlations:
             spacing=self.sandwich.spacing,
         )
 
+    def _variances(self, weights: np.ndarray, count: int) -> np.ndarray:
+        """The variance of Σ weights·means at each t, with what shots of one twirl share."""
+        amplitudes = self.amplitudes
+        if all(len(signal.shots) == 1 for signal in amplitudes.signals):
+            return np.bincount(self.index, weights**2 * amplitudes.variance, count)
+        at_times = (np.where(self.index == i, weights, 0) for i in range(count))
+        return np.array([amplitudes.shot_variance(own) for own in at_times])
+
     def _fit_settings(self) -> Settings:
         stepping, scale = self.sandwich.stepping, self.settings.shift_scale
         curvatures = stepping.following / np.maximum(stepping.leading, np.finfo(float).tiny)
@@ -227,6 +235,7 @@ class _Correlations:
                 step: StepError(scale * bias, bias, next_) for step, bias, next_ in biases
             },
             noisy=self.settings.noisy,
+            coherent_shift=stepping.coherent_shift,
         )
 
     def _sum(self, coefficients: np.ndarray, step: float) -> complex:

@@ -6,39 +6,32 @@ shots grow as e^(4Λ) over the squared survival. That sets which times are in re
 """
 
 import dataclasses
-import functools
 import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any, ClassVar
 
 import numpy as np
-from scipy import optimize
 
 from cirqcool.compiler.two_hamiltonians import two_hamiltonian_tests
-from cirqcool.cooling.non_unitary import best_nodes, node_weights
+from cirqcool.cooling.non_unitary import best_nodes
 from cirqcool.cooling.schedule import with_both_parts
 from cirqcool.errors import InputError
 from cirqcool.estimator import Result
 from cirqcool.estimator.dynamics import DynamicsSettings, Moment
-from cirqcool.estimator.quantities import Stepping
 from cirqcool.planning import constants, top_up
+from cirqcool.planning.dynamics_system import DynamicsSystem
 from cirqcool.planning.observables import shared_qubits
 from cirqcool.planning.recipe import Outlook, Recipe, Task
 from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.stepping import (
     Run,
-    Stepper,
     aimed_error,
-    local_frequency,
     most_shots,
     shown_parameters,
-    with_ancilla,
 )
-from cirqcool.problems.matrices import split_constant
-from cirqcool.problems.problem import Paulis, label
+from cirqcool.problems.problem import label
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,7 +53,7 @@ class DynamicsRecipe(Recipe):
     expected_error: float
 
     def tasks(self, setup: Setup) -> list[Task]:
-        stepper = _System.of(setup).stepper
+        stepper = DynamicsSystem.of(setup).stepper
         by_run: dict[Run, list[int]] = defaultdict(list)
         for i in reversed(range(len(self.moments))):
             for run in stepper.runs(self.moments[i].stepping) if self.moment_shots[i] else []:
@@ -103,11 +96,11 @@ class DynamicsRecipe(Recipe):
     def warnings(self, setup: Setup, tasks: list[Task]) -> list[str]:
         if self.expected_error <= constants.OUT_OF_REACH * aimed_error(setup):
             return []
-        return [_System.of(setup).out_of_reach()]
+        return [DynamicsSystem.of(setup).out_of_reach()]
 
     def _run_tasks(self, setup: Setup, name: str, run: Run, places: list[int]) -> Iterator[Task]:
         """The circuits of one step and fold, for the times at these places."""
-        system = _System.of(setup)
+        system = DynamicsSystem.of(setup)
         own = system.stepper.setup
         groups = two_hamiltonian_tests(
             own.design,
@@ -142,7 +135,7 @@ def asked(setup: Setup) -> bool:
 
 def first_stage(setup: Setup) -> DynamicsRecipe:
     """All times, with the shots that a guess of the survival asks for."""
-    system = _System.of(setup)
+    system = DynamicsSystem.of(setup)
     longest = system.times[-1]
     if system.single_shot_error(longest) > system.size * math.sqrt(constants.MOST_FREE_SHOTS):
         raise InputError(system.out_of_reach())
@@ -188,124 +181,3 @@ def next_stage(setup: Setup, done: list[DynamicsRecipe], result: Result) -> Dyna
     return dataclasses.replace(
         last, shots=int(wanted.sum()), moments=moments, moment_shots=wanted.tolist()
     )
-
-
-@dataclass(frozen=True, eq=False)
-class _System:
-    """What is known of the evolution before any shot."""
-
-    setup: Setup
-
-    @staticmethod
-    @functools.lru_cache(maxsize=2)
-    def of(setup: Setup) -> "_System":
-        return _System(setup)
-
-    @property
-    def times(self) -> list[float]:
-        return sorted(self.setup.options.dynamics.times)
-
-    @property
-    def mean_loss(self) -> float:
-        return split_constant(self.setup.problem.loss)[0]
-
-    @property
-    def varying_loss(self) -> Paulis:
-        return split_constant(self.setup.problem.loss)[1]
-
-    @functools.cached_property
-    def size(self) -> float:
-        """The scale of the observables, and at least that of the survival."""
-        observables = self.setup.problem.observables.values()
-        return max([1.0, *(math.hypot(*(c for s, c in o.items() if s)) for o in observables)])
-
-    @functools.cached_property
-    def stepper(self) -> Stepper:
-        problem = self.setup.problem
-        own = with_ancilla(self.setup, problem)
-        frequency = local_frequency(problem.hamiltonian, problem.loss)
-        order = min(own.design.order, 2)
-        return Stepper(own, frequency, order, constants.DYNAMICS_HARM, constants.DYNAMICS_DEPTH)
-
-    def reach(self, time: float) -> float:
-        """Λ."""
-        return time * sum(map(abs, self.varying_loss.values()))
-
-    def tolerance(self, time: float) -> float:
-        """The misfit of the weights that is harmless even where the norm has fallen or grown as
-        fast as it can, by e^(∓Λ)."""
-        worst = math.exp(self.reach(time) + 2 * max(-self.mean_loss * time, 0))
-        return constants.NODE_MISFIT * aimed_error(self.setup) / (self.size * worst)
-
-    def moment(self, time: float, nodes: np.ndarray) -> Moment:
-        weights = node_weights(nodes, self.reach(time), self.tolerance(time))
-        scale = math.exp(-self.mean_loss * time)
-        values = scale * weights.values
-        stepping = self._stepping(time, self._common_period or time or self.times[-1])
-        return Moment(
-            time, values.real.tolist(), values.imag.tolist(), scale * weights.misfit, stepping
-        )
-
-    def single_shot_error(self, time: float, moment: Moment | None = None) -> float:
-        """The error for one shot: √2·(Σ|w|)² in the survival, and that over the survival in an
-        observable. The survival is taken to be exp(−2l₀t), and Σ|w| to be e^Λ if it is not
-        known."""
-        exponent = 2 * self.reach(time) + max(-2 * self.mean_loss * time, 0)
-        if not self.setup.problem.observables:
-            exponent = 2 * self.reach(time) - 2 * self.mean_loss * time
-        stepping = self._stepping(time, time) if moment is None else moment.stepping
-        exponent += self.stepper.loss * time / stepping.steps[0]
-        error = self.size * self.stepper.overhead(stepping) * math.exp(min(exponent, 200))
-        excess = constants.USUAL_NODE_NORM
-        if moment is not None:
-            norm = np.hypot(moment.real, moment.imaginary).sum()
-            excess = norm / math.exp(self.reach(time) - self.mean_loss * time)
-        return math.sqrt(2) * error * excess**2
-
-    def bias(self, time: float) -> float:
-        """What steps and noise are expected to leave at this time."""
-        aim = aimed_error(self.setup) / self.size
-        return self.size * self.stepper.bias(self._stepping(time, time), time, aim)
-
-    def out_of_reach(self) -> str:
-        """A message that names the longest time at which the accuracy can be had."""
-        setup, longest = self.setup, self.times[-1]
-        shots = setup.options.cooling.shots or most_shots(setup)
-
-        def excess(time: float) -> float:
-            error = math.hypot(self.single_shot_error(time) / math.sqrt(shots), self.bias(time))
-            return math.log(error / aimed_error(setup))
-
-        shortest, remedy = longest / constants.REACH_RANGE, "No time is in reach."
-        if excess(longest) < 0:
-            remedy = "That time alone would be in reach."
-        elif excess(shortest) < 0:
-            best = optimize.brentq(excess, shortest, longest, rtol=0.01)
-            remedy = f"The longest time in reach is about {best:.2g}."
-        return (
-            f"The time {longest:g} is out of reach at the accuracy "
-            f"{setup.options.cooling.accuracy:g} with {shots:.2g} shots. {remedy} Ask for shorter "
-            "or fewer times, or allow more shots or a larger error."
-        )
-
-    def _stepping(self, time: float, period: float) -> Stepping:
-        """The steps for a time. Those of the longest time serve all that share its period."""
-        deciding = time if period == time else self.times[-1]
-        error = aimed_error(self.setup) / self.size
-        growth = 1 + constants.DYNAMICS_GROWTH * self.stepper.frequency * deciding
-        chosen = self.stepper.stepping(period, deciding, error, growth)
-        own_growth = 1 + constants.DYNAMICS_GROWTH * self.stepper.frequency * time
-        return dataclasses.replace(chosen, growth=own_growth)
-
-    @functools.cached_property
-    def _common_period(self) -> float | None:
-        """A length of which all times are multiples, so that one family of circuits serves them
-        all. There is none if it would be shorter than the steps need to be."""
-        longest = self.times[-1]
-        ratios = [Fraction(time / longest).limit_denominator(1000) for time in self.times]
-        if not np.allclose([float(r) * longest for r in ratios], self.times, rtol=1e-10, atol=0):
-            return None
-        period = longest / math.lcm(*(ratio.denominator for ratio in ratios))
-        growth = 1 + constants.DYNAMICS_GROWTH * self.stepper.frequency * longest
-        free = self.stepper.stepping(longest, longest, aimed_error(self.setup) / self.size, growth)
-        return period if period >= free.steps[-1] / 2 else None

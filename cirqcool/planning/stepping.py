@@ -116,10 +116,11 @@ class Stepper:
             growth: see `Stepping`.
         """
         multiples = (1, 2) if self.paired else (1,)
+        phase_error = math.sqrt(self.depth) * StepCosts.of(self.setup).phase_error
 
         def divided(parts: int) -> Stepping:
             steps = tuple(period / parts / multiples[-1] * multiple for multiple in multiples)
-            return Stepping(steps, self.frequency, self.order, growth)
+            return Stepping(steps, self.frequency, self.order, growth, phase_error)
 
         if (given := self.setup.options.circuit.step) is not None:
             return divided(math.ceil(period / (given * multiples[-1]) - 1e-9))
@@ -132,7 +133,7 @@ class Stepper:
         """What Trotter steps and noise are expected to leave in a Pauli string's value."""
         noise = np.array([self.noise_bias(duration, step) for step in stepping.steps])
         weights, trotter = stepping.combination(np.hypot(noise, constants.BIAS_SHARE * error), 1.0)
-        return math.hypot(trotter, np.linalg.norm(weights * noise))
+        return math.hypot(trotter, np.linalg.norm(weights * noise), stepping.coherent_bias)
 
     def noise_bias(self, duration: float, step: float) -> float:
         """What noise is expected to leave in a Pauli string's value, once its loss is corrected."""

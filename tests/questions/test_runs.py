@@ -45,6 +45,24 @@ def test_bars_hold_under_willows_noise(question, zne):
 
 
 @each_question
+def test_bars_allow_for_sycamores_drift(question):
+    noisy = {"backend": {"processor": "rainbow"}, "noise": {"calibration": True, "drift": 0.2}}
+    result = cirqcool.run(experiment(question, **noisy), exact=True)
+    assert 0 < max(map(abs, deviations(result))) < 4
+
+
+def test_a_rehearsal_sends_a_question_through_engine(tmp_path):
+    tables = {
+        "backend": {"kind": "engine", "processor": "willow_pink", "rehearsal": True},
+        "cooling": {"accuracy": 0.3, "shots": 60_000},
+        "mitigation": {"twirls": 4},
+    }
+    result = cirqcool.run(experiment("dynamics", **tables), out=tmp_path, exact=True)
+    assert 0 < max(map(abs, deviations(result))) < 4
+    assert result.resources["processor_minutes"] > 0
+
+
+@each_question
 def test_a_run_that_was_killed_resumes_to_the_same_result(question, tmp_path, monkeypatch):
     whole = cirqcool.run(experiment(question), out=tmp_path / "whole")
     survivors = iter(range(len(list((tmp_path / "whole/counts").iterdir())) - 1))
