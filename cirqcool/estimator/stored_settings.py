@@ -21,4 +21,7 @@ def settings_from_json(stored: dict[str, Any], function: CoolingFunction) -> Set
     steps = {step: StepError(*errors) for step, *errors in stored["step_errors"]}
     given: dict[str, Any] = dict(stored, step_errors=steps)
     given.update({key: tuple(stored[key]) for key in ("search", "window") if stored[key]})
+    given.pop("noise_known", None)  # format 1 held the simulator's noise, which no estimate may use
+    if given.pop("damping", None) is not None:
+        given["noisy"] = True
     return Settings(function, **given)

@@ -26,6 +26,7 @@ from cirqcool.planning.thermal_forecast import ThermalForecast
 from cirqcool.problems.matrices import split_constant
 from cirqcool.problems.problem import Paulis, StateRequest, is_real, label
 from cirqcool.states.product_samples import Ensemble, Sample
+from cirqcool.states.trials import lowest_trial
 
 #: A product state is kept as one 64-bit integer.
 MOST_QUBITS = 62
@@ -89,13 +90,17 @@ class ThermalSystem:
     @functools.cached_property
     def _lowest_trial(self) -> float:
         """A ground energy that does not rest on the user's state, which may lie in another sector:
-        for spins from the search of `auto`, and for fermions from the guide. The guide's guess may
-        be too low, which costs shots but biases nothing."""
+        for spins from the search of `auto`, and for fermions from the guide and from a trial in the
+        sector of its likeliest state. The guide's guess may be too low, which costs shots but
+        biases nothing."""
         problem = self.setup.problem
         bits = self.first_sample().bits(problem.n_qubits)
         energy = float(self.ensemble.guide.energies(bits).min())
         if problem.fermions is not None:
             energy = self.ensemble.guide.ground_energy(bits)
+            likeliest = bits[self.ensemble.guide.log_weights(bits, self.coldest).argmax()]
+            trial = lowest_trial(problem.from_state(tuple(likeliest.tolist())))
+            problem = dataclasses.replace(problem, trial=trial)
         request = problem.request
         searched = request is not None and request.method == "auto" and request.bits is None
         if problem.fermions is None and not searched:
