@@ -14,6 +14,9 @@ from cirq_google.engine import virtual_engine_factory as factory
 
 from cirqcool.errors import InputError, suggestion
 
+#: Stands for any one-qubit gate. Its angles are arbitrary, and make it no special one.
+PULSE = cirq.PhasedXZGate(x_exponent=0.3, z_exponent=0.2, axis_phase_exponent=0.1)
+
 NATIVE_GATES: dict[str, cirq.Gate] = {
     "cz": cirq.CZ,
     "sqrt_iswap": cirq.SQRT_ISWAP,
@@ -107,8 +110,7 @@ def fsim_angles(gate: cirq.PhasedFSimGate) -> np.ndarray:
 
 def gate_times_ns(processor: Processor | None, gate: cirq.Gate) -> tuple[float, float]:
     """How long a one-qubit moment and a moment of `gate` last."""
-    pulse = cirq.PhasedXZGate(x_exponent=0.3, z_exponent=0.2, axis_phase_exponent=0.1)
-    single = _duration_ns(processor, pulse, _ONE_QUBIT_NS)
+    single = _duration_ns(processor, PULSE, _ONE_QUBIT_NS)
     return single, _duration_ns(processor, gate, _TWO_QUBIT_NS[gate])
 
 

@@ -46,9 +46,14 @@ class Moment:
     misfit: float
     stepping: Stepping
 
+    @property
+    def weights(self) -> np.ndarray:
+        """The w_k."""
+        return np.array(self.real) + 1j * np.array(self.imaginary)
+
     def coefficients(self, amplitudes: Amplitudes) -> np.ndarray:
         """conj(w_k′)·w_k for the circuits of this time, twice where k′ ≠ k, and 0 for others."""
-        weights = np.array(self.real) + 1j * np.array(self.imaginary)
+        weights = self.weights
         pairs = weights[amplitudes.bra].conj() * weights[amplitudes.ket]
         pairs[amplitudes.bra != amplitudes.ket] *= 2
         return np.where(self.of(amplitudes), pairs, 0)
@@ -172,7 +177,7 @@ class _Norm:
     def _damping_weights(self, moment: Moment, run: _Run) -> np.ndarray:
         """The mean of the pairs k′ = k, each weighted by |w_k|², as its shots are."""
         amplitudes = self.amplitudes
-        sizes = np.hypot(moment.real, moment.imaginary)
+        sizes = abs(moment.weights)
         sizes = sizes**2 / np.sum(sizes**2)
         diagonal = moment.of(amplitudes) & (amplitudes.bra == amplitudes.ket)
         return amplitudes.weights(np.where(diagonal, sizes[amplitudes.ket], 0), *run)

@@ -111,9 +111,7 @@ class DynamicsRecipe(Recipe):
             shared_qubits=shared_qubits(own),
         )
         steps = np.array([round(self.moments[i].time / run.step) for i in places])
-        sizes = np.array(
-            [np.hypot(self.moments[i].real, self.moments[i].imaginary) for i in places]
-        )
+        sizes = np.array([abs(self.moments[i].weights) for i in places])
         sizes /= sizes.sum(axis=1, keepdims=True)
         sizes = (1 - constants.EVEN_SHARE) * sizes + constants.EVEN_SHARE / len(self.nodes)
         shots = np.array([self.moment_shots[i] for i in places]) / sum(self.moment_shots)

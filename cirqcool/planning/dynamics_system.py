@@ -93,7 +93,7 @@ class DynamicsSystem:
         error = self.size * self.stepper.overhead(stepping) * math.exp(min(exponent, 200))
         excess = constants.USUAL_NODE_NORM
         if moment is not None:
-            norm = np.hypot(moment.real, moment.imaginary).sum()
+            norm = abs(moment.weights).sum()
             excess = norm / math.exp(self.reach(time) - self.mean_loss * time)
         return math.sqrt(2) * error * excess**2
 

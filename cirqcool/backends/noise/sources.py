@@ -11,9 +11,8 @@ import numpy as np
 from cirqcool import gates
 from cirqcool.backends.noise import channels
 from cirqcool.gates import Gate
-from cirqcool.processor import Processor, gate_times_ns
+from cirqcool.processor import PULSE, Processor, gate_times_ns
 
-PULSE = cirq.PhasedXZGate(x_exponent=0.3, z_exponent=0.2, axis_phase_exponent=0.1)
 READ = cirq.MeasurementGate(1, key="m")
 
 
