@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from cirqcool.rounding import as_arguments
 
 if TYPE_CHECKING:
     from cirqcool.estimator.results import Budget
+
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True, repr=False)
@@ -57,7 +60,8 @@ class ThermalPoint:
     @property
     def shown(self) -> dict[str, Quantity]:
         """The quantities for a table or a plot."""
-        return {"energy": self.energy, "specific_heat": self.specific_heat} | self.observables
+        own = {"energy": self.energy, "specific_heat": self.specific_heat}
+        return with_observables(own, self.observables)
 
     @property
     def judged(self) -> dict[str, Quantity]:
@@ -97,7 +101,7 @@ class TimePoint:
     @property
     def shown(self) -> dict[str, Quantity]:
         """The quantities for a table or a plot."""
-        return {"survival": self.survival} | self.observables
+        return with_observables({"survival": self.survival}, self.observables)
 
     @property
     def judged(self) -> dict[str, Quantity]:
@@ -145,6 +149,21 @@ class ResponseLine:
         frequency = as_arguments("frequency", self.frequency, self.error)
         weight = as_arguments("weight", self.weight, self.weight_error, "weight_error")
         return f"ResponseLine({frequency}, {weight})"
+
+
+def with_observables(
+    own: Mapping[str, Value], observables: Mapping[str, Value]
+) -> dict[str, Value]:
+    """A question's own quantities and the user's observables, by name.
+
+    An observable whose name is taken gets "observable_" in front, so that it replaces nothing.
+    """
+    named = dict(own)
+    for name, value in observables.items():
+        while name in named:
+            name = f"observable_{name}"
+        named[name] = value
+    return named
 
 
 def strong_lines(lines: list[ResponseLine], accuracy: float) -> list[ResponseLine]:

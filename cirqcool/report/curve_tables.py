@@ -3,17 +3,25 @@
 from typing import Any
 
 from cirqcool.estimator import Result
+from cirqcool.estimator.curves import with_observables
 from cirqcool.rounding import with_error
 
 Rows = tuple[list[str], list[list[str]]]
 
+#: What the points of a curve show besides the observables.
+OWN_QUANTITIES = {"thermal": ("energy", "specific_heat"), "dynamics": ("survival",)}
+
 
 def exact_curve(result: Result) -> dict[float, dict[str, float]]:
     """The exact quantities by β or time, and then by name. Empty if there is no comparison."""
-    exact = result.exact or {}
-    points = [(point["beta"], point) for point in exact.get("thermal", ())]
-    points += [(point["time"], point) for point in exact.get("dynamics", ())]
-    return {position: point | point["observables"] for position, point in points}
+    if result.exact is None:
+        return {}
+    curve = {}
+    for question, position in (("thermal", "beta"), ("dynamics", "time")):
+        for point in result.exact.get(question, ()):
+            own = {name: point[name] for name in OWN_QUANTITIES[question]}
+            curve[point[position]] = with_observables(own, point["observables"])
+    return curve
 
 
 def exact_lines(result: Result, name: str) -> list[dict[str, Any]]:

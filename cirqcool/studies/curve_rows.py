@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from cirqcool.estimator import Result
+from cirqcool.estimator.curves import with_observables
 from cirqcool.experiment.definition import Experiment, posed_problem
-from cirqcool.report.curve_tables import exact_curve, exact_lines
+from cirqcool.report.curve_tables import OWN_QUANTITIES, exact_curve, exact_lines
 from cirqcool.report.summary import ENERGY, Quantity
 
 
@@ -18,9 +19,9 @@ def curve_columns(experiment: Experiment, observables: Sequence[str]) -> tuple[s
     if experiment.response:
         operators = posed_problem(experiment).probes
         return tuple(f"{name}_{part}" for name in operators for part in ("frequency", "weight"))
-    own = ["energy", "specific_heat"] if experiment.thermal.beta else ["survival"]
+    own = OWN_QUANTITIES["thermal" if experiment.thermal.beta else "dynamics"]
     positions = _positions(experiment)
-    names = [*own, *observables]
+    names = with_observables(dict.fromkeys(own), dict.fromkeys(observables))
     return tuple(_column(name, place, len(positions)) for name in names for place in positions)
 
 

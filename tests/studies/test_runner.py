@@ -1,3 +1,4 @@
+import math
 import os
 
 import pandas as pd
@@ -148,3 +149,17 @@ def test_the_caller_gets_its_threads_back(run, monkeypatch):
     run("repeats = 1")
     assert os.environ["OMP_NUM_THREADS"] == "7"
     assert "MKL_NUM_THREADS" not in os.environ
+
+
+def test_an_observable_does_not_replace_the_quantity_of_its_name(run):
+    thermal = """
+    hamiltonian = { terms = "1.0 [X0] + 0.5 [Z0]" }
+    thermal = { beta = [1.0] }
+    observables = { energy = "1.0 [Z0]" }
+    """
+    row = run("exact = true", thermal).iloc[0]
+    energy = -GROUND * math.tanh(GROUND)
+    assert row["exact"] == pytest.approx(energy)
+    assert row["observable_energy_exact"] == pytest.approx(0.5 * energy / GROUND**2)
+    assert abs(row["deviation"]) < 4 * row["error"]
+    assert abs(row["observable_energy_deviation"]) < 4 * row["observable_energy_error"]
