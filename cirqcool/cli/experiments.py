@@ -103,7 +103,7 @@ def circuits(
         bool, typer.Option("--compact", help="Keep repeated steps as CircuitOperations, untwirled.")
     ] = False,
 ) -> None:
-    """Write the energy stage's circuits, one Cirq JSON file each."""
+    """Write the circuits of the main series, one Cirq JSON file each."""
     import cirqcool
     from cirqcool.report.exports import write_circuits
 
@@ -111,8 +111,8 @@ def circuits(
     data = planned.to_dict()
     total = next(iter(data["resources"]["stages"].values()))["circuits"]
     with terminal.progress() as bar:
-        write_circuits(
+        written = write_circuits(
             planned.circuits(compact=compact), out, lambda done: bar("Writing", done, total)
         )
-    message = f"Wrote {total} circuits and index.json to {out}"
+    message = f"Wrote {written} circuits and index.json to {out}"
     terminal.show(None, lambda: Text(message), as_json=False, warnings=data["warnings"])

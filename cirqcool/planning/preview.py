@@ -57,20 +57,27 @@ class Plan:
     def circuits(self, *, compact: bool = False) -> Iterator[tuple[cirq.Circuit, dict[str, Any]]]:
         """The circuits of the main series, each with what it measures.
 
-        A twirled circuit comes as one random instance. With `compact`, circuits come untwirled,
-        with their repeated steps in a `cirq.CircuitOperation`.
+        Args:
+            compact: give the circuits untwirled, with their repeated steps in a
+                `cirq.CircuitOperation`. Otherwise a twirled circuit is one random instance.
+
+        Yields:
+            A circuit and its labels. For temperature, dynamics and response these also name the
+            `request` that the circuit belongs to, and give all its `times`.
         """
         kind = self._stage.tasks[0].test.meaning.kind
         for order in (order for order in self._orders if order.meaning.kind == kind):
             request, meaning = order.request, order.meaning
             rng = np.random.default_rng(request.seed)
-            for row, shots, (time, _) in zip(request.rows, request.shots, order.times, strict=True):
+            for row, shots, times in zip(request.rows, request.shots, order.times, strict=True):
                 family = request.family
                 circuit = family.compact_circuit(row) if compact else family.circuit(row, rng)
                 part = "imaginary" if row[2] else "real"
-                labels = {"time": float(time), "step": meaning.step, "steps": int(row[0])}
+                labels = {"time": float(times[0]), "step": meaning.step, "steps": int(row[0])}
                 if self._setup.problem.further_states:
                     labels |= {"bra": meaning.bra, "ket": meaning.ket}
+                if not self._setup.asks_for_levels:
+                    labels |= {"request": request.name, "times": times.tolist()}
                 yield (
                     circuit,
                     labels | {"part": part, "shots": int(shots), "offset": meaning.offset},

@@ -47,8 +47,8 @@ def write_circuits(
     circuits: Iterable[tuple[cirq.Circuit, dict[str, Any]]],
     folder: Path,
     report: Callable[[int], None],
-) -> None:
-    """Write `circuit-*.json`, and `index.json` with what each measures."""
+) -> int:
+    """Write `circuit-*.json`, and `index.json` with what each measures. Return their number."""
     if any(folder.glob("circuit-*.json")):
         raise InputError(
             f"{folder} already holds circuits, which would mix with these. Remove them, or "
@@ -61,6 +61,7 @@ def write_circuits(
         index.append({"file": name} | labels)
         report(len(index))
     files.write_json(folder / "index.json", index)
+    return len(index)
 
 
 def _to_json(circuit: cirq.Circuit) -> str:

@@ -115,3 +115,9 @@ def test_a_result_with_no_level_still_shows_itself():
     assert "No levels found" in Page(result).text
     assert "error" in result.to_dataframe()
     assert result.plot()._repr_png_().startswith(b"\x89PNG")
+
+
+def test_the_circuits_of_a_response_are_labelled_with_their_three_times():
+    plan = cirqcool.plan(cirqcool.Experiment(**QUESTIONS["response"]))
+    _, labels = next(plan.circuits(compact=True))
+    assert len(labels["times"]) == 3
