@@ -12,7 +12,7 @@ import cirq_google
 
 from cirqcool import files
 from cirqcool.backends import SamplerBackend
-from cirqcool.backends.base import Backend, Progress, Remote, silent
+from cirqcool.backends.base import Backend, Remote
 from cirqcool.errors import InputError, warn
 from cirqcool.estimator import Result
 from cirqcool.experiment.definition import Experiment, posed_problem
@@ -22,7 +22,7 @@ from cirqcool.planning.run_setup import Setup, local_processor
 from cirqcool.planning.simulation import simulator
 from cirqcool.planning.state_choice import with_chosen_states
 from cirqcool.problems.storage import problem_from_json
-from cirqcool.progress import resumable, shown, without_bar
+from cirqcool.progress import Progress, resumable, shown, silent, without_bar
 from cirqcool.report.exports import write_counts
 from cirqcool.report.plots import save_spectrum
 from cirqcool.runs import hardware
@@ -45,6 +45,7 @@ def plan(experiment: Experiment, *, engine: cirq_google.Engine | None = None) ->
     Returns:
         The plan. Its warnings are also raised as `CirqcoolWarning`.
     """
+    _require_experiment(experiment, "plan")
     problem, backend = posed_problem(experiment), experiment.backend
     remote = backend.kind == "engine"
     processor = hardware.processor(backend, engine) if remote else local_processor(backend)
@@ -59,7 +60,7 @@ def run(
     sampler: cirq.Sampler | None = None,
     out: str | os.PathLike | None = None,
     exact: bool = False,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
     engine: cirq_google.Engine | None = None,
     confirm: bool | Callable[[Any], bool] = False,
     retry: bool = False,
@@ -72,7 +73,7 @@ def run(
         out: a run folder. Running again resumes, and a larger `shots` adds what is missing.
         exact: also diagonalise, for comparison. No estimate depends on it.
         progress: called with a description, the work done and the work in all. Without it, long
-            work shows a bar in a notebook or a terminal.
+            work shows a bar in a notebook or a terminal. False shows nothing.
         engine: a Quantum Engine client, in place of one with the default credentials.
         confirm: whether hardware time may be spent, or a function that decides from its cost.
         retry: submit failed Engine jobs again.
@@ -148,7 +149,7 @@ def execute(
     *,
     sampler: cirq.Sampler | None = None,
     exact: bool = False,
-    progress: Progress | None = None,
+    progress: Progress = silent,
     plot: bool = True,
 ) -> Result:
     """Run an experiment, or with none given, go on with the one that the folder holds."""
@@ -163,10 +164,10 @@ def execute(
             assert manifest is not None
             store = Store(manifest)
         options = experiment or store.manifest.restored_options()
-        setup, backend = _prepare(options, store, submission, sampler, progress or silent)
+        setup, backend = _prepare(options, store, submission, sampler, progress)
         # The comparison may refuse, so it goes first.
         compare = comparison(setup.problem, store.manifest.options) if exact else None
-        result = run_stages(setup, store, backend, progress or silent)
+        result = run_stages(setup, store, backend, progress)
         result = result if compare is None else compare(result)
         if isinstance(backend, Remote):
             result = dataclasses.replace(result, warnings=result.warnings + backend.remarks())
@@ -181,11 +182,20 @@ def _names_missing_table(path: Path) -> bool:
     return path.suffix.lower() == ".csv" and not path.exists()
 
 
-def _check(experiment: Experiment, out: object, sampler: cirq.Sampler | None) -> None:
-    if not isinstance(experiment, Experiment):
+def _require_experiment(given: object, call: str) -> None:
+    if not isinstance(given, Experiment):
         raise InputError(
-            f"run takes an Experiment, and got {type(experiment).__name__}. Read a file with "
-            "cirqcool.load(path)."
+            f"{call} takes an Experiment, and got {type(given).__name__}. Read a file with "
+            "cirqcool.load(path), or give tables to cirqcool.Experiment."
+        )
+
+
+def _check(experiment: Experiment, out: object, sampler: cirq.Sampler | None) -> None:
+    _require_experiment(experiment, "run")
+    if sampler is not None and not hasattr(sampler, "run_batch"):
+        raise InputError(
+            f"sampler must be a cirq.Sampler, and is a {type(sampler).__name__}. Give one such as "
+            "cirq.Simulator(), or leave it out to simulate on qsim."
         )
     backend = experiment.backend
     if backend.remote and out is None:

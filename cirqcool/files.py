@@ -33,6 +33,8 @@ def scratch_folder() -> Iterator[Path]:
 
 def write_bytes(path: Path, content: bytes, *, durable: bool = True) -> None:
     """Write a file atomically, creating its folder if need be. `durable` waits for the disk."""
+    if os.path.exists(path) and not os.path.isfile(path):  # renaming would replace a pipe
+        raise StorageError(f"Cannot write {path}: it is a folder or a device. Give a file's name.")
     partial = path.with_name(f".{path.name}{PARTIAL_SUFFIX}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

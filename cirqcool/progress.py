@@ -8,16 +8,22 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import rich.progress
 from rich.console import Console
-from rich.progress import Progress, TimeElapsedColumn
 
 #: From Python, work that ends within this many seconds shows no progress.
 QUIET_SECONDS = 2.0
+#: A log gets a line of progress this often.
 _LOG_SECONDS = 5.0
 #: Each update of a notebook is a message to the browser, so they are spaced out.
 _NOTEBOOK_SECONDS = 0.2
 
-Report = Callable[[str, float, float], None]
+#: Called with what is being done, how much of it is done, and how much there is.
+Progress = Callable[[str, float, float], None]
+
+
+def silent(task: str, done: float, total: float) -> None:
+    """The `Progress` that shows nothing."""
 
 
 class Bar:
@@ -25,9 +31,11 @@ class Bar:
 
     def __init__(self) -> None:
         self._console = Console(stderr=True, force_jupyter=False)
-        columns = *Progress.get_default_columns(), TimeElapsedColumn()
+        columns = *rich.progress.Progress.get_default_columns(), rich.progress.TimeElapsedColumn()
         # What a program prints must stay on its standard output, which may be a file.
-        self._bar = Progress(*columns, console=self._console, transient=True, redirect_stdout=False)
+        self._bar = rich.progress.Progress(
+            *columns, console=self._console, transient=True, redirect_stdout=False
+        )
         self._task = self._bar.add_task("Starting")
         self._name = ""
         self._began = self._logged = time.monotonic()
@@ -103,10 +111,13 @@ class DelayedBar:
 
 
 @contextlib.contextmanager
-def shown(given: Report | None) -> Iterator[Report]:
-    """The caller's own function for progress, or else a bar that is gone when the work ends."""
-    if given is not None:
+def shown(given: Progress | bool | None) -> Iterator[Progress]:
+    """The caller's own function, nothing for False, or a bar that is gone when the work ends."""
+    if callable(given):
         yield given
+        return
+    if given is False:
+        yield silent
         return
     bar = DelayedBar()
     try:
@@ -116,7 +127,7 @@ def shown(given: Report | None) -> Iterator[Report]:
 
 
 def without_bar(
-    confirm: bool | Callable[[Any], bool], report: Report
+    confirm: bool | Callable[[Any], bool], report: Progress
 ) -> bool | Callable[[Any], bool]:
     """The same confirmation, with our bar taken away first, as it would overwrite a question."""
     if not (callable(confirm) and isinstance(report, DelayedBar)):

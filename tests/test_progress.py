@@ -71,3 +71,13 @@ def test_the_command_line_says_so_too(command, monkeypatch, tmp_path):
     outcome = command("run", file, "--out", tmp_path / "run")
     assert outcome.code == 130
     assert outcome.err.count("To resume") == 1
+
+
+@pytest.mark.parametrize("wanted", [True, False])
+def test_true_and_false_turn_the_bar_on_and_off(monkeypatch, wanted):
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(sys, "stderr", Terminal())
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    with progress.shown(wanted) as report:
+        report("Points", 1, 4)
+    assert bool(sys.stderr.getvalue()) == wanted

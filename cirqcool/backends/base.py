@@ -1,7 +1,7 @@
 """The seam between a run and whatever takes its shots."""
 
 import functools
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
 
@@ -10,17 +10,11 @@ import numpy as np
 from cirqcool.counts import Counts
 from cirqcool.errors import IncompleteRun
 from cirqcool.family import Family, Piece
+from cirqcool.progress import Progress, silent
 from cirqcool.twirling import GROUP
 
 #: Sixteen groups give a variance to within about a third.
 _FEWEST_BATCHES = 16 * GROUP
-
-#: Called with what is being done, how much of it is done, and how much there is.
-Progress = Callable[[str, float, float], None]
-
-
-def silent(task: str, done: float, total: float) -> None:
-    """The `Progress` that shows nothing."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -64,7 +64,7 @@ class Objects:
             value = np.asarray(value).tolist()
         if isinstance(value, str | int | float | None):
             return value
-        if isinstance(value, dict) and not is_operator(value):  # PennyLane's sums are dictionaries.
+        if isinstance(value, Mapping) and not is_operator(value):  # PennyLane's sums are dicts.
             return {key: self._plain(item) for key, item in value.items()}
         if isinstance(value, list | tuple):
             return [self._plain(item) for item in value]

@@ -9,10 +9,9 @@ from typing import Any
 import pandas as pd
 
 from cirqcool import machine
-from cirqcool.backends.base import Progress
 from cirqcool.errors import InputError, warn
 from cirqcool.experiment.definition import Experiment
-from cirqcool.progress import resumable, shown
+from cirqcool.progress import Progress, resumable, shown
 from cirqcool.report.study_report import write_report
 from cirqcool.studies import folder, pools, rows
 from cirqcool.studies.cluster import cluster
@@ -27,7 +26,7 @@ def run_study(
     sweep: Mapping[str, Any] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
 ) -> pd.DataFrame:
     """Run the points that `out` lacks, write the results there, and return a row for each point.
 
@@ -39,7 +38,7 @@ def run_study(
         workers: the number of local processes, by default one for each core.
         scheduler: the address of a Dask scheduler, whose workers then run the points.
         progress: called with a description, the points done and the points to do. Without it,
-            long work shows a bar in a notebook or a terminal.
+            long work shows a bar in a notebook or a terminal. False shows nothing.
 
     Returns:
         The rows of results.csv. A `CirqcoolWarning` counts the points that have warnings or did

@@ -97,15 +97,15 @@ def load_study(
     if isinstance(source, Experiment):
         given, directory = given_tables(source), source.directory.absolute()
     elif isinstance(source, Mapping):
-        given = _in_full(source)
+        given = _in_full(source, directory)
     else:
         path = Path(source)
-        given, text = read_tables(path), read_text(path)
         title, directory = path.stem, path.parent.absolute()
+        given, text = _in_full(read_tables(path), directory), read_text(path)
     if ("sweep" in given) == (sweep_table is not None):
         raise _not_one_sweep(twice=sweep_table is not None)
     if sweep_table is not None:
-        given, text = given | {"sweep": dict(sweep_table)}, None
+        given, text = given | {"sweep": sweep_table}, None
 
     plain = objects.as_json(given)
     tables = json.loads(plain)
@@ -120,12 +120,12 @@ def load_study(
     return Study(title, plain if text is None else text, directory, tables, sweep, points)
 
 
-def _in_full(source: Mapping[str, Any]) -> dict[str, Any]:
+def _in_full(source: Mapping[str, Any], directory: Path) -> dict[str, Any]:
     """The tables, with any that is given in short, such as state = "0101", written out."""
     tables = {name: table for name, table in source.items() if name != "sweep"}
     if all(isinstance(table, dict) and not is_operator(table) for table in tables.values()):
         return dict(source)
-    return dict(source) | given_tables(from_tables(tables, Path.cwd()))
+    return dict(source) | given_tables(from_tables(tables, directory))
 
 
 def _not_one_sweep(*, twice: bool) -> InputError:

@@ -138,3 +138,11 @@ def test_help_imports_no_cirq():
 def test_the_version_is_that_of_the_package(command):
     done = command("--version")
     assert (done.code, done.out) == (0, f"cirqcool {metadata.version('cirqcool')}\n")
+
+
+def test_python_calls_name_an_argument_of_the_wrong_kind():
+    with pytest.raises(cirqcool.InputError, match=r"plan takes an Experiment.*load"):
+        cirqcool.plan("ring.toml")
+    experiment = cirqcool.Experiment(hamiltonian="[X0]", state="0")
+    with pytest.raises(cirqcool.InputError, match=r"must be a cirq\.Sampler"):
+        cirqcool.run(experiment, sampler="qsim")
