@@ -4,7 +4,7 @@ from typing import Any
 
 from cirqcool.estimator import Result
 from cirqcool.estimator.curves import with_observables
-from cirqcool.rounding import with_error
+from cirqcool.rounding import as_reference, with_error
 
 Rows = tuple[list[str], list[list[str]]]
 
@@ -38,7 +38,9 @@ def curve_rows(result: Result) -> Rows:
         for name, found in point.shown.items():
             row = [f"{point.position:g}", name, with_error(found.value, found.error)]
             row.append(found.budget.dominant)
-            rows.append([*row, f"{exact[point.position][name]:.6f}"] if exact else row)
+            if exact:
+                row.append(as_reference(exact[point.position][name], found.error))
+            rows.append(row)
     return [*columns, "Exact"] if exact else columns, rows
 
 
@@ -61,6 +63,6 @@ def response_rows(result: Result) -> Rows:
             ]
             if exact := exact_lines(result, name):
                 true = min(exact, key=lambda true: abs(true["frequency"] - line.frequency))
-                row += [f"{true['frequency']:.6f}", f"{true['weight']:.4f}"]
+                row += [as_reference(true["frequency"], line.error), f"{true['weight']:.4f}"]
             rows.append(row)
     return columns, rows

@@ -17,7 +17,7 @@ from cirqcool.report.figures import save
 from cirqcool.report.study_figure import Layout, draw_study
 from cirqcool.report.summary import SEPARATOR, WEIGHT, Quantity, groups, mean, rms_deviation
 from cirqcool.report.titles import Titles
-from cirqcool.rounding import with_error
+from cirqcool.rounding import as_reference, with_error
 
 _MOST_SETTINGS = 500
 _MOST_REMARKS = 30
@@ -26,6 +26,7 @@ _MOST_REMARKS = 30
 _MOST_COLUMNS = 6
 _NUMBERS = re.compile(r"-?\d[\d.e+-]*(, -?\d[\d.e+-]*)*")
 _FORMULA_STARTS = ("=", "+", "-", "@")
+_NO_VALUE = "–"
 
 
 def write_report(
@@ -103,16 +104,14 @@ def _setting(name: tuple, repeats: pd.DataFrame, estimates: list[Quantity]) -> d
         found = mean(repeats, quantity)
         count = repeats[quantity.value].count()
         basis = "" if found.whole else f" (from {count})"
-        cells.append(with_error(found.centre, found.bar) + basis if count else "–")
+        cells.append(with_error(found.centre, found.bar) + basis if count else _NO_VALUE)
         if quantity.exact:
             deviation = rms_deviation(repeats, quantity).centre
-            cells += [_number(found.reference, ".6f"), _number(deviation, "#.2g")]
+            exact = as_reference(found.reference, found.bar)
+            cells.append(_NO_VALUE if math.isnan(found.reference) else exact)
+            cells.append(_NO_VALUE if math.isnan(deviation) else f"{deviation:#.2g}".rstrip("."))
     done = int((repeats["status"] == "ok").sum())
     return {"name": name, "done": done, "repeats": len(repeats), "cells": cells}
-
-
-def _number(value: float, form: str) -> str:
-    return "–" if math.isnan(value) else format(value, form).removesuffix(".")
 
 
 def _remarks(frame: pd.DataFrame, column: str, axes: list[str]) -> list[dict[str, Any]]:

@@ -11,7 +11,7 @@ from rich.text import Text
 
 from cirqcool.estimator import Result
 from cirqcool.report.curve_tables import curve_rows, response_rows
-from cirqcool.rounding import with_error
+from cirqcool.rounding import as_reference, with_error
 
 _CONTROLS = {"reference": "reference state", "controlled": "controlled evolution"}
 _DIAGRAM_MOMENTS = 24
@@ -38,7 +38,8 @@ def result_tables(result: Result) -> RenderableType:
         return _spaced([table(*curve_rows(result)), _facts(_summary(result))])
     parts: list[RenderableType] = [_levels(result) if result.levels else Text("No levels found.")]
     if result.exact and result.exact.get("missed"):
-        parts.append(_missed([result.exact["levels"][place] for place in result.exact["missed"]]))
+        missed = [result.exact["levels"][place] for place in result.exact["missed"]]
+        parts.append(_missed(missed, result.levels[0].error))
     if result.levels_wanted > 1 and result.gaps:
         parts.append(_gaps(result))
     if result.observables or any(level.observables for level in result.targets):
@@ -65,14 +66,17 @@ def _levels(result: Result) -> Table:
         if degenerate:
             row.append(str(level.multiplicity))
         if true := _exact_level(result, place):
-            row += [f"{true['energy']:.6f}", f"{true['weight']:.4f}"]
+            row += [as_reference(true["energy"], level.error), f"{true['weight']:.4f}"]
         rows.append(row)
     return table(columns, rows)
 
 
-def _missed(levels: list[dict[str, Any]]) -> Table:
-    """The exact levels that lie under all those found."""
-    rows = [[f"{level['energy']:.6f}", f"{level['weight']:.2g}"] for level in levels[:_MISSED_ROWS]]
+def _missed(levels: list[dict[str, Any]], error: float) -> Table:
+    """The exact levels that lie under all those found, of which the lowest has this error."""
+    rows = [
+        [as_reference(level["energy"], error), f"{level['weight']:.2g}"]
+        for level in levels[:_MISSED_ROWS]
+    ]
     if len(levels) > _MISSED_ROWS:
         rows.append([f"and {len(levels) - _MISSED_ROWS} more", ""])
     return table(["Lower exact levels, not found", "Exact weight"], rows)
@@ -87,7 +91,8 @@ def _gaps(result: Result) -> Table:
     for place, gap in enumerate(result.gaps[: max(count, 1)], start=1):
         row = [with_error(gap.value, gap.error), f"{gap.energy:.6g}", gap.budget.dominant]
         if lowest:
-            row.append(f"{_exact_level(result, place)['energy'] - lowest['energy']:.6f}")
+            exact = _exact_level(result, place)["energy"] - lowest["energy"]
+            row.append(as_reference(exact, gap.error))
         rows.append(row)
     return table([*columns, "Exact"] if lowest else columns, rows)
 
@@ -105,7 +110,7 @@ def _observables(result: Result) -> Table:
             value = with_error(found.value, found.error)
             largest = found.budget.dominant + (" (mixture)" if found.mixture else "")
             row = [name, value, f"{found.energy:.6g}", largest]
-            rows.append([*row, f"{exact[name]:.6f}"] if compared else row)
+            rows.append([*row, as_reference(exact[name], found.error)] if compared else row)
     return table([*columns, "Exact"] if compared else columns, rows)
 
 
