@@ -6,6 +6,7 @@ from importlib import metadata
 import cirq
 import pytest
 
+import cirqcool
 from cirqcool.processor import Processor
 
 
