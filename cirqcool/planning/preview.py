@@ -73,7 +73,11 @@ class Plan:
                 family = request.family
                 circuit = family.compact_circuit(row) if compact else family.circuit(row, rng)
                 part = "imaginary" if row[2] else "real"
-                labels = {"time": float(times[0]), "step": meaning.step, "steps": int(row[0])}
+                labels: dict[str, Any] = {
+                    "time": float(times[0]),
+                    "step": meaning.step,
+                    "steps": int(row[0]),
+                }
                 if self._setup.problem.further_states:
                     labels |= {"bra": meaning.bra, "ket": meaning.ket}
                 if not self._setup.asks_for_levels:

@@ -144,6 +144,6 @@ def test_the_version_is_that_of_the_package(command):
 def test_python_calls_name_an_argument_of_the_wrong_kind():
     with pytest.raises(cirqcool.InputError, match=r"plan takes an Experiment.*load"):
         cirqcool.plan("ring.toml")
-    experiment = cirqcool.Experiment(hamiltonian="[X0]", state="0")
+    experiment = cirqcool.Experiment(hamiltonian="[X0]", state="0", cooling={"tau": 1})
     with pytest.raises(cirqcool.InputError, match=r"must be a cirq\.Sampler"):
         cirqcool.run(experiment, sampler="qsim")

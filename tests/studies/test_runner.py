@@ -166,6 +166,6 @@ def test_an_observable_does_not_replace_the_quantity_of_its_name(run):
 
 
 def test_a_study_file_may_give_its_tables_in_short_as_an_experiment_file_may(run):
-    short = 'hamiltonian = "1.0 [X0] + 0.5 [Z0]"\nstate = "0"'
+    short = 'hamiltonian = "1.0 [X0] + 0.5 [Z0]"\nstate = "0"\ncooling.shots = 2000'
     (row,) = run("cooling.tau = [1.5]", short).itertuples()
     assert abs(row.energy - GROUND) < 4 * row.error
