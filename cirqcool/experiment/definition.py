@@ -76,27 +76,10 @@ class Experiment(Options):
             return with_changes(tables, {"backend.processor": path})
         return tables
 
-    @field_validator("hamiltonian", mode="before")
+    @field_validator("hamiltonian", "state", "noise", mode="before")
     @classmethod
-    def _operator(cls, value: Any) -> Any:
-        # PennyLane's sums of Pauli strings are dictionaries too.
-        is_table = isinstance(value, dict | HamiltonianTable) and not is_operator(value)
-        return value if is_table else {"terms": value}
-
-    @field_validator("state", mode="before")
-    @classmethod
-    def _bits_or_circuit(cls, value: Any) -> Any:
-        given = value if isinstance(value, list | tuple) else [value]
-        if any(map(is_circuit, given)):
-            return {"circuit": value}
-        if isinstance(value, np.ndarray) or any(map(is_qiskit_state, given)):
-            return {"amplitudes": value}
-        return {"bits": value} if isinstance(value, str | list | tuple) else value
-
-    @field_validator("noise", mode="before")
-    @classmethod
-    def _model(cls, value: Any) -> Any:
-        return {"model": value} if isinstance(value, cirq.NoiseModel) else value
+    def _in_full(cls, value: Any, info: pydantic.ValidationInfo) -> Any:
+        return table_in_full(str(info.field_name), value)
 
     def problem(self) -> Problem:
         """The Hamiltonian, the state and the observables on qubits.
@@ -108,6 +91,25 @@ class Experiment(Options):
     def updated(self, changes: Mapping[str, Any]) -> "Experiment":
         """A copy with some keys changed, named as in {"noise.readout": 0.02}. None drops a key."""
         return Experiment(**with_changes(given_tables(self), changes), directory=self.directory)
+
+
+def table_in_full(name: str, value: Any) -> Any:
+    """A table that is given in short, such as state = "0101", as a dictionary. Others stay."""
+    if name == "hamiltonian":
+        # PennyLane's sums of Pauli strings are dictionaries too.
+        is_table = isinstance(value, dict | HamiltonianTable) and not is_operator(value)
+        return value if is_table else {"terms": value}
+    if name == "noise" and isinstance(value, cirq.NoiseModel):
+        return {"model": value}
+    if name == "state":
+        given = value if isinstance(value, list | tuple) else [value]
+        if any(map(is_circuit, given)):
+            return {"circuit": value}
+        if isinstance(value, np.ndarray) or any(map(is_qiskit_state, given)):
+            return {"amplitudes": value}
+        if isinstance(value, str | list | tuple):
+            return {"bits": value}
+    return value
 
 
 def given_tables(experiment: Experiment) -> dict[str, Any]:

@@ -14,12 +14,12 @@ from cirqcool.experiment.definition import (
     given_tables,
     posed_problem,
     read_tables,
+    table_in_full,
     with_changes,
 )
 from cirqcool.experiment.problem_building import named_files
 from cirqcool.experiment.processor_files import is_processor_file
 from cirqcool.problems.models.site_observables import is_site_name
-from cirqcool.problems.readers.objects import is_operator
 from cirqcool.problems.readers.text import read_text
 from cirqcool.studies.curve_rows import curve_columns
 from cirqcool.studies.objects import Objects, with_objects
@@ -97,17 +97,17 @@ def load_study(
     if isinstance(source, Experiment):
         given, directory = given_tables(source), source.directory.absolute()
     elif isinstance(source, Mapping):
-        given = _in_full(source, directory)
+        given = dict(source)
     else:
         path = Path(source)
         title, directory = path.stem, path.parent.absolute()
-        given, text = _in_full(read_tables(path), directory), read_text(path)
+        given, text = read_tables(path), read_text(path)
     if ("sweep" in given) == (sweep_table is not None):
         raise _not_one_sweep(twice=sweep_table is not None)
     if sweep_table is not None:
         given, text = given | {"sweep": sweep_table}, None
 
-    plain = objects.as_json(given)
+    plain = objects.as_json({name: table_in_full(name, table) for name, table in given.items()})
     tables = json.loads(plain)
     sweep = parse_sweep(tables.pop("sweep"))
     points = [
@@ -118,14 +118,6 @@ def load_study(
     if all(point.refusal for point in points):
         raise InputError(points[0].refusal)
     return Study(title, plain if text is None else text, directory, tables, sweep, points)
-
-
-def _in_full(source: Mapping[str, Any], directory: Path) -> dict[str, Any]:
-    """The tables, with any that is given in short, such as state = "0101", written out."""
-    tables = {name: table for name, table in source.items() if name != "sweep"}
-    if all(isinstance(table, dict) and not is_operator(table) for table in tables.values()):
-        return dict(source)
-    return dict(source) | given_tables(from_tables(tables, directory))
 
 
 def _not_one_sweep(*, twice: bool) -> InputError:
