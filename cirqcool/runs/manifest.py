@@ -3,7 +3,6 @@
 import dataclasses
 import hashlib
 import json
-import math
 import typing
 import uuid
 from dataclasses import dataclass, field
@@ -21,6 +20,7 @@ from cirqcool.experiment.own_processor import OwnProcessor
 from cirqcool.problems.problem import Problem
 from cirqcool.problems.storage import problem_to_json
 from cirqcool.processor import Processor
+from cirqcool.runs.problem_identity import nearly_equal, problem_difference
 
 FORMAT = 2
 #: Values that earlier releases did not store, as they were the defaults then.
@@ -90,42 +90,11 @@ class Manifest:
             keys, theirs = self.options.get(table, {}), other.options.get(table, {})
             for key in sorted((keys.keys() | theirs.keys()) - {"shots", "threads", "gpu"}):
                 unstated = _FORMER_DEFAULTS.get(f"{table}.{key}")
-                if not _close(keys.get(key, unstated), theirs.get(key, unstated)):
+                if not nearly_equal(keys.get(key, unstated), theirs.get(key, unstated)):
                     return f"{table}.{key}"
-        ours, theirs = _identity(self.problem), _identity(other.problem)
-        for part in (
-            "n_qubits",
-            "hamiltonian",
-            "state",
-            "observables",
-            "fermions",
-            "loss",
-            "probes",
-        ):
-            if not _close(ours.get(part), theirs.get(part)):
-                return f"the {part}" if part != "n_qubits" else "the number of qubits"
+        if part := problem_difference(self.problem, other.problem):
+            return part
         return None if self.sampler == other.sampler else "the sampler"
-
-
-def _identity(problem: dict[str, Any]) -> dict[str, Any]:
-    """A stored problem with its states as the user defined them.
-
-    A computed state is known by its request, as a search may end elsewhere on another machine.
-    """
-    if "request" in problem:
-        return problem | {"state": problem["request"] | {"pending": None}}
-    return problem | {"state": [problem["state"], *problem.get("further_states", ())]}
-
-
-def _close(a: Any, b: Any) -> bool:
-    """Equal but for the last digits, in which molecular integrals differ between machines."""
-    if isinstance(a, list) and isinstance(b, list):
-        return len(a) == len(b) and all(map(_close, a, b))
-    if isinstance(a, dict) and isinstance(b, dict):
-        return a.keys() == b.keys() and all(_close(a[key], b[key]) for key in a)
-    if isinstance(a, float) and isinstance(b, float):
-        return math.isclose(a, b, rel_tol=1e-10, abs_tol=1e-11)
-    return a == b
 
 
 def _options_to_json(options: Options) -> dict[str, Any]:

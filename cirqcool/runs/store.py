@@ -40,9 +40,9 @@ class Store:
 class Folder(Store):
     """A run on disk. Each request's counts are one file, written once and never changed."""
 
-    def __init__(self, path: Path, manifest: Manifest) -> None:
+    def __init__(self, path: Path, manifest: Manifest, found_format: int = FORMAT) -> None:
         super().__init__(manifest)
-        self.path = path
+        self.path, self.found_format = path, found_format
 
     @staticmethod
     def read(path: Path) -> "Folder":
@@ -60,7 +60,7 @@ class Folder(Store):
                 )
             if stored.pop("checksum") != _checksum(stored):
                 raise files.damaged(path / MANIFEST, "its checksum does not match")
-            return Folder(path, Manifest.from_json(stored))
+            return Folder(path, Manifest.from_json(stored), version)
         except (KeyError, TypeError, AttributeError) as error:
             raise files.damaged(path / MANIFEST, repr(error)) from error
 
@@ -127,14 +127,26 @@ def open_folder(path: Path, manifest: Manifest | None = None) -> Iterator[Folder
             return folder
         if not folder.manifest.stages and not any(path.glob("*/*")):  # nothing ever came of it
             return Folder(path, manifest)
-        raise InputError(
-            f"{path} holds another experiment: {difference} differs. It was left untouched. "
-            "Choose another folder, or restore the experiment."
-        )
+        raise _another_experiment(folder, difference)
 
     opened()  # refuses before the lock file is made
     with locked(path):
         yield opened()
+
+
+def _another_experiment(folder: Folder, difference: str) -> InputError:
+    message = (
+        f"{folder.path} holds another experiment: {difference} differs. It was left untouched. "
+        "Choose another folder, or restore the experiment."
+    )
+    if folder.found_format == 1 and difference in ("the hamiltonian", "the state"):
+        message += (
+            " If you changed nothing, the release that wrote the folder read an input otherwise: "
+            "it missed an XYZ file's charge, some FCIDUMPs' filled orbitals and the phase of cu3. "
+            "`cirqcool analyze` and `cirqcool collect` still open the folder, for the problem as "
+            "it was read then."
+        )
+    return InputError(message)
 
 
 def require_unused(path: Path, what: str) -> None:
