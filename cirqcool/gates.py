@@ -19,6 +19,9 @@ PAULI = {"I": I2, "X": X, "Y": Y, "Z": Z}
 #: The rotation V with V·P·V† = Z, for each Pauli P.
 TO_Z = {"X": H, "Y": H @ np.diag([1, -1j]), "Z": I2}
 
+#: Entries of a unitary that are this small are rounding.
+ROUNDING = 1e-12
+
 
 class Gate(NamedTuple):
     """A matrix on numbered qubits, the first of them the most significant."""
@@ -37,12 +40,28 @@ def kron(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 
 def pauli_matrix(letters: Iterable[str]) -> np.ndarray:
+    """The matrix of a string that is given by a letter for each qubit, "I" included."""
     return functools.reduce(kron, (PAULI[letter] for letter in letters), np.eye(1))
 
 
 def inverse(gates: list[Gate]) -> list[Gate]:
     """The adjoint of a sequence of gates."""
     return [gate.adjoint() for gate in reversed(gates)]
+
+
+def depth(gates: Iterable[Gate]) -> int:
+    """The moments that the two-qubit gates of a sequence take, if each runs as early as it can."""
+    clock: dict[int, int] = {}
+    for qubits, _ in gates:
+        if len(qubits) == 2:
+            moment = max(clock.get(q, 0) for q in qubits) + 1
+            clock.update(dict.fromkeys(qubits, moment))
+    return max(clock.values(), default=0)
+
+
+def distance_from_phase(matrices: np.ndarray) -> np.ndarray:
+    """How far each of a stack of 2×2 unitaries is from a multiple of the identity."""
+    return abs(matrices[..., 0, 1]) + abs(matrices[..., 0, 0] - matrices[..., 1, 1])
 
 
 def exchanged(matrix: np.ndarray) -> np.ndarray:
@@ -52,10 +71,13 @@ def exchanged(matrix: np.ndarray) -> np.ndarray:
 
 
 def local_factors(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
-    """The a and b of a two-qubit matrix a ⊗ b, or None if it entangles."""
+    """The a and b of a two-qubit matrix a ⊗ b, or None if it entangles.
+
+    With a row for each entry of a and a column for each of b, such a matrix has rank 1.
+    """
     d = round(len(matrix) ** 0.5)
     u, s, v = np.linalg.svd(matrix.reshape(d, d, d, d).transpose(0, 2, 1, 3).reshape(d * d, -1))
-    if s[1] > 1e-12:
+    if s[1] > ROUNDING:
         return None
     return np.sqrt(s[0]) * u[:, 0].reshape(d, d), np.sqrt(s[0]) * v[0].reshape(d, d)
 
@@ -139,7 +161,11 @@ def _on_pair(qubits: tuple[int, ...], singles: dict[int, np.ndarray]) -> np.ndar
 
 
 def phased_xz_exponents(matrices: np.ndarray) -> np.ndarray:
-    """The x, z and axis-phase exponents, each within [-1, 1], of a stack of 2×2 unitaries."""
+    """The x, z and axis-phase exponents, each within [-1, 1], of a stack of 2×2 unitaries.
+
+    `cirq.PhasedXZGate` is Z^(z + a)·X^x·Z^(−a). With its determinant made 1, its first column is
+    cos(πx/2)·exp(−iπz/2) over −i·sin(πx/2)·exp(iπ(z/2 + a)).
+    """
     special = matrices / np.sqrt(np.linalg.det(matrices))[..., None, None]
     top, bottom = special[..., 0, 0], special[..., 1, 0]
     x = 2 * np.arctan2(abs(bottom), abs(top)) / np.pi

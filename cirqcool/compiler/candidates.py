@@ -10,6 +10,7 @@ import numpy as np
 
 from cirqcool.compiler import constants
 from cirqcool.compiler import formula as formulas
+from cirqcool.compiler.central import central_terms, split_constants
 from cirqcool.compiler.control import Reference, find_reference, reversing_string
 from cirqcool.compiler.designs import Design, require_compilable
 from cirqcool.compiler.formula import Formula
@@ -77,13 +78,13 @@ def _candidates(
 ) -> Iterator[Design]:
     """A design for each formula worth trying, with this reference or with none."""
     problem = reference.rotate(problem) if reference else problem
-    offset, terms = formulas.split_constants(problem)
+    offset, terms = split_constants(problem)
 
     def reversal_of(terms: Paulis) -> PauliString | None:
         return None if reference or demands.order == 1 else reversing_string(list(terms))
 
     # One-qubit terms are free in an uncontrolled step. N would need the others on both sides of P.
-    central = {} if problem.observables else formulas.central_terms(terms)
+    central = {} if problem.observables else central_terms(terms)
     if all(len(s) == 1 for s in central) and (reference or reversal_of(terms) is not None):
         central = {}
     terms = {string: c for string, c in terms.items() if string not in central}

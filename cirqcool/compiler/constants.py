@@ -22,7 +22,23 @@ ANCILLA_TRAFFIC = 0.5
 #: The step at which designs have their gates counted: no angle then vanishes or wraps.
 COUNTED_STEP = 0.1
 
+# Product formulas
+
+#: Colouring by saturation finds the fewest layers on lattices, but takes cubic time. So it is used
+#: up to so many clashes for each factor, and so many factors.
+SPARSE_CLASHES = 8
+MOST_SATURATED_FACTORS = 500
+
 # Pauli networks of few gates
+
+#: Tries times terms times qubits, which is about the work. A molecule of 8 qubits gets six tries.
+SWEEP_EFFORT = 10_000
+
+#: The `foresight` and the `chance` of each try in turn, as no one pair is best for all problems.
+TEMPERS = ((0.3, 0.0), (0.0, 0.0), (1.0, 0.0), (0.1, 0.3), (0.3, 0.3), (1.0, 1.0), (0.0, 1.0))
+
+#: Six seeds for each of those.
+MOST_SWEEP_TRIES = 6 * len(TEMPERS)
 
 #: How many coming strings have a say in each move, which bounds the work for long Hamiltonians.
 WINDOW = 48

@@ -8,14 +8,16 @@ import cirq
 import numpy as np
 
 from cirqcool import gates
-from cirqcool.compiler.formula import split_constants, string_formula
+from cirqcool.compiler.central import split_constants
+from cirqcool.compiler.formula import string_formula
 from cirqcool.compiler.opening import stand_in
+from cirqcool.compiler.parity_equations import solve
 from cirqcool.problems.problem import Paulis, PauliString, Problem, State
 
 #: The rotation that takes X to Y, Y to Z and Z to X.
 _CYCLE = (gates.I2 - 1j * (gates.X + gates.Y + gates.Z)) / 2
 #: The bits that a letter on qubit 0 sets in a row of `reversing_string`.
-_EQUATION_BITS = {"Z": 0b010, "X": 0b100, "Y": 0b110}
+_EQUATION_BITS = {"Z": 0b01, "X": 0b10, "Y": 0b11}
 
 
 @dataclass(frozen=True)
@@ -83,21 +85,11 @@ def reversing_string(strings: list[PauliString]) -> PauliString | None:
     """A Pauli string that anticommutes with all of these, and so turns H into −H.
 
     A string (x, z) anticommutes with the answer (a, b) if z·a + x·b = 1 over GF(2). That is one
-    linear equation for each string, solved by Gaussian elimination on rows of bits. Bit 0 of a row
-    is its right-hand side, and bits 2q + 1 and 2q + 2 multiply a and b on qubit q.
+    linear equation for each string, in which bits 2q and 2q + 1 stand for a and b on qubit q.
     """
-    pivots: dict[int, int] = {}
-    for string in strings:
-        row = 1 + sum(_EQUATION_BITS[letter] << 2 * q for q, letter in string)
-        while row.bit_length() in pivots:
-            row ^= pivots[row.bit_length()]
-        if row == 1:  # reads 0 = 1
-            return None
-        if row:
-            pivots[row.bit_length()] = row
-    answer = 1
-    for length, row in sorted(pivots.items()):
-        parity = (row & answer).bit_count() % 2
-        answer |= parity << (length - 1)
-    codes = [(answer >> (2 * q + 1)) % 4 for q in range(answer.bit_length() // 2)]
+    rows = [sum(_EQUATION_BITS[letter] << 2 * q for q, letter in string) for string in strings]
+    answer = solve((row, 1) for row in rows)
+    if answer is None:
+        return None
+    codes = [(answer >> 2 * q) % 4 for q in range((answer.bit_length() + 1) // 2)]
     return tuple((q, "IXZY"[code]) for q, code in enumerate(codes) if code)

@@ -12,8 +12,9 @@ from cirqcool.compiler.coherent_errors import Trust
 from cirqcool.compiler.control import Reference
 from cirqcool.compiler.coupling import Coupling
 from cirqcool.compiler.formula import Formula
+from cirqcool.compiler.network_sweep import network_sweep
 from cirqcool.compiler.placement import Layout
-from cirqcool.compiler.steps import Sweep, block_sweep, network_sweep
+from cirqcool.compiler.steps import Sweep, block_sweep
 from cirqcool.compiler.synthesis import Method, Synthesis
 from cirqcool.compiler.trotter_error import TrotterError, trotter_error
 from cirqcool.errors import InputError
@@ -127,14 +128,14 @@ class Design:
         coupling = self.coupling(ancilla=not self.coupling(ancilla=False).connected)
         if self.blocks:
             return block_sweep(self.formula, coupling)
-        return network_sweep([Formula((layer,)).terms for layer in self.formula.layers], coupling)
+        return network_sweep(self.formula.layer_terms, coupling)
 
     @functools.cached_property
     def sweep(self) -> Sweep:
         """The evolution that the energy stage repeats."""
         if not self.steered:
             return self.free_sweep
-        layers = [self._with_ancilla(Formula((layer,)).terms) for layer in self.formula.layers]
+        layers = [self._with_ancilla(terms) for terms in self.formula.layer_terms]
         return network_sweep(layers, self.layout.coupling)
 
     @functools.cached_property

@@ -1,4 +1,7 @@
-"""The routed gates around the evolution: preparations, controlled Paulis and parities."""
+"""The routed gates around the evolution: preparations, controlled Paulis and parities.
+
+Every function gives gates on one or two qubits. Given a coupling, it keeps to coupled pairs.
+"""
 
 import itertools
 import math
@@ -37,9 +40,9 @@ def routed(sequence: Sequence[Gate], coupling: Coupling) -> list[Gate]:
 def controlled(gate: Gate, control: int) -> Gate:
     """A one-qubit gate that acts only if the control is 1. A mere phase stays on the control."""
     matrix = gate.matrix
-    if abs(matrix[0, 1]) > 1e-12 or abs(matrix[0, 0] - matrix[1, 1]) > 1e-12:
-        return Gate((control, *gate.qubits), cirq.block_diag(gates.I2, matrix))
-    return Gate((control,), np.diag([1, matrix[0, 0]]))
+    if gates.distance_from_phase(matrix) <= gates.ROUNDING:
+        return _phase_on(control, matrix[0, 0])
+    return Gate((control, *gate.qubits), cirq.block_diag(gates.I2, matrix))
 
 
 def controlled_preparation(sequence: list[Gate], control: int) -> list[Gate]:
@@ -50,32 +53,42 @@ def controlled_preparation(sequence: list[Gate], control: int) -> list[Gate]:
     """
     result = []
     for gate in gates.fuse(sequence, cancel=True):
-        if abs(gate.matrix[1:, 0]).max() < ZERO_AMPLITUDE:
-            phase = gate.matrix[0, 0]
-            result += [
-                Gate(gate.qubits, gate.matrix / phase),
-                Gate((control,), np.diag([1, phase])),
-            ]
+        onto_zeros, *onto_others = gate.matrix[:, 0]
+        if max(map(abs, onto_others)) < ZERO_AMPLITUDE:
+            result += [Gate(gate.qubits, gate.matrix / onto_zeros), _phase_on(control, onto_zeros)]
             continue
         parts = decompose(gate, cirq.CZ)
         result += [part if len(part.qubits) == 2 else controlled(part, control) for part in parts]
-        (product,) = gates.fuse([Gate(gate.qubits, np.eye(len(gate.matrix))), *parts])
-        dropped = np.vdot(product.matrix, gate.matrix) / len(gate.matrix)
-        result.append(Gate((control,), np.diag([1, dropped / abs(dropped)])))
+        result.append(_phase_on(control, _dropped_phase(gate, parts)))
     return result
+
+
+def _dropped_phase(gate: Gate, parts: list[Gate]) -> complex:
+    """The phase by which a gate differs from the product of its parts."""
+    (product,) = gates.fuse([Gate(gate.qubits, np.eye(len(gate.matrix))), *parts])
+    overlap = np.vdot(product.matrix, gate.matrix) / len(gate.matrix)
+    return overlap / abs(overlap)
+
+
+def _phase_on(control: int, phase: complex) -> Gate:
+    """A phase for the branch in which the control is 1."""
+    return Gate((control,), np.diag([1, phase]))
 
 
 def fan_out(source: int, targets: Sequence[int], coupling: Coupling) -> list[Gate]:
     """Copy a qubit onto targets, when all other qubits are 0."""
     holders = [source, *targets]
-    if coupling.complete:  # the number of copies doubles in each moment
-        tree = [
-            (holders[i - 2 ** (i.bit_length() - 1)], holders[i]) for i in range(1, len(holders))
-        ]
-    else:
-        tree = coupling.tree(source, targets)
-    clearing = [edge for edge in reversed(tree) if edge[1] not in holders]
+    tree = _doubling_tree(holders) if coupling.complete else coupling.tree(source, targets)
+    clearing = [(parent, child) for parent, child in reversed(tree) if child not in holders]
     return [Gate(edge, gates.CNOT) for edge in tree + clearing]
+
+
+def _doubling_tree(holders: list[int]) -> list[tuple[int, int]]:
+    """Edges from the first holder to all, along which the copies double in each moment."""
+    tree: list[tuple[int, int]] = []
+    while (copies := len(tree) + 1) < len(holders):
+        tree += zip(holders[:copies], holders[copies:], strict=False)
+    return tree
 
 
 def to_z(string: PauliString) -> list[Gate]:
@@ -84,7 +97,14 @@ def to_z(string: PauliString) -> list[Gate]:
 
 
 def gather(string: PauliString, root: int, coupling: Coupling, *, spare: int) -> list[Gate]:
-    """Gates that turn a string into Z on one of its own qubits, and leave `spare` as it was."""
+    """Gates that turn a string into Z on one qubit.
+
+    Args:
+        string: the Pauli string.
+        root: the one of its own qubits that is left with the Z.
+        coupling: a connected graph.
+        spare: a qubit outside the string that must end as it began, even if it is on the way.
+    """
     qubits = [q for q, _ in string]
     ladder = _parities(coupling.tree(root, qubits), qubits)
     if any(spare in gate.qubits for gate in ladder):
@@ -93,22 +113,27 @@ def gather(string: PauliString, root: int, coupling: Coupling, *, spare: int) ->
 
 
 def controlled_pauli(control: int, string: PauliString, coupling: Coupling) -> list[Gate]:
-    """Apply a string P if the control is 1, which is exp(−i·π/4·(Z + P − Z·P)) up to a phase."""
+    """Gates that apply a string P if the control is 1.
+
+    The string's parity is gathered on the control's neighbours, which each take a CZ with it. The
+    whole is exp(−i·π/4·(Z + P − Z·P)) up to a phase, with Z on the control, and is marked as that.
+    """
     qubits = [q for q, _ in string]
     tree = coupling.tree(control, qubits)
-    before = to_z(string) + _parities([edge for edge in tree if edge[0] != control], qubits)
-    phases = [Gate(edge, gates.CZ) for edge in tree if edge[0] == control]
+    below = [(parent, child) for parent, child in tree if parent != control]
+    gathering = to_z(string) + _parities(below, qubits)
+    phases = [Gate((parent, child), gates.CZ) for parent, child in tree if parent == control]
+    run = gathering + phases + gates.inverse(gathering)
     z = ((control, "Z"),)
     generators = generators_of({z: 1.0, string: 1.0, tuple(sorted(z + string)): -1.0})
     exponentials = [Exponential(generator, math.pi / 4) for generator in generators]
-    return summarised(
-        before + phases + gates.inverse(before), exponentials, before=None, after=None
-    )
+    return summarised(run, exponentials, before=None, after=None)
 
 
 def _parities(tree: list[tuple[int, int]], counted: Sequence[int]) -> list[Gate]:
     """CNOTs that leave each node with the parity of the counted qubits at and below it."""
     # A node that is only passed through first adds itself to a child, and so cancels out.
     passed = {parent: child for parent, child in tree if parent not in counted}
-    cancelling = [edge for edge in reversed(tree) if passed.get(edge[0]) == edge[1]]
-    return [Gate(edge, gates.CNOT) for edge in cancelling + [e[::-1] for e in reversed(tree)]]
+    cancelling = [edge for edge in reversed(tree) if edge in passed.items()]
+    upwards = [(child, parent) for parent, child in reversed(tree)]
+    return [Gate(edge, gates.CNOT) for edge in cancelling + upwards]

@@ -18,9 +18,6 @@ from cirqcool.gates import Gate
 #: The (x, y, z) of exp(i(x·XX + y·YY + z·ZZ)), which is any gate but for one-qubit gates.
 KakVector = tuple[float, float, float]
 
-#: Matrix entries this small are rounding.
-_ROUNDING = 1e-12
-
 
 def lower(sequence: Sequence[Gate], size: int, native: cirq.Gate, *, rigid: bool = False) -> Piece:
     """A sequence of gates on coupled qubits as a piece, made of ideal native gates."""
@@ -55,8 +52,7 @@ def schedule(
             pairs[moment].append((a, b))
             depth[a] = depth[b] = moment + 1
     layers = np.array(singles)
-    off_identity = abs(layers[:-1, :, 0, 1]) + abs(layers[:-1, :, 0, 0] - layers[:-1, :, 1, 1])
-    pulsed = (off_identity > _ROUNDING) | rigid
+    pulsed = (gates.distance_from_phase(layers[:-1]) > gates.ROUNDING) | rigid
     pulsed[~pulsed.any(axis=1)] = True  # an empty moment would break the alternation
     pulsed[:1] = True
     return Piece(layers, tuple(map(tuple, pairs)), pulsed, action_of(sequence))

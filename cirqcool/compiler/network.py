@@ -5,22 +5,15 @@ follows the idea of Goubault de Brugière and Martiel (arXiv:2404.03280), here o
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from cirqcool.compiler import constants
 from cirqcool.compiler.coupling import Coupling
 from cirqcool.compiler.formula import anticommuting
+from cirqcool.compiler.steps import Part, Rotation
 from cirqcool.compiler.tableau import ON_BOTH, SUPPORTS, Move, Tableau
 from cirqcool.problems.problem import Paulis
-
-
-class Rotation(NamedTuple):
-    """exp(−i·t·generator), for a time t that is chosen later."""
-
-    qubits: tuple[int, ...]
-    generator: np.ndarray
 
 
 def pauli_network(
@@ -33,8 +26,12 @@ def pauli_network(
 ) -> tuple[list[Move | Rotation], ...]:
     """Moves and rotations for the first layer, for the layers between, and for the last.
 
-    The terms of a layer commute. `foresight`, between 0 and 1, is the weight that strings not yet
-    free to run have in each choice, and `chance` the size of a random part in it.
+    Args:
+        layers: the terms of each layer, whose strings commute.
+        coupling: a connected graph.
+        rng: breaks ties.
+        foresight: the weight, from 0 to 1, that strings not yet free to run have in each choice.
+        chance: the size of a random part in each choice.
     """
     strings = [string for layer in layers for string in layer]
     coefficients = [c for layer in layers for c in layer.values()]
@@ -66,6 +63,11 @@ def pauli_network(
         rows = np.concatenate([nearest, coming])
         parts[part].extend(_gather(tableau, rows, weights, coupling, rng, chance))
     return parts
+
+
+def as_part(items: list[Move | Rotation]) -> Part:
+    """Moves and rotations as a part of a sweep."""
+    return [item.gate if isinstance(item, Move) else item for item in items]
 
 
 def _gather(

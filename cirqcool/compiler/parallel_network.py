@@ -10,12 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cirqcool import gates
 from cirqcool.compiler import constants
 from cirqcool.compiler.coupling import Coupling
 from cirqcool.compiler.formula import Formula, anticommuting, flips, in_order
-from cirqcool.compiler.network import Rotation
+from cirqcool.compiler.network import as_part
 from cirqcool.compiler.remembering import remembered
-from cirqcool.compiler.steps import Part, Sweep
+from cirqcool.compiler.steps import Rotation, Sweep
 from cirqcool.compiler.tableau import SUPPORTS, Move, Tableau
 from cirqcool.compiler.undoing import undo_at_once
 from cirqcool.gates import Gate
@@ -32,20 +33,14 @@ class Network:
 
     def sweep(self, order: int) -> Sweep:
         """A first-order step is the pass and its undoing. Higher orders retrace the pass."""
-        part: Part = [item.gate if isinstance(item, Move) else item for item in self.items]
         if order == 1:
-            return Sweep([], part, [], [], self.undoing, [])
-        return Sweep([], [], part, [], [], [])
+            return Sweep(first=as_part(self.items), undo_first=self.undoing)
+        return Sweep(between=as_part(self.items))
 
     def depth(self, order: int) -> int:
         """The two-qubit moments of a step, but for a constant factor."""
-        pairs = [(item.a, item.b) for item in self.items if isinstance(item, Move)]
-        if order == 1:
-            pairs += [(g.qubits[0], g.qubits[1]) for g in self.undoing if len(g.qubits) == 2]
-        clock: dict[int, int] = {}
-        for a, b in pairs:
-            clock[a] = clock[b] = max(clock.get(a, 0), clock.get(b, 0)) + 1
-        return max(clock.values(), default=0)
+        moves = [item.gate for item in self.items if isinstance(item, Move)]
+        return gates.depth(moves + self.undoing if order == 1 else moves)
 
 
 @remembered(lambda formula, coupling: (formula.key, coupling.key))

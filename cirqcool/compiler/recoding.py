@@ -11,7 +11,8 @@ from collections.abc import Iterator
 import cirq
 import networkx as nx
 
-from cirqcool.compiler.formula import flips, split_constants, string_formula
+from cirqcool.compiler.central import split_constants
+from cirqcool.compiler.formula import flips, string_formula
 from cirqcool.problems.masks import from_masks, set_bits, sign, to_masks
 from cirqcool.problems.problem import Problem
 from cirqcool.problems.tapering import taper

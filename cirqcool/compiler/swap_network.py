@@ -16,9 +16,8 @@ from cirqcool import gates
 from cirqcool.compiler import constants
 from cirqcool.compiler.coupling import Coupling
 from cirqcool.compiler.formula import Formula, factor_matrix, support
-from cirqcool.compiler.network import Rotation
 from cirqcool.compiler.remembering import remembered
-from cirqcool.compiler.steps import Part, Sweep
+from cirqcool.compiler.steps import Part, Rotation, Sweep
 from cirqcool.gates import Gate
 from cirqcool.problems.problem import Paulis
 
@@ -139,7 +138,8 @@ def _written(
             layers.append(fields)
             parts.append(list(map(rotation, fields)))
     back = [Gate(edge, gates.SWAP) for edge in rounds[0].swaps]
-    sweep = Sweep([], parts[0], list(itertools.chain(*parts[1:-1])), parts[-1], back, [])
+    first, *between, last = parts
+    sweep = Sweep(first=first, between=list(itertools.chain(*between)), last=last, undo_first=back)
     return Formula(tuple(tuple(layer) for layer in layers if layer)), sweep
 
 

@@ -155,8 +155,7 @@ def trotter_error(formula: Formula, order: int, problem: Problem, central: Pauli
         leading=leading,
         following=leading * frequency**2 / _NEXT_ORDER_GAIN,
     )
-    layers = [Formula((layer,)).terms for layer in formula.layers]
-    found = level_shift([*layers, central], order, problem, _PROBE / frequency)
+    found = level_shift([*formula.layer_terms, central], order, problem, _PROBE / frequency)
     sought = typical if found is None else _floored(found, typical, frequency)
     return TrotterError(order, sought, typical, commutator, frequency)
 

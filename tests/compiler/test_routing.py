@@ -8,7 +8,7 @@ from scipy import linalg
 
 from cirqcool.compiler import ladders
 from cirqcool.compiler.coupling import Coupling
-from cirqcool.compiler.steps import network_sweep
+from cirqcool.compiler.network_sweep import network_sweep
 from cirqcool.gates import inverse
 from tests import oracles
 
