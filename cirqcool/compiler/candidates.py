@@ -44,6 +44,9 @@ def design(
         processor: the chip to place the qubits on. With none, all pairs are coupled.
         qubits: the processor's qubits to use, in place of the best.
         dedicated_ancilla: keep a system qubit from standing in for the ancilla.
+
+    Returns:
+        The design, from which `energy_test` and `observable_tests` make circuits for any step.
     """
     _check(problem, control, order)
     demands = _Demands(_gateset(gateset, processor), order, processor, qubits, dedicated_ancilla)

@@ -33,8 +33,11 @@ from cirqcool.problems.problem import PauliString, label
 class HadamardTest:
     """A family, what it measures, and how its circuits answer for pairs of times.
 
-    `repeats` takes t and t′, in steps, and gives the two repeat counts. A negative count means
-    that the pair belongs to another family of the same terms, which runs that way.
+    Attributes:
+        family: the circuits.
+        meaning: how their counts become an amplitude.
+        repeats: takes t and t′, in steps, and gives the two repeat counts. A negative count means
+            that the pair belongs to another family of the same terms, which runs that way.
     """
 
     family: Family
@@ -43,7 +46,16 @@ class HadamardTest:
 
 
 def energy_test(design: Design, step: float, protection: Protection = UNPROTECTED) -> HadamardTest:
-    """The test of ⟨ψ|U(t)|ψ⟩, for t any multiple of the step."""
+    """The test of ⟨ψ|U(t)|ψ⟩, for t any multiple of the step.
+
+    Args:
+        design: how the circuits are built.
+        step: the length of a Trotter step.
+        protection: what the circuits carry against noise.
+
+    Returns:
+        The test. Its circuit with j steps measures t = j·step, but for the phase of the offset.
+    """
     return energy_tests(design, step, protection)[0]
 
 
@@ -77,10 +89,18 @@ def observable_tests(
 ) -> list[list[HadamardTest]]:
     """The tests of ⟨φ_a|U(t′)† P U(t)|φ_b⟩, for the identity and each observable's terms.
 
-    Each inner list covers one group of terms, with a family for each entry (a, b) and direction of
-    time. Without a reference, terms that commute qubit by qubit form a group, on at most
-    `shared_qubits` qubits. If `jointly`, which needs `can_read_jointly`, any terms that commute
-    may form a group, with a reference too.
+    Args:
+        design: how the circuits are built.
+        step: the length of a Trotter step.
+        protection: what the circuits carry against noise.
+        shared_qubits: without a reference, terms that commute qubit by qubit form a group on at
+            most this many qubits.
+        jointly: let any terms that commute form a group, with a reference too. It needs
+            `can_read_jointly`.
+        entries: each (a, b), as places among the problem's states.
+
+    Returns:
+        A list for each group of terms, with a test for each entry and direction of time.
     """
     groups = term_groups(design, shared_qubits, jointly=jointly)
     if not groups:

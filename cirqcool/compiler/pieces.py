@@ -19,8 +19,14 @@ from cirqcool.gates import Gate
 
 @dataclass(frozen=True)
 class Protection:
-    """What the circuits carry against noise. A `fold` of 3 runs each piece, its inverse and
-    the piece again."""
+    """What the circuits carry against noise.
+
+    Attributes:
+        verification: whether a shot counts only if the system is read in the reference state.
+        twirls: the random instances of each circuit, or 0 for none.
+        decoupling: whether an idle ancilla gets a train of X pulses.
+        fold: an odd factor on the noise. At 3 each piece runs, then its inverse, then the piece.
+    """
 
     verification: bool = True
     twirls: int = 0
