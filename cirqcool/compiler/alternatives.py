@@ -11,13 +11,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cirqcool.compiler import constants, recoding
+from cirqcool.compiler import constants, recoding, reordering
 from cirqcool.compiler.candidates import design
 from cirqcool.compiler.designs import Design
-from cirqcool.compiler.formula import Formula, bond_formula, string_formula
+from cirqcool.compiler.formula import Formula, bond_formula, flips, string_formula
+from cirqcool.compiler.hopping import find_hopping
 from cirqcool.compiler.parallel_network import Network, parallel_networks
 from cirqcool.compiler.placement import place
 from cirqcool.compiler.swap_network import swap_network
+from cirqcool.problems.problem import is_real
 from cirqcool.processor import Processor
 
 
@@ -27,7 +29,7 @@ class Freedom:
 
     Attributes:
         layout: whether it may take other qubits of the processor.
-        encoding: whether it may recode the problem, see `recoding.py`.
+        encoding: whether it may recode the problem, see `recoding.py` and `reordering.py`.
         order: whether it may take first-order steps in place of second-order ones.
         dedicated_ancilla: whether it must keep an ancilla that is no system qubit.
     """
@@ -62,6 +64,7 @@ def alternatives(plain: Design, processor: Processor | None, freedom: Freedom) -
     if reduced and not parallel:
         yield reduced
     yield from _swapping(local, processor, freedom)
+    yield from _hopping(plain, processor, freedom)
     yield from parallel
 
 
@@ -73,8 +76,7 @@ def _orders(plain: Design, freedom: Freedom) -> tuple[int, ...]:
     molecule, what is left comes mostly from splitting the diagonal from the excitations, and is no
     larger than at second order.
     """
-    strings = plain.formula.terms
-    real = all(sum(letter == "Y" for _, letter in string) % 2 == 0 for string in strings)
+    real = all(map(is_real, plain.formula.terms))
     if freedom.order and real and plain.reference and plain.order == 2:
         return 2, 1
     return (plain.order,)
@@ -88,13 +90,17 @@ def _in_each_order(embedded: Design, freedom: Freedom) -> Iterator[Design]:
         yield dataclasses.replace(embedded, order=1)
 
 
+def _may_recode(plain: Design, freedom: Freedom) -> bool:
+    """A recoding needs a layout of its own, and a reference in the user's own axes."""
+    unturned = plain.reference is not None and plain.reference.turns == 0
+    return freedom.encoding and freedom.layout and unturned
+
+
 def _recodings(
     plain: Design, processor: Processor | None, freedom: Freedom
 ) -> tuple[Design | None, Design | None]:
     """The designs with the species of fermions apart, and without the parities' qubits."""
-    if not (freedom.encoding and freedom.layout and plain.reference):
-        return None, None
-    if plain.reference.turns:
+    if not _may_recode(plain, freedom):
         return None, None
     blocked, reduced = (
         design(
@@ -108,7 +114,7 @@ def _recodings(
         if problem
         else None
         for problem in (
-            recoding.spin_blocked(plain.problem),
+            reordering.spin_blocked(plain.problem),
             recoding.without_parities(plain.problem),
         )
     )
@@ -125,6 +131,20 @@ def _swapping(plain: Design, processor: Processor | None, freedom: Freedom) -> I
     for placed in [plain, _placed(plain, line, processor)] if freedom.layout else [plain]:
         formula, sweep = swap_network(bonds, placed.coupling(ancilla=False))
         yield dataclasses.replace(placed, formula=formula, blocks=True, routed=sweep)
+
+
+def _hopping(plain: Design, processor: Processor | None, freedom: Freedom) -> Iterator[Design]:
+    """Givens networks for all hops at once, if the other terms are diagonal."""
+    if not (_may_recode(plain, freedom) and reordering.can_reorder(plain.problem)):
+        return
+    hopping = find_hopping(plain.formula.terms, plain.problem.n_qubits)
+    if hopping is None or any(map(flips, plain.central)):
+        return
+    terms = reordering.reordered_terms(plain.formula.terms, hopping.order)
+    placed = _placed(plain, hopping.traffic(terms), processor)
+    formula, sweep = hopping.sweep(terms, placed.coupling(ancilla=False))
+    problem = reordering.reordered(plain.problem, hopping.order)
+    yield dataclasses.replace(placed, problem=problem, formula=formula, blocks=False, routed=sweep)
 
 
 def _parallel(plain: Design, processor: Processor | None, freedom: Freedom) -> Iterator[Design]:

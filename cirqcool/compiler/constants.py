@@ -87,6 +87,14 @@ ECHO_STARTS = 6
 SWAP_EFFORT = 20_000
 MOST_SWAP_TRIES = 60
 
+# Givens networks
+
+#: A species of n modes takes n rounds. Beyond this many, a step that deep keeps no signal.
+MOST_GIVENS_MODES = 16
+
+#: All orders of a species' modes are tried up to this many: 120 orders take 30 ms.
+MOST_PERMUTED_MODES = 5
+
 # Parallel Pauli networks. The weights gave the least depth on H₃⁺, H₄ and Hubbard models.
 
 #: Tries times terms, and the most tries, which keep the search to about a second.

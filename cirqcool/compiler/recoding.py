@@ -1,19 +1,14 @@
-"""The same levels on fewer qubits, or with shorter strings.
+"""The same levels on fewer qubits.
 
-Each recoding keeps the levels that the initial state reaches, their weights, the observables'
-strings, and a reference state in which all qubits are equal.
+The recoding keeps the levels that the initial state reaches, their weights, and a reference state
+in which all qubits are equal.
 """
 
 import dataclasses
-import itertools
 from collections.abc import Iterator
 
-import cirq
-import networkx as nx
-
 from cirqcool.compiler.central import split_constants
-from cirqcool.compiler.formula import flips, string_formula
-from cirqcool.problems.masks import from_masks, set_bits, sign, to_masks
+from cirqcool.compiler.formula import string_formula
 from cirqcool.problems.problem import Problem
 from cirqcool.problems.tapering import taper
 
@@ -42,48 +37,3 @@ def _uniform_references(problem: Problem) -> Iterator[tuple[int, ...]]:
     for bit in (0, 1):
         if formula.energy_of((bit,) * problem.n_qubits) is not None:
             yield (bit,) * problem.n_qubits
-
-
-def spin_blocked(problem: Problem) -> Problem | None:
-    """The problem with each species of fermion ordered by itself, if that shortens its strings.
-
-    A species is a set of modes among which particles hop, such as one spin of a Hubbard model.
-    Where species interleave, the Jordan-Wigner string of a hop passes over the others' modes.
-    Putting one species before another is the unitary D = Π CZ(a, b), over the pairs of modes that
-    change their order. The qubits keep their numbers, so D is diagonal: it leaves basis states
-    and diagonal observables as they are.
-    """
-    off_diagonal = any(flips(s) for terms in problem.observables.values() for s in terms)
-    if off_diagonal or problem.further_states:
-        return None
-    hops = nx.empty_graph(problem.n_qubits)
-    for string in problem.hamiltonian:
-        nx.add_path(hops, flips(string))
-    species = {q: min(modes) for modes in nx.connected_components(hops) for q in modes}
-    crossed = [
-        (a, b)
-        for a, b in itertools.combinations(range(problem.n_qubits), 2)
-        if species[a] > species[b]
-    ]
-    partners = [0] * problem.n_qubits
-    for a, b in crossed:
-        partners[a] |= 1 << b
-        partners[b] |= 1 << a
-
-    # D·X_a·D = X_a·Z^partners[a], and each Z is then moved to the right of the later X.
-    conjugated = {}
-    for (x, z), value in to_masks(problem.hamiltonian).items():
-        added = 0
-        for qubit in set_bits(x):
-            value *= sign(added & 1 << qubit)
-            added ^= partners[qubit]
-        conjugated[x, z ^ added] = value
-    hamiltonian = {string: c.real for string, c in from_masks(conjugated).items()}
-    if sum(map(len, hamiltonian)) >= sum(map(len, problem.hamiltonian)):
-        return None
-    state = problem.state
-    if not isinstance(state, tuple):
-        qubits = cirq.LineQubit.range(problem.n_qubits)
-        reordering = [cirq.CZ(qubits[a], qubits[b]) for a, b in crossed]
-        state = cirq.FrozenCircuit(*state.moments, reordering)
-    return dataclasses.replace(problem, hamiltonian=hamiltonian, state=state)

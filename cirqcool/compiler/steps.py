@@ -11,7 +11,7 @@ that meet between stages run as one.
 
 import functools
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -42,8 +42,14 @@ class Rotation(NamedTuple):
         return [Gate(self.qubits, (states * np.exp(-1j * time * energies)) @ states.conj().T)]
 
 
+class Evolution(NamedTuple):
+    """An evolution on many qubits, whose gates are found anew for each time."""
+
+    gates_for: Callable[[float], list[Gate]]
+
+
 #: The evolution under some layers: fixed gates, and those that depend on the time.
-Part = list[Gate | Rotation]
+Part = list[Gate | Rotation | Evolution]
 
 
 class _Pass(NamedTuple):

@@ -68,13 +68,20 @@ class Preparation:
 
     def eigenvalue(self, bits: Sequence[int]) -> complex | None:
         """The phase that the gates give a basis state, or None if they are not seen to keep it."""
+        amplitudes = self.image(bits)
+        if amplitudes is None or list(amplitudes) != [pack(bits)]:
+            return None
+        return amplitudes[pack(bits)]
+
+    def image(self, bits: Sequence[int]) -> dict[int, complex] | None:
+        """The amplitudes that the gates make of a basis state, or None if they are too many."""
         amplitudes, followed = {pack(bits): complex(1)}, 0
         for gate in self.gates:
             amplitudes = applied(gate, amplitudes)
             followed += len(amplitudes)
             if followed > MAX_FOLLOWED:
                 return None
-        return amplitudes[pack(bits)] if list(amplitudes) == [pack(bits)] else None
+        return amplitudes
 
 
 def applied(gate: Gate, amplitudes: dict[int, complex]) -> dict[int, complex]:

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import cirqcool
-from cirqcool.compiler import constants, design, energy_test, recoding
+from cirqcool.compiler import constants, design, energy_test, recoding, reordering
 from cirqcool.compiler.alternatives import Freedom, alternatives
 from cirqcool.problems import Problem
 from cirqcool.processor import Processor
@@ -84,7 +84,7 @@ def test_spins_are_parted_for_a_prepared_state_too():
     hops = [cirq.SQRT_ISWAP(line[0], line[2]), cirq.SQRT_ISWAP(line[1], line[5])]
     state = cirq.FrozenCircuit(cirq.X.on_each(line[:2]), hops)
     problem = dataclasses.replace(hubbard(3, "100110"), state=state)
-    blocked = recoding.spin_blocked(problem)
+    blocked = reordering.spin_blocked(problem)
     assert max(map(len, blocked.hamiltonian)) == 2
     assert exact_series(blocked, 0.9) == pytest.approx(exact_series(problem, 0.9))
 
@@ -94,4 +94,4 @@ def test_no_recoding_changes_what_an_observable_means():
     assert recoding.without_parities(plain).n_qubits == 3
     hopping = dataclasses.replace(plain, observables={"hop": {string("X0 Z1 X2"): 1.0}})
     assert recoding.without_parities(hopping) is None
-    assert recoding.spin_blocked(hopping) is None
+    assert reordering.spin_blocked(hopping) is None
