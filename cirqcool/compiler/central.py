@@ -33,10 +33,10 @@ def central_terms(terms: Paulis) -> Paulis:
     Those are the strings that commute with all terms, if the rest of their factor does too. So is
     the sum of all Z fields, where the Hamiltonian conserves it.
     """
-    clashing = dict(zip(terms, anticommuting(list(terms)).any(axis=1), strict=True))
-    bound = {flips(string) for string in terms if clashing[string] and flips(string)}
-    central = {s: c for s, c in terms.items() if not clashing[s] and flips(s) not in bound}
-    fields = {s: c for s, c in terms.items() if len(s) == 1 and not flips(s)}
+    clashing = {s for s, row in zip(terms, anticommuting(list(terms)), strict=True) if row.any()}
+    bound = {flips(string) for string in clashing if flips(string)}
+    central = {s: c for s, c in terms.items() if s not in clashing and flips(s) not in bound}
+    fields: Paulis = {s: c for s, c in terms.items() if len(s) == 1 and not flips(s)}
     return central | fields if _conserves(terms, fields) else central
 
 

@@ -16,7 +16,7 @@ import scipy.linalg
 from cirqcool import gates
 from cirqcool.compiler import constants, ladders
 from cirqcool.compiler.coupling import Coupling
-from cirqcool.compiler.formula import Formula, bond_formula, flips, images_of
+from cirqcool.compiler.formula import Formula, bond_formula, flips, images_of, support
 from cirqcool.compiler.givens import givens_network
 from cirqcool.compiler.remembering import remembered
 from cirqcool.compiler.reordering import species
@@ -41,8 +41,8 @@ class Hopping:
     def traffic(self, terms: Paulis) -> np.ndarray:
         """How many blocks each pair of qubits has in a step, with the diagonal ones of H."""
         network = self.network(_typical_time(self.matrix))
-        pairs = [gate.qubits for gate in network if len(gate.qubits) == 2]
-        pairs += [tuple(q for q, _ in s) for s in terms if len(s) == 2 and not flips(s)]
+        pairs: list[tuple[int, ...]] = [gate.qubits for gate in network if len(gate.qubits) == 2]
+        pairs += [support([s]) for s in terms if len(s) == 2 and not flips(s)]
         traffic = np.zeros(self.matrix.shape)
         for pair in pairs:
             traffic[pair] += 1
@@ -80,7 +80,7 @@ def find_hopping(terms: Paulis, n_qubits: int) -> Hopping | None:
             if len(string) > 2:
                 return None
             continue
-        if len(ends) != 2 or [q for q, _ in string] != list(range(ends[0], ends[1] + 1)):
+        if len(ends) != 2 or support([string]) != tuple(range(min(ends), max(ends) + 1)):
             return None
         hops.setdefault(ends, {})[string] = c
     matrix = np.zeros((n_qubits, n_qubits), dtype=complex)
