@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -12,7 +13,7 @@ Kind = Literal["energy", "observable", "readout"]
 
 @dataclass(frozen=True, eq=False)
 class Counts:
-    """How often each outcome of each circuit was seen: an array (batches, circuits, outcomes).
+    """How often each outcome of each circuit was seen.
 
     With one batch, all shots are independent. With several, the shots within a batch may share a
     twirled instance or a noise trajectory, and only the batches are independent of each other.
@@ -20,6 +21,9 @@ class Counts:
 
     An outcome is the measured bits as a binary number, the control highest. With verification,
     one further outcome at the end holds the shots that were rejected.
+
+    Attributes:
+        histogram: an array (batches, circuits, outcomes).
     """
 
     histogram: np.ndarray
@@ -31,6 +35,7 @@ class Counts:
 
     @property
     def exact(self) -> bool:
+        """Whether these are expected counts, with no shot noise."""
         return self.histogram.dtype.kind == "f"
 
 
@@ -40,17 +45,31 @@ class Meaning:
 
     The control qubit's mean, times the parity of the outcome bits in `parities[P]`, is the real
     or the imaginary part of ⟨φ_bra|U(t′)† P U(t)|φ_ket⟩·exp(i·offset·(t − t′)), times `signs[P]`.
-    The identity is the Pauli string "". `bra` and `ket` are places in `Problem.states`.
+    The identity is the Pauli string "".
+
+    Attributes:
+        kind: whether the counts serve the levels, an observable or the readout's calibration.
+        qubits: the names of the measured qubits, the control first.
+        verified: whether shots are rejected if the other qubits show an error.
+        offset: the part of the energy that the circuits leave out.
+        step: the time that one Trotter step adds.
+        spacing: the distance between neighbouring times.
+        fold: the factor by which gates are repeated, to raise the noise.
+        surplus: the gates that P adds to the identity's circuit, in steps' worth.
+        parities: for each P, a mask of the outcome bits whose parity gives it.
+        signs: for each P, the sign of that parity.
+        bra: a place in `Problem.states`.
+        ket: likewise.
     """
 
     kind: Kind
-    qubits: tuple[str, ...]  # the names of the measured qubits, the control first
+    qubits: tuple[str, ...]
     verified: bool = False
     offset: float = 0.0
-    step: float = 0.0  # the time that one Trotter step adds
-    spacing: float = 0.0  # the distance between neighbouring times
+    step: float = 0.0
+    spacing: float = 0.0
     fold: int = 1
-    surplus: float = 0.0  # the gates that P adds to the identity's circuit, in steps' worth
+    surplus: float = 0.0
     parities: dict[str, int] = field(default_factory=lambda: {"": 0})
     signs: dict[str, int] = field(default_factory=lambda: {"": 1})
     bra: int = 0
@@ -61,13 +80,16 @@ class Meaning:
 class Record:
     """Counts with their labels: all that the estimator needs, and what a run folder stores.
 
-    `times` has the columns t and t′, and for a response t″ (`compiler/correlations.py`).
-    `tails` is 0 for a real part and 1 for an imaginary one; in a
-    readout calibration it is the bit prepared. `expected` is the mean number of shots that the
-    schedule gives a circuit, and `independent` says that each shot's times were drawn on their own.
-
-    `balanced` says that the batches are twirled instances in balanced groups. `chance` is set where
-    some circuits were left out at random, and is the chance that each of these had to be run.
+    Attributes:
+        meaning: what the circuits measure.
+        times: for each circuit t and t′, and for a response t″ (`compiler/correlations.py`).
+        tails: 0 for a real part and 1 for an imaginary one. In a readout calibration, the bit
+            that was prepared.
+        expected: the mean number of shots that the schedule gives each circuit.
+        counts: what was seen.
+        independent: whether each shot's times were drawn on their own.
+        balanced: whether the batches are twirled instances in balanced groups.
+        chance: where some circuits were left out at random, the chance that each had to be run.
     """
 
     meaning: Meaning
@@ -93,15 +115,11 @@ class Record:
             expected[index] = record.expected  # a later round states the total
             if chance is not None and record.chance is not None:
                 chance[index] = record.chance  # the same in every round
-        tails = rows[:, -1].astype(int)
-        counts = Counts(histogram)
-        return Record(
-            self.meaning,
-            rows[:, :-1],
-            tails,
-            expected,
-            counts,
-            self.independent,
-            self.balanced,
-            chance,
+        return dataclasses.replace(
+            self,
+            times=rows[:, :-1],
+            tails=rows[:, -1].astype(int),
+            expected=expected,
+            counts=Counts(histogram),
+            chance=chance,
         )

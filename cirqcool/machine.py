@@ -9,6 +9,10 @@ import psutil
 
 from cirqcool.errors import InputError
 
+_GIGABYTE = 2**30
+#: Larger sizes are named as powers of two, as they may be too large for a float.
+_LARGEST_IN_GIGABYTES = 2**80
+
 
 def memory_bytes() -> int:
     """The machine's memory, or the container's limit if that is lower."""
@@ -27,10 +31,12 @@ def usable_bytes() -> int:
 def require_memory(needed: int, what: str, remedy: str) -> None:
     """Refuse work that would not fit, before anything is allocated."""
     if needed > usable_bytes():
-        size = f"{needed / 2**30:.3g} GB" if needed < 2**80 else f"2^{needed.bit_length()} bytes"
+        size = f"2^{needed.bit_length()} bytes"
+        if needed < _LARGEST_IN_GIGABYTES:
+            size = f"{needed / _GIGABYTE:.3g} GB"
         raise InputError(
             f"{what} is too large for memory: it needs about {size}, and this machine has "
-            f"{memory_bytes() / 2**30:.3g} GB. {remedy}"
+            f"{memory_bytes() / _GIGABYTE:.3g} GB. {remedy}"
         )
 
 

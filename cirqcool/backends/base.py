@@ -21,12 +21,14 @@ _FEWEST_BATCHES = 16 * GROUP
 class Request:
     """Shots for some circuits of a family.
 
-    `rows` has one line per circuit, as `Family.circuit` takes it, and `shots` a positive number
-    for each. `name` is unique within a run and safe as a file name. The counts that a simulator
-    returns depend on `seed` alone, not on which other requests it is given.
-
-    `twirls` gives each circuit of a twirled family a number of instances of its own, which come in
-    balanced groups. It is set where every instance has to be loaded onto a machine.
+    Attributes:
+        name: unique within a run, and safe as a file name.
+        family: the circuits, as `head · step^j · middle · second^k · tail`.
+        rows: a line for each circuit, with its j, its k and the number of its tail.
+        shots: a positive number for each circuit.
+        seed: decides a simulator's counts, which do not depend on any other request.
+        twirls: for each circuit of a twirled family, a number of instances of its own, which come
+            in balanced groups. It is set where every instance has to be loaded onto a machine.
     """
 
     name: str
@@ -64,6 +66,8 @@ class Request:
 
 
 class Backend(Protocol):
+    """Whatever takes the shots."""
+
     def sample(
         self, requests: Sequence[Request], progress: Progress = silent
     ) -> Iterator[tuple[Request, Counts]]:
@@ -110,7 +114,8 @@ def batch_shots(shots: np.ndarray, batches: int, batch: int | np.ndarray) -> np.
     Remainders are dealt round in turn, so circuits with few shots do not all land in one batch.
     """
     turn = (batch - (np.cumsum(shots) - shots)) % batches
-    return shots // batches + (turn < shots % batches)
+    each, left_over = np.divmod(shots, batches)
+    return np.where(turn < left_over, each + 1, each)
 
 
 def draw(

@@ -20,10 +20,14 @@ from cirqcool.processor import fsim_angles
 class Calibration:
     """The channels of `cirq_google.NoiseModelFromGoogleNoiseProperties`, with none skipped.
 
-    `scale` multiplies every error probability and rate, and so coherent angles by its root.
-    Without the `coherent` part, depolarizing noise makes up each gate's stated error.
-    With a `drift`, each angle is larger or smaller than published by that share of itself, as
-    `seed` decides for each pair.
+    Attributes:
+        name: the processor's name, for messages.
+        properties: its calibration.
+        scale: multiplies every error probability and rate, and so coherent angles by its root.
+        coherent: whether two-qubit gates have their coherent errors. Without them, depolarizing
+            noise makes up each gate's stated error.
+        drift: each coherent angle is larger or smaller than published by this share of itself.
+        seed: decides which of the two, for each pair.
     """
 
     name: str
@@ -97,7 +101,7 @@ def require_coverage(known: cirq_google.GoogleNoiseProperties, layer: Layer, nam
             covered = qubits[0] in known.readout_errors
         else:
             covered = OpIdentifier(type(layer.gate), *qubits) in known.gate_pauli_errors
-        if not (covered and all(q in known.t1_ns for q in qubits)):
+        if not (covered and all(q in known.t1_ns and q in known.tphi_ns for q in qubits)):
             gate = {PULSE: "PhasedXZ", READ: "measurement"}.get(layer.gate, str(layer.gate))
             raise InputError(
                 f"The calibration of {name} does not cover the gate {gate} on "

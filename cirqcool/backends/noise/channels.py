@@ -12,6 +12,8 @@ import numpy as np
 from cirqcool import gates
 
 IDENTITY = np.eye(4)
+#: A smaller eigenvalue of a Choi matrix is rounding, and gives no Kraus operator.
+_LEAST_KRAUS_WEIGHT = 1e-10
 
 
 @functools.cache
@@ -30,16 +32,17 @@ def of_unitary(matrices: np.ndarray) -> np.ndarray:
 
 
 def of_kraus(operators: Sequence[np.ndarray]) -> np.ndarray:
+    """The transfer matrix of ρ → Σ KρK†."""
     return of_unitary(np.array(operators, dtype=complex)).sum(axis=0)
 
 
 def to_kraus(transfer: np.ndarray) -> list[np.ndarray]:
-    """Kraus operators of a channel, the likeliest first."""
+    """Kraus operators of a channel, the likeliest first: the eigenvectors of its Choi matrix."""
     d = round(len(transfer) ** 0.5)
     doubled = _basis(d).T @ transfer @ _basis(d).conj() / d
     choi = doubled.reshape(d, d, d, d).transpose(0, 2, 1, 3).reshape(d * d, d * d)
     weights, vectors = np.linalg.eigh(choi)
-    kept = [i for i in reversed(range(d * d)) if weights[i] > 1e-10]
+    kept = [i for i in reversed(range(d * d)) if weights[i] > _LEAST_KRAUS_WEIGHT]
     return [np.sqrt(weights[i]) * vectors[:, i].reshape(d, d) for i in kept]
 
 
@@ -57,16 +60,17 @@ def depolarizing(probability: float, qubits: int) -> np.ndarray:
 def relaxation(duration: float, t1: float, t2: float) -> np.ndarray:
     """Decay toward |0⟩, and loss of coherence."""
     population, coherence = np.exp(-duration / t1), np.exp(-duration / t2)
-    transfer = np.diag([1, coherence, coherence, population])
-    transfer[3, 0] = 1 - population
-    return transfer
+    return _toward_z(coherence, population, offset=1 - population)
 
 
 def misreading(one_for_zero: float, zero_for_one: float) -> np.ndarray:
     """What happens just before a measurement that errs with these two probabilities."""
-    transfer = np.diag([1, 0, 0, 1 - one_for_zero - zero_for_one])
-    transfer[3, 0] = zero_for_one - one_for_zero
-    return transfer
+    return _toward_z(0.0, 1 - one_for_zero - zero_for_one, offset=zero_for_one - one_for_zero)
+
+
+def _toward_z(across: float, along: float, offset: float) -> np.ndarray:
+    """The channel that multiplies ⟨X⟩ and ⟨Y⟩ by `across`, and takes ⟨Z⟩ to along·⟨Z⟩ + offset."""
+    return np.array([[1, 0, 0, 0], [0, across, 0, 0], [0, 0, across, 0], [offset, 0, 0, along]])
 
 
 def fidelity(transfer: np.ndarray) -> float:

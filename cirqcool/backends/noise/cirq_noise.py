@@ -1,6 +1,7 @@
 """Any `cirq.NoiseModel` as a source of noise."""
 
-from collections.abc import Iterator, Sequence
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import cirq
@@ -12,6 +13,7 @@ from cirqcool.backends.noise.sources import PULSE, READ, Layer
 from cirqcool.errors import InputError
 from cirqcool.gates import Gate
 
+#: A model that adds the same noise to these as to `PULSE` is taken to ignore a gate's angles.
 _OTHER_PULSES = [
     cirq.PhasedXZGate(x_exponent=x, z_exponent=z, axis_phase_exponent=a)
     for x, z, a in ((0, 0, 0), (0.9, -0.6, 0.7))
@@ -24,7 +26,12 @@ class NotLocal(Exception):
 
 @dataclass(frozen=True)
 class CirqNoise:
-    """A model that is asked for the noise of one moment at a time."""
+    """Any `cirq.NoiseModel`, which is asked for the noise of one moment at a time.
+
+    Attributes:
+        model: the model. If its noise is not a fixed channel after each gate, every circuit is
+            simulated on its own, which is far slower.
+    """
 
     model: cirq.NoiseModel
 
@@ -52,7 +59,7 @@ class CirqNoise:
         skipped = len(self.noisy(opening, layer.qubits))
         once, twice = (self.noisy(opening + [moment] * n, layer.qubits)[skipped:] for n in (1, 2))
         if gate == READ:
-            return once[: list(map(cirq.is_measurement, once)).index(True)]
+            return before_measurement(once)
         if set(once[: len(sites)]) != set(moment):
             raise NotLocal("acts before a gate or replaces it")
         if twice != once + once:
@@ -67,9 +74,15 @@ class CirqNoise:
         return [op.untagged for op in cirq.flatten_to_ops(tree)]
 
 
+def before_measurement(operations: Iterable[cirq.Operation]) -> list[cirq.Operation]:
+    """The operations up to the first measurement. Those after it change no outcome."""
+    return list(itertools.takewhile(lambda op: not cirq.is_measurement(op), operations))
+
+
 def transfer_matrices(
     operations: Sequence[cirq.Operation], qubits: Sequence[cirq.Qid]
 ) -> Iterator[Gate]:
+    """Each operation's channel, on the positions of its qubits in `qubits`."""
     for op in operations:
         if len(op.qubits) > 2 or not cirq.has_kraus(op) or not set(op.qubits) <= set(qubits):
             raise InputError(

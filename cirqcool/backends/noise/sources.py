@@ -39,7 +39,12 @@ class Source(Protocol):
 
 @dataclass(frozen=True)
 class Depolarizing:
-    """A Pauli error after each gate, with one probability for each size of gate."""
+    """A random Pauli error after each gate, as in `cirq.depolarize`.
+
+    Attributes:
+        one_qubit: the probability of an error after a one-qubit gate.
+        two_qubit: the same after a two-qubit gate.
+    """
 
     one_qubit: float = 0.0
     two_qubit: float = 0.0
@@ -54,7 +59,13 @@ class Depolarizing:
 
 @dataclass(frozen=True)
 class Relaxation:
-    """T1 and T2 on every qubit, busy or idle, for as long as each moment lasts."""
+    """Decay on every qubit, busy or idle, for as long as each moment lasts.
+
+    Attributes:
+        t1_us: the lifetime of |1⟩, in microseconds.
+        t2_us: the lifetime of coherence, which is at most twice that.
+        processor: gives the gates' durations. Without it they are those that Google publishes.
+    """
 
     t1_us: float
     t2_us: float
@@ -73,7 +84,12 @@ class Relaxation:
 
 @dataclass(frozen=True)
 class Readout:
-    """The probabilities of reading 1 for 0, and 0 for 1."""
+    """Errors of measurement, the same on every qubit.
+
+    Attributes:
+        one_for_zero: the probability of reading 1 from |0⟩.
+        zero_for_one: the probability of reading 0 from |1⟩.
+    """
 
     one_for_zero: float
     zero_for_one: float
@@ -86,7 +102,11 @@ class Readout:
 
 @dataclass(frozen=True)
 class Overrotation:
-    """Every two-qubit gate G runs as G^(1 + fraction)."""
+    """A coherent error of the two-qubit gates.
+
+    Attributes:
+        fraction: each gate G runs as G^(1 + fraction).
+    """
 
     fraction: float
 
@@ -98,9 +118,12 @@ class Overrotation:
 
 @dataclass(frozen=True, eq=False)
 class Noise:
-    """Sources that act one after another, on all qubits or on one side of the test.
+    """All the noise of a simulation.
 
-    The error of a gate between the ancilla and the system counts as the ancilla's.
+    Attributes:
+        sources: the kinds of noise, which act one after another.
+        on: the qubits that have noise. The error of a gate between the ancilla and the system
+            counts as the ancilla's.
     """
 
     sources: tuple[Source, ...]

@@ -15,6 +15,7 @@ import itertools
 import math
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -62,7 +63,7 @@ def aligned_table(
 
     None if the family does not have the form above, or if this way is not the better one.
     """
-    j, k = rows[:, 0], rows[:, 1]
+    j, k, tails = rows.T
     depths, branch = np.unique(np.append(j, 0), return_inverse=True)
     if not k.any() or len(depths) < constants.ALIGNED_FROM_DEPTHS:
         return None
@@ -73,15 +74,12 @@ def aligned_table(
         return None
 
     branches = (~course.control, course.control)
-    gates = [int(family.two_qubit_gates(np.array([[n, 0, 0]]))[0]) for n in (0, 1)]
-    # Errors add at random within a piece, but each repeat of a step makes the same one.
-    noise = math.sqrt(gates[0] + 1) + math.sqrt(gates[1] - gates[0] + 1) * depths
-    tolerances = constants.ALIGNMENT_SLACK * course.rounding * noise
-    nearby = _powers(course, start, depths[1] * np.array(_RATES))
+    shallowest = int(depths[1])  # the depth of `first`
+    nearby = _powers(course, start, shallowest * np.array(_RATES))
     rates = []
     for part in branches:
-        misfit, rate = min((_fit(first, nearby[r * depths[1]], part)[1], r) for r in _RATES)
-        if misfit > tolerances[1]:
+        misfit, rate = min((_fit(first, nearby[r * shallowest], part).misfit, r) for r in _RATES)
+        if misfit > _tolerance(family, course, shallowest):
             return None
         rates.append(rate)
 
@@ -91,7 +89,7 @@ def aligned_table(
     for place, state in enumerate(itertools.chain([first], states), start=1):
         for c, part in enumerate(branches):
             phases[c, place], misfit = _fit(state, powers[rates[c] * depths[place]], part)
-            if misfit > tolerances[place]:
+            if misfit > _tolerance(family, course, depths[place]):
                 return None
 
     readings, places = [], []
@@ -101,7 +99,17 @@ def aligned_table(
         readings.append(np.concatenate([course.read(stack) for stack in stacks]))
         places.append(among)
     relative = (phases[0].conj() * phases[1])[branch[:-1]]
-    return _interference(readings, places, relative, rows[:, 2], ending)
+    return _interference(readings, places, relative, tails, ending)
+
+
+def _tolerance(family: Family, course: Course, depth: int) -> float:
+    """How far rounding may take a state that has had this many steps.
+
+    Errors add at random within a piece, but each repeat of a step makes the same one.
+    """
+    without_step, with_step = family.two_qubit_gates(np.array([[0, 0, 0], [1, 0, 0]]))
+    roundings = math.sqrt(without_step + 1) + math.sqrt(with_step - without_step + 1) * depth
+    return constants.ALIGNMENT_SLACK * course.rounding * roundings
 
 
 def _powers(course: Course, start: np.ndarray, exponents: np.ndarray) -> dict[int, np.ndarray]:
@@ -117,11 +125,16 @@ def _powers(course: Course, start: np.ndarray, exponents: np.ndarray) -> dict[in
     return powers
 
 
-def _fit(state: np.ndarray, guess: np.ndarray, part: np.ndarray) -> tuple[complex, float]:
+class _Fit(NamedTuple):
+    phase: complex
+    misfit: float
+
+
+def _fit(state: np.ndarray, guess: np.ndarray, part: np.ndarray) -> _Fit:
     """The phase z that brings z·guess nearest to the state on one branch, and their distance."""
     state, guess = state[part].astype(complex), guess[part].astype(complex)
     phase = np.exp(1j * np.angle(np.vdot(guess, state)))
-    return complex(phase), float(np.linalg.norm(state - phase * guess))
+    return _Fit(complex(phase), float(np.linalg.norm(state - phase * guess)))
 
 
 def _interference(
@@ -140,7 +153,7 @@ def _interference(
         tails: each circuit's tail.
         ending: the measurement.
     """
-    table = np.zeros((readings[0].shape[1], len(tails)))
+    table = np.zeros((ending.outcomes, len(tails)))
     for tail, (basis, confusion) in enumerate(ending.readings):
         here = np.flatnonzero(tails == tail)
         first, second, phase = places[0][here], places[1][here], relative[here]

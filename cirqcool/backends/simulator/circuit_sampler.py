@@ -9,7 +9,7 @@ import numpy as np
 from cirqcool import gates, machine
 from cirqcool.backends.noise import channels
 from cirqcool.backends.noise.calibrated import Calibration
-from cirqcool.backends.noise.cirq_noise import CirqNoise, transfer_matrices
+from cirqcool.backends.noise.cirq_noise import CirqNoise, before_measurement, transfer_matrices
 from cirqcool.backends.noise.sources import PULSE, READ, Layer, Noise
 from cirqcool.backends.simulator.densities import ZERO_DENSITY, density_program
 from cirqcool.errors import InputError
@@ -55,7 +55,7 @@ class CircuitSimulator(cirq.Sampler):
                 2 ** len(qubits), repetitions, p=_diagonal(sequence, qubits)
             )
             shifts = len(qubits) - 1 - np.array(read)
-            bits = (outcomes[:, None] >> shifts & 1).astype(np.int8)
+            bits = ((outcomes[:, None] >> shifts) & 1).astype(np.int8)
             record = {cirq.measurement_key_name(measurement): bits}
             results.append(cirq.ResultDict(params=resolver, measurements=record))
         return results
@@ -63,13 +63,14 @@ class CircuitSimulator(cirq.Sampler):
     def _channels(
         self, moments: list[cirq.Moment], qubits: tuple[cirq.Qid, ...], resolver: cirq.ParamResolver
     ) -> Iterator[Gate]:
+        """The transfer matrices of a circuit's gates and noise, up to its measurement."""
         if self._models:
             resolved = [cirq.resolve_parameters(moment, resolver) for moment in moments]
             noisy = self._models[0].noisy(resolved, qubits)
-            end = list(map(cirq.is_measurement, noisy)).index(True)
-            yield from transfer_matrices(noisy[:end], qubits)
+            yield from transfer_matrices(before_measurement(noisy), qubits)
             return
         index = {qubit: i for i, qubit in enumerate(qubits)}
+        ancilla = None if self._ancilla is None else index.get(self._ancilla)
         for moment in moments:
             gate = _kind(moment)
             sites = tuple(tuple(index[q] for q in op.qubits) for op in moment)
@@ -79,7 +80,7 @@ class CircuitSimulator(cirq.Sampler):
                 yield from map(Gate, sites, channels.of_unitary(_pulses(moment, resolver)))
             else:
                 yield from (Gate(site, _native_transfer(gate)) for site in sites)
-            after = self._noise.after(Layer(qubits, gate, sites), index.get(self._ancilla))  # type: ignore[arg-type]
+            after = self._noise.after(Layer(qubits, gate, sites), ancilla)
             yield from map(Gate._make, after.items())
 
 
@@ -92,6 +93,7 @@ class NoisySampler(CircuitSimulator):
 
 
 def _unrolled(circuit: cirq.AbstractCircuit) -> Iterator[cirq.Moment]:
+    """The moments that are not empty, with each repeated subcircuit written out."""
     for moment in circuit:
         inner = [op for op in moment if isinstance(op, cirq.CircuitOperation)]
         if inner and len(moment) == 1:

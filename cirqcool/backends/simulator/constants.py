@@ -10,6 +10,8 @@ CHUNK_BYTES = 2**26
 WAITING_BYTES = 2**28
 #: Walks that several families share are kept up to this many bytes.
 CACHE_BYTES = 2**29
+#: One walk of the sector method may fill this part of that, which leaves room for its partner.
+CACHE_SHARE_OF_A_WALK = 0.5
 #: The aligned walk keeps a few vectors for each time, and may fill this part of the memory.
 ALIGNED_MEMORY_SHARE = 0.25
 #: What a worker process may take for each amplitude of a trajectory.
@@ -35,6 +37,8 @@ COLUMNS_PER_GATE = 16
 USES_PER_COLUMN = 4
 #: Small states are stacked up to this many qubits in all, where the cost of a call fades.
 STACK_QUBITS = 15
+#: A sum of at most this many squares keeps, in single precision, the digits that a norm needs.
+LONGEST_SUM = 2**16
 #: From this many qubits on, a density matrix goes to qsim packed into half the length.
 PACK_FROM_QUBITS = 8
 #: That pays if at most one channel in this many acts on the last qubit.

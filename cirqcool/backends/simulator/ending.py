@@ -14,7 +14,7 @@ from cirqcool.backends.simulator import constants
 from cirqcool.family import Family
 
 #: The effects (1 + Z)/2 and (1 − Z)/2 of reading 0 and 1, as coefficients of I, X, Y and Z.
-_BITS = np.array([[1, 0, 0, 1], [1, 0, 0, -1]]) / 2
+_BIT_EFFECTS = np.array([[1, 0, 0, 1], [1, 0, 0, -1]]) / 2
 _NO_NOISE = Noise(())
 
 
@@ -39,7 +39,7 @@ class Ending:
         read = tuple((q,) for q in family.measured + family.verified)
         pulse = noise.after(Layer(family.qubits, PULSE, everywhere), family.ancilla)
         error = noise.after(Layer(family.qubits, READ, read), family.ancilla)
-        effects = np.array([_BITS @ error[site] @ pulse[site] for site in read])
+        effects = np.array([_BIT_EFFECTS @ error[site] @ pulse[site] for site in read])
         last = np.array([tail.singles[-1, list(family.measured)] for tail in family.tails])
         turns = channels.of_unitary(last @ last[0].conj().swapaxes(1, 2))
         width = len(family.measured)
@@ -47,11 +47,20 @@ class Ending:
 
     @staticmethod
     def noiseless(family: Family) -> Ending:
+        """The ending of an ideal measurement."""
         return Ending.of(family, _NO_NOISE)
+
+    @property
+    def outcomes(self) -> int:
+        """The number of outcomes that pass verification."""
+        _, qubits, _, _ = self.measured.shape
+        return 2**qubits
 
     def probabilities(self, amplitudes: np.ndarray) -> np.ndarray:
         """From states (…, d, rest), with the measured qubits along d, to an array (…, tails, d)."""
-        if amplitudes.shape[-1] > constants.WIDE_READING * amplitudes.shape[-2]:
+        *_, outcomes, rest = amplitudes.shape
+        if rest > constants.WIDE_READING * outcomes:
+            # Only the measured qubits' density matrix counts, and its square root is smaller.
             weights, states = np.linalg.eigh(amplitudes @ amplitudes.conj().swapaxes(-1, -2))
             amplitudes = states * np.sqrt(weights.clip(min=0))[..., None, :]
         columns = np.moveaxis(amplitudes, -2, 0)

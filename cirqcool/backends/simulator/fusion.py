@@ -1,6 +1,7 @@
 """A family's pieces as a few fused matrices each, with their noise and their average twirl."""
 
 import functools
+from typing import NamedTuple
 
 import cirq
 import numpy as np
@@ -12,6 +13,13 @@ from cirqcool.family import Family, Piece
 from cirqcool.gates import Gate
 
 _PAULI_TWIRLS = channels.of_unitary(np.array(list(gates.PAULI.values())))
+
+
+class CycleNoise(NamedTuple):
+    """The transfer matrices by site, after a one-qubit moment and after the next two-qubit one."""
+
+    early: dict[tuple[int, ...], np.ndarray]
+    late: dict[tuple[int, ...], np.ndarray]
 
 
 def unitaries(family: Family, piece: Piece) -> list[Gate]:
@@ -52,7 +60,7 @@ def transfer_matrices(family: Family, piece: Piece, noise: Noise) -> list[Gate]:
 
     sequence = []
     for first in range(0, len(cycles), family.twirl_span):
-        for site in cycles[first][1]:
+        for site in cycles[first].late:
             enclosed = noisy_gate(first, site)
             for cycle in range(first + 1, first + family.twirl_span):
                 enclosed = noisy_gate(cycle, site) @ pulses(cycle, site) @ enclosed
@@ -63,13 +71,14 @@ def transfer_matrices(family: Family, piece: Piece, noise: Noise) -> list[Gate]:
     return gates.fuse(sequence + [Gate((q,), last) for q, last in enumerate(singles[-1])])
 
 
-def cycle_noise(family: Family, piece: Piece, noise: Noise) -> list[tuple[dict, dict]]:
-    """The noise after each one-qubit moment of a piece, and after the two-qubit one next to it."""
+def cycle_noise(family: Family, piece: Piece, noise: Noise) -> list[CycleNoise]:
+    """The noise of each cycle of a piece. A twirl puts a pulse on every qubit."""
     cycles = []
     for pulsed, pairs in zip(piece.pulsed, piece.pairs, strict=True):
         sites = tuple((q,) for q, on in enumerate(pulsed) if on or family.twirls)
         early, late = Layer(family.qubits, PULSE, sites), Layer(family.qubits, family.gate, pairs)
-        cycles.append((noise.after(early, family.ancilla), noise.after(late, family.ancilla)))
+        after = functools.partial(noise.after, ancilla=family.ancilla)
+        cycles.append(CycleNoise(after(early), after(late)))
     return cycles
 
 
@@ -77,5 +86,6 @@ def survival(family: Family, piece: Piece, noise: Noise) -> float:
     """The probability that a piece runs with no error."""
     if not noise.sources:
         return 1.0
-    errors = [e for cycle in cycle_noise(family, piece, noise) for n in cycle for e in n.values()]
+    moments = (moment for cycle in cycle_noise(family, piece, noise) for moment in cycle)
+    errors = [error for moment in moments for error in moment.values()]
     return float(np.prod([channels.fidelity(error) for error in errors]))

@@ -22,6 +22,9 @@ Gpu = Literal["cuda", "custatevec"]
 
 #: Where qsimcirq keeps each GPU module. It holds None there unless qsim was built with it.
 _GPU_MODULES = {"cuda": "qsim_gpu", "custatevec": "qsim_custatevec"}
+#: Where qsim's options hold the circuit and the seed, which is a signed 32-bit integer.
+_CIRCUIT_KEY, _SEED_KEY = "c", "s"
+_LARGEST_SEED = 2**31 - 1
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,7 @@ class Device:
             use_gpu=self.module(size) is not qsim,
             gpu_mode=1 if self.gpu == "custatevec" else 0,
         )
-        return options.as_dict() | {"c": circuit, "s": 0}
+        return options.as_dict() | {_CIRCUIT_KEY: circuit, _SEED_KEY: 0}
 
 
 DEFAULT_DEVICE = Device()
@@ -150,7 +153,7 @@ class Trajectory:
         results = []
         for state in stack:
             for done in range(0, repeats, batch):
-                seed = {"s": int(rng.integers(2**31 - 1))}
+                seed = {_SEED_KEY: int(rng.integers(_LARGEST_SEED))}
                 options = self._repeated(min(batch, repeats - done)) | seed
                 state = simulate(options, state.view(np.float32)).view(np.complex64)
             results.append(state)
@@ -166,6 +169,15 @@ class Trajectory:
         return self._options[repeats]
 
 
+def normalised(states: np.ndarray) -> np.ndarray:
+    """Undo the drift of the norm that single precision allows, for a state or a stack, in place."""
+    parts = states.view(np.float32).reshape(-1)
+    pieces = np.array_split(parts, len(parts) // constants.LONGEST_SUM + 1)
+    squares = sum(float(piece @ piece) for piece in pieces)
+    parts *= np.float32(np.sqrt(states.size / states.shape[-1] / squares))
+    return states
+
+
 def _kraus(operator: np.ndarray) -> tuple[float, list[float], bool]:
     """The least probability of an operator, its entries, and whether it is a multiple of a
     unitary, which qsim can draw without looking at the state."""
@@ -175,10 +187,12 @@ def _kraus(operator: np.ndarray) -> tuple[float, list[float], bool]:
 
 
 def _indices(qubits: Sequence[int], size: int) -> list[int]:
+    """qsim counts qubits from the least significant, and we from the most."""
     return [size - 1 - q for q in qubits]
 
 
 def _flat(matrix: np.ndarray) -> list[float]:
+    """A matrix as qsim takes it: by rows, with real and imaginary parts in turn."""
     return np.ascontiguousarray(matrix, dtype=complex).view(float).ravel().tolist()
 
 
@@ -191,6 +205,8 @@ def _circuit(flat: list[tuple[list[int], list[float]]], size: int) -> object:
 
 
 def _dense(sequence: Sequence[Gate], size: int) -> np.ndarray:
+    """The product of some gates as one matrix."""
+
     def apply(product: np.ndarray, gate: Gate) -> np.ndarray:
         front = range(len(gate.qubits))
         moved = np.moveaxis(product, gate.qubits, front)

@@ -13,6 +13,7 @@ from cirqcool.family import Family
 Method = Literal["auto", "state_vector", "sector", "density_matrix", "trajectories"]
 
 SMALLER_PROBLEM = "Choose a smaller problem; `cirqcool plan` works at any size."
+#: qsim's amplitudes are complex numbers in single precision.
 _BYTES_PER_AMPLITUDE = 8
 
 
@@ -44,6 +45,7 @@ def require_room(qubits: int, method: Method, remedy: str = SMALLER_PROBLEM) -> 
 
 
 def state_vector_fits(qubits: int) -> bool:
+    """Whether qsim has the memory for a noiseless walk on this many qubits."""
     return _bytes(qubits, "state_vector") <= machine.usable_bytes()
 
 

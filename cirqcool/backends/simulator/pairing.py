@@ -24,9 +24,11 @@ class WalkCache:
         self._bytes = 0
 
     def get(self, key: Hashable) -> Any:
+        """The point that is kept under a key, or None."""
         return self._points.get(key)
 
     def offer(self, key: Hashable, vectors: Point) -> None:
+        """Keep a point if there is room for it."""
         size = sum(v.nbytes for v in vectors) if isinstance(vectors, list) else vectors.nbytes
         if self._bytes + size <= constants.CACHE_BYTES:
             self._points[key] = vectors
@@ -59,11 +61,11 @@ def walk(
     repeats, wanted = stride(counts), set(np.unique(counts).tolist())
     vectors: Point
     for count in range(0, max(wanted) + 1, repeats):
-        if cache and (known := cache.get((key, repeats, count))) is not None:
+        if cache is not None and (known := cache.get((key, repeats, count))) is not None:
             vectors = known
         else:
             vectors = start() if count == 0 else advance(vectors)
-            if cache:
+            if cache is not None:
                 cache.offer((key, repeats, count), vectors)
         if count in wanted:
             yield vectors
@@ -80,14 +82,16 @@ def overlaps(
             second index in turn. It runs again for each chunk of states.
         rows: the circuits.
     """
-    j, k = (np.unique(rows[:, i], return_inverse=True)[1] for i in (0, 1))
-    if rows[:, 1].any():
+    j, k, _ = rows.T
+    firsts, state_places = np.unique(j, return_inverse=True)
+    seconds, effect_places = np.unique(k, return_inverse=True)
+    if k.any():
         waiting = chunks(states, room=constants.WAITING_BYTES)
         blocks = [np.hstack([a @ b.T for b in chunks(effects())]) for a in waiting]
     else:
         ends = list(chunks(effects()))
         blocks = [np.hstack([b @ a for b in ends]) for a in map(np.ascontiguousarray, states)]
-    return np.vstack(blocks).reshape(j.max() + 1, k.max() + 1, -1)[j, k]
+    return np.vstack(blocks).reshape(len(firsts), len(seconds), -1)[state_places, effect_places]
 
 
 def chunks(

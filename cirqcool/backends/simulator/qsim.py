@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from cirqcool.backends.base import Progress, Request, draw, silent
+from cirqcool.backends.base import Request, draw
 from cirqcool.backends.noise.cirq_noise import NotLocal
 from cirqcool.backends.noise.sources import Noise
 from cirqcool.backends.sampler import SamplerBackend
@@ -23,6 +23,7 @@ from cirqcool.backends.simulator.trajectories import sample_trajectories
 from cirqcool.backends.simulator.walk import Walker
 from cirqcool.counts import Counts
 from cirqcool.errors import InputError
+from cirqcool.progress import Progress, silent
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,15 @@ class QsimBackend:
     def sample(
         self, requests: Sequence[Request], progress: Progress = silent
     ) -> Iterator[tuple[Request, Counts]]:
-        """Yield each request with its counts, in order."""
+        """Simulate some requests.
+
+        Args:
+            requests: the circuits and their shots.
+            progress: called with a description, the work done and the work in all.
+
+        Yields:
+            Each request with its counts, in order.
+        """
         walkers = Walker(self.noise, self.device), SectorWalker(self._sectors)
         effort = [int(r.family.two_qubit_gates(r.rows).max()) + 1 for r in requests]
         for i, request in enumerate(requests):
@@ -76,6 +85,7 @@ class QsimBackend:
         sector_walker: SectorWalker,
         report: Callable[[Method, float], None],
     ) -> tuple[Method, Counts]:
+        """A request's counts, and the method that gave them."""
         family, size = request.family, len(request.family.qubits)
         method = methods.choose_method(size, noisy=self.noise is not None, method=self.method)
         remedy = methods.SMALLER_PROBLEM
@@ -115,6 +125,7 @@ class QsimBackend:
         return threadpool_limits(self.device.threads)
 
     def _one_by_one(self, request: Request, reason: NotLocal, progress: Progress) -> Counts:
+        """The counts from each circuit written out, for noise that no walk can stand in for."""
         assert self.noise is not None
         if not self.shot_noise or self.method == "trajectories":
             raise InputError(
@@ -125,4 +136,5 @@ class QsimBackend:
         ancilla = request.family.ancilla
         named = None if ancilla is None else request.family.qubits[ancilla]
         sampler = CircuitSimulator(self.noise, request.seed, ancilla=named)
-        return next(SamplerBackend(sampler).sample([request], progress))[1]
+        ((_, counts),) = SamplerBackend(sampler).sample([request], progress)
+        return counts

@@ -80,4 +80,4 @@ class Reader:
 
     def _values(self, qubit: int) -> list[int]:
         """What a qubit adds to an index when it is 0 and when it is 1."""
-        return [0, 1 << self._size - 1 - qubit]
+        return [0, 2 ** (self._size - 1 - qubit)]

@@ -21,10 +21,9 @@ from cirqcool.backends.base import Request, batch_shots, draw
 from cirqcool.backends.noise import channels
 from cirqcool.backends.noise.sources import Noise
 from cirqcool.backends.simulator import constants, fusion
-from cirqcool.backends.simulator.branching import normalised
 from cirqcool.backends.simulator.ending import Ending, with_rejections
 from cirqcool.backends.simulator.ensemble import Ensemble
-from cirqcool.backends.simulator.kernel import Channel, Device, Trajectory
+from cirqcool.backends.simulator.kernel import Channel, Device, Trajectory, normalised
 from cirqcool.backends.simulator.pairing import Report
 from cirqcool.backends.simulator.reading import Reader
 from cirqcool.backends.simulator.shrinking import ShrinkingTail
@@ -55,10 +54,10 @@ def sample_trajectories(
         Counts in batches that share no trajectory. They do not depend on the number of cores.
     """
     size = len(request.family.qubits)
-    updates = trajectories * int(request.family.two_qubit_gates(request.rows).max()) << size
+    updates = trajectories * int(request.family.two_qubit_gates(request.rows).max()) * 2**size
     workers = 1
     if updates > constants.WORKERS_FROM_UPDATES and not device.gpu:
-        room = machine.memory_bytes() // (constants.WORKER_BYTES_PER_AMPLITUDE << size)
+        room = machine.memory_bytes() // (constants.WORKER_BYTES_PER_AMPLITUDE * 2**size)
         workers = max(1, min(device.cores, room))
     if workers > 1:
         device = Device(threads=1)
@@ -66,7 +65,7 @@ def sample_trajectories(
 
     together = max(trajectories // constants.BATCHES, 1)
     if size <= constants.ENSEMBLE_UP_TO_QUBITS:
-        together = constants.ENSEMBLE_AMPLITUDES >> size
+        together = constants.ENSEMBLE_AMPLITUDES // 2**size
     groups = np.split(np.arange(trajectories), range(together, trajectories, together))
     parallel = joblib.Parallel(n_jobs=workers, return_as="generator")
     histogram = work.empty_histogram()
@@ -123,9 +122,11 @@ class _Work:
             transfers = fusion.transfer_matrices(family, piece, noise) if piece else []
             return [Channel(qubits, channels.to_kraus(transfer)) for qubits, transfer in transfers]
 
-        middles = {j: kraus(family.middle_after(j)) for j in np.unique(request.rows[:, 0]).tolist()}
+        depths, _, _ = request.rows.T
+        middles = {j: kraus(family.middle_after(j)) for j in np.unique(depths).tolist()}
         head, step, second = kraus(family.head), kraus(family.step), kraus(family.second)
         pieces = _Pieces(head, step, second, kraus(family.tails[0]), middles)
+        # `middle_at` cannot be sent to a worker, and `middles` has all that it would give.
         portable = dataclasses.replace(request, family=dataclasses.replace(family, middle_at=None))
         return _Work(portable, pieces, Ending.of(family, noise), trajectories, shot_noise, device)
 
@@ -147,7 +148,8 @@ class _Work:
         """Walk some trajectories through the first index, and give those that branch at each."""
         stack = np.zeros((len(numbers), 2 ** len(self.request.family.qubits)), dtype=np.complex64)
         stack[:, 0] = 1
-        stack, done, dealt = self._mover(self.pieces.head)(stack, rng), 0, 0
+        stack = self._mover(self.pieces.head)(stack, rng)
+        done = dealt = 0  # steps walked, and shots dealt out
         for branch, (j, rows) in enumerate(self._rows_by_depth.items()):
             turns = (numbers - branch * self._sharers) % self.trajectories
             chosen = np.flatnonzero(turns < self._sharers)
@@ -155,7 +157,8 @@ class _Work:
             shots = batch_shots(wanted, self._sharers, turns[chosen, None] - dealt)
             dealt += int(wanted.sum())
             if shots.any():
-                stack, done = normalised(self._mover(self.pieces.step)(stack, rng, j - done)), j
+                stack = normalised(self._mover(self.pieces.step)(stack, rng, j - done))
+                done = j
                 leaving = stack if len(chosen) == len(stack) else stack[chosen]
                 states = self._mover(self.pieces.middles[j])(leaving, rng)
                 places, served = np.nonzero(shots)
@@ -166,19 +169,21 @@ class _Work:
         self, branches: _Branches, rng: np.random.Generator
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Walk on through the second index and the tail, and take the shots."""
-        family, rows = self.request.family, self.request.rows[branches.rows]
-        table = np.zeros((len(rows), 2 ** len(family.measured)))
+        _, seconds, tails = self.request.rows[branches.rows].T
+        table = np.zeros((len(tails), self.ending.outcomes))
         stack, done = branches.states, 0
-        for k, now in _positions_by_value(rows[:, 1]).items():
+        for k, now in _positions_by_value(seconds).items():
             if k:
-                stack, done = normalised(self._mover(self.pieces.second)(stack, rng, k - done)), k
+                stack = normalised(self._mover(self.pieces.second)(stack, rng, k - done))
+                done = k
             amplitudes = self._read(stack, rng)
-            table[now] = self.ending.probabilities(amplitudes)[branches.places[now], rows[now, 2]]
-        table = with_rejections(family, table)
+            table[now] = self.ending.probabilities(amplitudes)[branches.places[now], tails[now]]
+        table = with_rejections(self.request.family, table)
         counts = draw(table, branches.shots, rng if self.shot_noise else None)
         return branches.batches, branches.rows, counts
 
     def _mover(self, own: list[Channel]) -> Ensemble | Trajectory:
+        """What takes a stack of states through these channels."""
         if id(own) not in self._movers:
             size = len(self.request.family.qubits)
             self._movers[id(own)] = (
@@ -205,12 +210,14 @@ class _Work:
 
     @functools.cached_property
     def _rows_by_depth(self) -> dict[int, np.ndarray]:
-        return _positions_by_value(self.request.rows[:, 0])
+        depths, _, _ = self.request.rows.T
+        return _positions_by_value(depths)
 
     @functools.cached_property
     def _sharers(self) -> int:
         """The trajectories that share each circuit's shots. Two are the fewest that can scatter."""
-        if not self.request.rows[:, 1].any():
+        _, seconds, _ = self.request.rows.T
+        if not seconds.any():
             return self.trajectories
         branchings = constants.BRANCHES_PER_TRAJECTORY * self.trajectories
         return int(np.clip(branchings // len(self._rows_by_depth), 2, self.trajectories))

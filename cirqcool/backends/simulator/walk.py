@@ -14,12 +14,12 @@ import numpy as np
 from cirqcool import gates
 from cirqcool.backends.noise import channels
 from cirqcool.backends.noise.sources import Noise
-from cirqcool.backends.simulator import fusion
+from cirqcool.backends.simulator import constants, fusion
 from cirqcool.backends.simulator.aligned import Course, aligned_table
-from cirqcool.backends.simulator.branching import branch_out, normalised
+from cirqcool.backends.simulator.branching import branch_out
 from cirqcool.backends.simulator.densities import ZERO_DENSITY, density_program, doubled
 from cirqcool.backends.simulator.ending import Ending, with_rejections
-from cirqcool.backends.simulator.kernel import DEFAULT_DEVICE, Device, Program
+from cirqcool.backends.simulator.kernel import DEFAULT_DEVICE, Device, Program, normalised
 from cirqcool.backends.simulator.pairing import (
     Evolution,
     Report,
@@ -50,10 +50,11 @@ class Walker:
     ) -> np.ndarray:
         """An array (circuits, outcomes). `report` is told the fraction done."""
         states = functools.partial(self._states, family, report)
+        j, _, _ = rows.T
         if self.noise:
-            table = self._paired_densities(family, rows, states(rows[:, 0]), self.noise)
+            table = self._paired_densities(family, rows, states(j), self.noise)
         elif len(family.measured + family.verified) == len(family.qubits):
-            table = self._paired_vectors(family, rows, states(rows[:, 0]))
+            table = self._paired_vectors(family, rows, states(j))
         else:
             table = self._marginal(family, rows, states)
         return with_rejections(family, table)
@@ -76,6 +77,7 @@ class Walker:
         self, family: Family, rows: np.ndarray, states: Iterator[np.ndarray]
     ) -> np.ndarray:
         """Each outcome that passes is one basis state, whose overlap gives its amplitude."""
+        _, k, tails = rows.T
 
         def outcomes() -> Iterator[np.ndarray]:
             for bits in itertools.product((0, 1), repeat=len(family.measured)):
@@ -83,13 +85,11 @@ class Walker:
                 yield _product([_BITS[chosen.get(q, 0)] for q in range(len(family.qubits))])
 
         def backward() -> Iterator[np.ndarray]:
-            return itertools.chain.from_iterable(
-                self._walk(family, outcomes, rows[:, 1], backward=True)
-            )
+            return itertools.chain.from_iterable(self._walk(family, outcomes, k, backward=True))
 
         amplitudes = overlaps(states, backward, rows)[:, :, None]
         table = Ending.noiseless(family).probabilities(amplitudes)
-        return table[np.arange(len(rows)), rows[:, 2]]
+        return table[np.arange(len(rows)), tails]
 
     def _paired_densities(
         self, family: Family, rows: np.ndarray, states: Iterator[np.ndarray], noise: Noise
@@ -97,30 +97,34 @@ class Walker:
         """Each probability is tr(E·ρ). Both are real vectors of Pauli coefficients, so one complex
         vector carries the effects E of two outcomes."""
         ending, width = Ending.of(family, noise), len(family.measured)
+        _, k, tails = rows.T
 
         def effects() -> Iterator[np.ndarray]:
             factors = np.array([channels.IDENTITY[0]] * len(family.qubits), dtype=np.complex64)
             factors[list(family.verified)] = ending.verified
             for tail in ending.measured:
                 for bits in itertools.product((0, 1), repeat=width - 1):
+                    # The last measured qubit reads 0 in the real part and 1 in the imaginary one.
                     factors[list(family.measured)] = tail[np.arange(width), (*bits, 0)]
                     factors[family.measured[-1]] += 1j * tail[-1, 1]
                     yield _product(list(factors.copy()))
 
         def backward() -> Iterator[np.ndarray]:
-            for vectors in self._walk(family, effects, rows[:, 1], backward=True):
+            for vectors in self._walk(family, effects, k, backward=True):
                 for vector in vectors:
                     yield from (vector.real, vector.imag)
 
         table = overlaps(states, backward, rows)
-        return table.reshape(len(rows), -1, 2**width)[np.arange(len(rows)), rows[:, 2]]
+        return table.reshape(len(rows), -1, ending.outcomes)[np.arange(len(rows)), tails]
 
     def _marginal(
         self, family: Family, rows: np.ndarray, states: Callable[[np.ndarray], Iterator[np.ndarray]]
     ) -> np.ndarray:
+        """Where some qubits are not read, the states walk forward to the end."""
+        j, k, _ = rows.T
         size, ending = len(family.qubits), Ending.noiseless(family)
         reader, tail = Reader.of(family, ending), self._program(family, family.tails[0])
-        if rows[:, 1].any():
+        if k.any():
             control = np.zeros(2**size, dtype=bool)
             control.reshape(2 ** family.measured[0], 2, -1)[:, 1] = True
             course = Course(
@@ -135,12 +139,16 @@ class Walker:
             )
             if (table := aligned_table(family, rows, course, ending)) is not None:
                 return table
-        repeats = stride(rows[:, 1])
-        uses = len(np.unique(rows[:, 0])) * int(rows[:, 1].max() // repeats)
+        repeats = stride(k)
+        uses = len(np.unique(j)) * int(k.max() // repeats)
         seconds = self._program(family, family.second, repeats=repeats).for_many(uses)
         closing = tail.for_many(uses)
         return branch_out(
-            family, rows, states(rows[:, 0]), seconds, lambda stack: reader(closing(stack)), ending
+            rows,
+            _stacked(states(j), height=2 ** max(constants.STACK_QUBITS - size, 0)),
+            seconds=lambda stack: normalised(seconds(stack)),
+            read=lambda stack: reader(closing(stack)),
+            ending=ending,
         )
 
     def _seconds(self, family: Family, repeats: int) -> Evolution:
@@ -196,6 +204,7 @@ class Walker:
         return Program(sequence, len(family.qubits), repeats=repeats, device=self._device)
 
     def _sequence(self, family: Family, piece: Piece | None) -> list[Gate]:
+        """A piece as fused unitaries, or under noise as fused transfer matrices."""
         if piece is None:
             return []
         key = (piece, family.twirls)
@@ -204,6 +213,12 @@ class Walker:
         elif key not in self._fused:
             self._fused[key] = fusion.unitaries(family, piece)
         return self._fused[key]
+
+
+def _stacked(states: Iterator[np.ndarray], height: int) -> Iterator[np.ndarray]:
+    """States in stacks of some height. A single one is not copied."""
+    while group := list(itertools.islice(states, height)):
+        yield group[0][None] if height == 1 else np.array(group)
 
 
 def _product(factors: list[np.ndarray]) -> np.ndarray:

@@ -117,7 +117,7 @@ def test_full_control_is_walked_once_and_not_from_each_depth(monkeypatch, method
     chosen = design(problem, control="controlled", order=order)
     rows = [(j, k, (j + k) % 2) for j in range(5) for k in range(0, 6, 2)]
     monkeypatch.setattr(walk, "branch_out", None)
-    monkeypatch.setattr("cirqcool.backends.simulator.sector.walk._Route._branched", None)
+    monkeypatch.setattr("cirqcool.backends.simulator.sector.walk.branch_out", None)
     for test in observable_tests(chosen, 0.2)[0]:
         family = test.family
         found = oracles.walked(family, rows, method=method)

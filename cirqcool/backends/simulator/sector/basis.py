@@ -5,10 +5,18 @@ from __future__ import annotations
 import functools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 _WORD = 64
+
+
+class Located(NamedTuple):
+    """The place in a basis of each of some states, which counts only where it was `found`."""
+
+    places: np.ndarray
+    found: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,20 +40,24 @@ class Basis:
     def of_masks(masks: Iterable[int], qubits: int) -> Basis:
         """The states with these bits set, bit q for qubit q."""
         width = (qubits + _WORD - 1) // _WORD
-        return Basis.of(np.array([to_words(mask, width) for mask in masks]))
+        return Basis.of(np.array([_to_words(mask, width) for mask in masks]))
 
     def __len__(self) -> int:
         return len(self.words)
 
-    def locate(self, words: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The place of each of some states, and whether it is there at all."""
+    def locate(self, words: np.ndarray) -> Located:
+        """Where some states are."""
         wanted = _keys(words)
         places = np.minimum(np.searchsorted(self._keys, wanted), len(self) - 1)
-        return places, self._keys[places] == wanted
+        return Located(places, self._keys[places] == wanted)
+
+    def includes(self, other: Basis) -> bool:
+        """Whether all of another basis's states are here."""
+        return bool(self.locate(other.words).found.all())
 
     def missing(self, words: np.ndarray) -> Basis:
         """Those of some states that are not here."""
-        return Basis.of(words[~self.locate(words)[1]])
+        return Basis.of(words[~self.locate(words).found])
 
     def joined(self, new: Basis) -> Basis:
         """These states together with others, none of which is here already."""
@@ -57,7 +69,7 @@ class Basis:
         number = np.zeros(len(self), dtype=np.uint64)
         for qubit in qubits:
             word, bit = divmod(qubit, _WORD)
-            number = number << 1 | self._columns[word] >> bit & 1
+            number = (number << 1) | ((self._columns[word] >> bit) & 1)
         return number.view(np.int64)
 
     def odd(self, mask: int) -> np.ndarray:
@@ -70,7 +82,7 @@ class Basis:
 
     def mask(self, mask: int) -> np.ndarray:
         """An integer mask as a row of words."""
-        return to_words(mask, self.words.shape[1])
+        return _to_words(mask, self.words.shape[1])
 
     @functools.cached_property
     def _keys(self) -> np.ndarray:
@@ -81,11 +93,12 @@ class Basis:
         return np.ascontiguousarray(self.words.T)
 
 
-def to_words(mask: int, width: int) -> np.ndarray:
+def _to_words(mask: int, width: int) -> np.ndarray:
     return np.frombuffer(mask.to_bytes(8 * width, "little"), dtype="<u8")
 
 
 def mask_of(qubits: Iterable[int]) -> int:
+    """The integer whose bit q is set for each of these qubits."""
     return sum(1 << int(qubit) for qubit in qubits)
 
 

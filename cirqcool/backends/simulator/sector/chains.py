@@ -29,6 +29,11 @@ class States(NamedTuple):
     basis: Basis
     amplitudes: np.ndarray
 
+    @staticmethod
+    def zeros(qubits: int) -> States:
+        """The state |0…0⟩."""
+        return States(Basis.of_masks([0], qubits), np.ones(1, dtype=complex))
+
     def on(self, basis: Basis) -> np.ndarray:
         """The amplitudes on another basis. States that it lacks are dropped."""
         places, found = basis.locate(self.basis.words)
@@ -94,6 +99,7 @@ class Step:
         return self._chain(np.eye(len(self.basis), dtype=complex))
 
     def _dense_pays(self, repeats: int, uses: int) -> bool:
+        """Whether to tabulate the step, raise it by squaring and apply that is the quicker way."""
         size, matrices = len(self.basis), self._chain.matrices
         tabulating = size * sum(matrix.nnz for matrix in matrices)
         raising = constants.DENSE_PRODUCT_COST * size**3 * math.log2(repeats)
@@ -104,6 +110,9 @@ class Step:
 
 def closure(operations: Sequence[Operation], start: Basis, most: int) -> Basis:
     """All states that the operations lead to from `start`, by breadth-first search.
+
+    `problems/reach.py` searches likewise for the exact levels. The two share no code, so that the
+    exact comparison is an independent check of this method.
 
     Raises:
         TooManyStates: as soon as more than `most` are found.
@@ -125,7 +134,8 @@ def _neighbours(operations: Sequence[Operation], basis: Basis) -> Iterator[np.nd
     """The states one operation away, in portions of bounded size."""
     portion, size = [basis.words[:0]], 0
     for operation in operations:
-        for hops in elements(operation, basis)[1]:
+        _, all_hops = elements(operation, basis)
+        for hops in all_hops:
             portion.append(hops.targets)
             size += len(hops.targets)
         if size > constants.TRIAL_STATES:
@@ -168,7 +178,7 @@ def _through(operation: Operation, states: States, most: int) -> tuple[csr_array
             target = target.joined(new)
     if len(target) > most:
         raise TooManyStates(most)
-    stay = None if target is source else target.locate(source.words)[0]
+    stay = None if target is source else target.locate(source.words).places
     matrix = _matrix(diagonal, hops, target, stay)
     amplitudes = matrix @ states.amplitudes
     occupied = (abs(amplitudes) > constants.NEGLIGIBLE).reshape(len(target), -1).any(axis=1)
@@ -182,7 +192,7 @@ def _matrix(
 ) -> csr_array:
     """The matrix with these elements. `stay` has the source states' places in another target."""
     own = np.arange(len(diagonal))
-    rows = [own if stay is None else stay, *(target.locate(some.targets)[0] for some in hops)]
+    rows = [own if stay is None else stay, *(target.locate(some.targets).places for some in hops)]
     columns = [own, *(some.sources for some in hops)]
     values = np.concatenate([diagonal, *(some.amplitudes for some in hops)], dtype=complex)
     kept = abs(values) > constants.NEGLIGIBLE
@@ -191,4 +201,5 @@ def _matrix(
 
 
 def _cost(matrix: csr_array) -> float:
+    """The time of a product with a vector, in units of one entry's."""
     return matrix.nnz + constants.ROW_COST * matrix.shape[0] + constants.CALL_COST

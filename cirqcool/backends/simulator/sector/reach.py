@@ -17,9 +17,8 @@ from cirqcool.problems.sectors import CHARGE_DECIMALS, Conserved
 
 def occupied_states(preparation: Sequence[Gate], qubits: int, most: int) -> Basis | None:
     """The basis states that some gates make from zeros, or None if they pass more than `most`."""
-    zeros = States(Basis.of_masks([0], qubits), np.ones(1, dtype=complex))
     try:
-        return carried(preparation, zeros, most).basis
+        return carried(preparation, States.zeros(qubits), most).basis
     except TooManyStates:
         return None
 

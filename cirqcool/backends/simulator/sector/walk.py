@@ -6,12 +6,14 @@ states, so time and memory follow the size of that set, and not the number of qu
 
 import functools
 import itertools
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from cirqcool.backends.simulator import constants
 from cirqcool.backends.simulator.aligned import Course, aligned_table
+from cirqcool.backends.simulator.branching import branch_out
 from cirqcool.backends.simulator.ending import Ending, with_rejections
 from cirqcool.backends.simulator.pairing import Report, WalkCache, chunks, overlaps, stride, walk
 from cirqcool.backends.simulator.sector.basis import Basis, mask_of
@@ -71,7 +73,7 @@ class SectorWalker:
     def opened(self, family: Family, most: int) -> States:
         """The state after a family's head."""
         if family.head not in self._openings:
-            zeros = States(Basis.of_masks([0], len(family.qubits)), np.ones(1, dtype=complex))
+            zeros = States.zeros(len(family.qubits))
             self._openings[family.head] = carried(operations_of(family, family.head), zeros, most)
         return self._openings[family.head]
 
@@ -81,10 +83,10 @@ class SectorWalker:
             return Step([], start)
         steps = self._steps.setdefault(piece, [])
         for step in steps:
-            if step.basis.locate(start.words)[1].all():
+            if step.basis.includes(start):
                 return step
         sectors = self._sectors.setdefault(len(family.qubits), [])
-        known = next((s for s in sectors if s.locate(start.words)[1].all()), start)
+        known = next((s for s in sectors if s.includes(start)), start)
         operations = operations_of(family, piece)
         basis = closure(operations, known, most)
         if len(basis) > len(known):
@@ -97,9 +99,10 @@ class SectorWalker:
     ) -> Iterator[np.ndarray]:
         """`start` after each distinct count of steps. Walks with one `key` are made once."""
         repeats = stride(counts)
-        uses = int(counts.max()) // repeats * (start.size // len(start))
+        points, columns = int(counts.max()) // repeats, start.size // len(start)
+        uses = points * columns
         advance = functools.cache(lambda: step.power(-repeats if backward else repeats, uses))
-        fits = start.nbytes * (int(counts.max()) // repeats) <= constants.CACHE_BYTES / 2
+        fits = start.nbytes * points <= constants.CACHE_SHARE_OF_A_WALK * constants.CACHE_BYTES
         cache = self.cache if fits else None
         return walk(lambda: start, lambda v: advance()(v), counts, cache, (*key, step, backward))
 
@@ -117,7 +120,8 @@ class _Route:
         opened = walker.opened(family, self.most_passing)
         self.step = walker.step(family, family.step, opened.basis, most)
         self.start = opened.on(self.step.basis)
-        deepest = operations_of(family, family.middle_after(int(rows[:, 0].max())))
+        j, _, _ = rows.T
+        deepest = operations_of(family, family.middle_after(int(j.max())))
         self.middle, self.past_middle = passage(deepest, self.step.basis, self.most_passing)
 
     def states(self, counts: np.ndarray, basis: Basis) -> Iterator[np.ndarray]:
@@ -136,7 +140,7 @@ class _Route:
         """The state past a middle whose angles depend on the depth."""
         operations = operations_of(self.family, middle)
         states = carried(operations, States(self.step.basis, state), self.most_passing)
-        if not self.past_middle.locate(states.basis.words)[1].all():
+        if not self.past_middle.includes(states.basis):
             raise Unfit("reach other basis states at each depth")
         return states
 
@@ -144,17 +148,18 @@ class _Route:
         """Where every qubit is read, each outcome that passes is one basis state. Those states
         walk backward through the tail and the second step, and meet the forward walk."""
         family, rows = self.family, self.rows
+        j, k, tails = rows.T
         undone = adjoint(operations_of(family, family.tails[0]))
         effects = carried(undone, self._passing_states(), self.most_passing)
         second = self.walker.step(family, family.second, effects.basis, self.most)
         start, key = effects.on(second.basis), (family.tails, family.measured)
 
         def backward() -> Iterator[np.ndarray]:
-            for columns in self.walker.walk(key, start, second, rows[:, 1], backward=True):
+            for columns in self.walker.walk(key, start, second, k, backward=True):
                 yield from columns.T.conj()
 
-        amplitudes = overlaps(self.states(rows[:, 0], second.basis), backward, rows)
-        return self.ending.probabilities(amplitudes[:, :, None])[np.arange(len(rows)), rows[:, 2]]
+        amplitudes = overlaps(self.states(j, second.basis), backward, rows)
+        return self.ending.probabilities(amplitudes[:, :, None])[np.arange(len(rows)), tails]
 
     def _passing_states(self) -> States:
         """One column for each outcome: the measured qubits spell it, and all others are 0."""
@@ -185,25 +190,12 @@ class _Route:
             cache=self.walker.cache,
             key=(family.head, family.middle, second),
         )
-        table = aligned_table(family, rows, course, self.ending)
-        return self._branched(course) if table is None else table
-
-    def _branched(self, course: Course) -> np.ndarray:
-        """Walk on from the state at each first index, which takes time quadratic in depth."""
-        rows = self.rows
-        branch = np.unique(rows[:, 0], return_inverse=True)[1]
-        repeats = stride(rows[:, 1])
-        advance = course.seconds(repeats, int((branch.max() + 1) * rows[:, 1].max()) // repeats)
-        table, first = np.zeros((len(rows), 2 ** len(self.family.measured))), 0
-        for stack in chunks(course.states(rows[:, 0]), swelling=course.reading_size):
-            here = np.flatnonzero((first <= branch) & (branch < first + len(stack)))
-            for k in range(0, rows[here, 1].max() + 1, repeats):
-                stack = advance(stack.T).T if k else stack
-                if len(now := here[rows[here, 1] == k]):
-                    outcomes = self.ending.probabilities(course.read(stack))
-                    table[now] = outcomes[branch[now] - first, rows[now, 2]]
-            first += len(stack)
-        return table
+        if (table := aligned_table(family, rows, course, self.ending)) is not None:
+            return table
+        j, k, _ = rows.T
+        advance = second.power(stride(k), uses=len(np.unique(j)) * int(k.max()) // stride(k))
+        stacks = chunks(course.states(j), swelling=sort.size)
+        return branch_out(rows, stacks, lambda stack: advance(stack.T).T, read, self.ending)
 
 
 class _Sorter:
@@ -214,9 +206,9 @@ class _Sorter:
         unread = basis.words[self._passes] & ~basis.mask(mask_of(family.measured))
         rest = Basis.of(unread)
         self._outcome = basis.spell(family.measured)[self._passes]
-        self._rest = rest.locate(unread)[0]
+        self._rest = rest.locate(unread).places
         self._shape = 2 ** len(family.measured), max(len(rest), 1)
-        self.size = self._shape[0] * self._shape[1]
+        self.size = math.prod(self._shape)
 
     def __call__(self, columns: np.ndarray) -> np.ndarray:
         """From an array (basis states, vectors) to one (vectors, outcomes, rest)."""
