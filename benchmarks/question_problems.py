@@ -132,6 +132,57 @@ def random_problem(question: str, seed: int) -> Tables:
     return tables | {"observables": observables, "dynamics": dynamics}
 
 
+def random_model(question: str, seed: int) -> Tables:
+    """A lattice model or a molecule of 4 to 8 qubits, with random couplings and state."""
+    rng = np.random.default_rng(seed)
+    tables, operators, unit = (_random_spins, _random_spins, _random_fermions)[seed % 3](rng)
+    tables["cooling"] = {"shots": 10**7} if seed % 2 else {}
+    if question == "response":
+        return tables | {"response": {"a": operators[rng.choice(list(operators))]}}
+    tables["observables"] = operators
+    if question == "thermal":
+        coldest = round(rng.uniform(0.3, 1.5) / unit, 2)
+        return tables | {"thermal": {"beta": [coldest / 3, coldest]}}
+    rate, longest = unit * rng.uniform(0.1, 0.4), round(rng.uniform(0.5, 2) / unit, 2)
+    loss = f"{rate:.2f} [] + {-rate:.2f} [Z{rng.integers(4)}]"
+    return tables | {"dynamics": {"loss": loss, "times": [0.37 * longest, longest]}}
+
+
+def _random_spins(rng: np.random.Generator) -> tuple[Tables, dict[str, str], float]:
+    """The tables, two operators, and the unit of energy."""
+    sites = int(rng.integers(4, 9))
+    chain = {"sites": sites, "periodic": bool(rng.integers(2))}
+    ferromagnet = (f"-1.0 [{a}{q} {a}{q + 1}]" for q in range(sites - 1) for a in "XYZ")
+    models: list[Tables] = [
+        chain | {"model": "ising", "field": round(rng.uniform(0.2, 2), 2)},
+        chain | {"model": "heisenberg", "j2": round(rng.uniform(0.2, 1), 2)},
+        chain | {"model": "xxz", "jz": round(rng.uniform(-2, 2), 2)},
+        chain | {"model": "xxz", "field": rng.uniform(-2, 2, sites).round(2).tolist()},
+        {"model": "heisenberg", "sites": [2, sites // 2], "lattice": "triangular"},
+        {"terms": " + ".join(ferromagnet)},
+    ]
+    hamiltonian = models[rng.integers(len(models))]
+    if "lattice" in hamiltonian:
+        sites -= sites % 2
+    bits = "".join(map(str, rng.permutation(np.arange(sites) % 2)))
+    operators = {"zz": "1.0 [Z0 Z2]", "xx": "1.0 [X0 X1] + 0.5 [X3]"}
+    return {"hamiltonian": hamiltonian, "state": {"bits": bits}}, operators, 1.5
+
+
+def _random_fermions(rng: np.random.Generator) -> tuple[Tables, dict[str, str], float]:
+    """The same for a Hubbard chain at any filling, or for a chain of hydrogen atoms."""
+    sites = int(rng.integers(2, 4))
+    mapping = {"mapping": str(rng.choice(["jordan_wigner", "bravyi_kitaev"]))}
+    if rng.random() < 0.25:
+        atoms = "; ".join(f"H 0 0 {i * rng.uniform(0.9, 1.1) * 1.3:.2f}" for i in range(sites))
+        hamiltonian = {"molecule": atoms, "charge": sites % 2} | mapping
+        return {"hamiltonian": hamiltonian}, HUBBARD_OBSERVABLES, 0.2
+    hamiltonian = HUBBARD | mapping | {"sites": sites, "coulomb": round(rng.uniform(-4, 10), 1)}
+    filled = np.where(np.arange(2 * sites) < rng.integers(2, 2 * sites - 1), 1, 0)
+    state = {"bits": "".join(map(str, rng.permutation(filled)))}
+    return {"hamiltonian": hamiltonian, "state": state}, HUBBARD_OBSERVABLES, 1.0
+
+
 def _random_terms(rng: np.random.Generator, sites: int, count: int, scale: float) -> str:
     """Pauli strings on one or two qubits, with coefficients of 0.3 to 1 times a scale."""
     terms = []

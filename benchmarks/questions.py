@@ -2,9 +2,9 @@
 
     python -m benchmarks.questions PARTS [SEEDS [FIRST]]
 
-PARTS are separated by commas. Each is a name in `question_problems.CASES`, or random-thermal,
-random-dynamics or random-response, which draw a new problem for each seed. The parts that start
-with "peer" give each β its own rows.
+PARTS are separated by commas. Each is a name in `question_problems.CASES`, or random-QUESTION or
+model-QUESTION, which draw a new problem for each seed. "+willow" after a part adds Willow's noise.
+The parts that start with "peer" give each β its own rows.
 """
 
 import contextlib
@@ -19,14 +19,15 @@ from unittest import mock
 import numpy as np
 
 import cirqcool
-from benchmarks.question_problems import CASES, random_problem
-from benchmarks.timing import print_table, timed
+from benchmarks.question_problems import CASES, random_model, random_problem
+from benchmarks.timing import WILLOW, print_table, timed
 from cirqcool import Experiment, Result
 from cirqcool.backends import QsimBackend, Request
 from cirqcool.problems import exact_curves
 
 #: A line of more than this weight must be found.
 STRONG_WEIGHT = 0.05
+DRAWS = {"random": random_problem, "model": random_model}
 
 
 class Miss(NamedTuple):
@@ -142,8 +143,11 @@ def remembering() -> Iterator[None]:
 
 
 def experiment(part: str, seed: int) -> Experiment:
-    question = part.removeprefix("random-")
-    tables = CASES[part] if part in CASES else random_problem(question, seed)
+    name, _, noise = part.partition("+")
+    kind, _, question = name.partition("-")
+    tables = CASES[name] if name in CASES else DRAWS[kind](question, seed)
+    if noise:
+        tables = tables | WILLOW
     return Experiment(**tables | {"cooling": tables.get("cooling", {}) | {"seed": seed}})
 
 

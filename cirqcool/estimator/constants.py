@@ -255,7 +255,7 @@ STEP_CURVATURE = 0.05
 #: A change δ of H turns a state by δ·t. The growth is a quarter of ωt, and half the turn is seen.
 COHERENT_BIAS = 2.0
 
-# Temperature and dynamics (thermal.py, dynamics.py)
+# Temperature and dynamics (thermal.py, thermal_traces.py, dynamics.py)
 
 #: The least error of a two-qubit gate that is assumed under noise: a tenth of Willow's.
 LEAST_GATE_ERROR = 5e-4
@@ -263,12 +263,13 @@ LEAST_GATE_ERROR = 5e-4
 PARTITION_SIGNIFICANCE = 5.0
 #: The part of the sampling variance that is kept, however much of it shot noise seems to explain.
 LEAST_SAMPLING = 0.25
-#: Lower ends tried below the cooled one, a temperature apart. Each is e times noisier.
-LOWER_ENDS_TRIED = 4
-#: A trace must grow by this many errors at a lower end to show a missed level.
+#: A missed level is sought at this many energies for each 1/t of the longest time t, which is a
+#: dozen across a line.
+LEVEL_TRIALS = 2.0
+#: It must stand this many errors high. A false alarm only widens the bars, and comes once in 1,000.
 MISSED_LEVEL_SIGNIFICANCE = 4.0
-#: It must also grow by this part, as the misfit of a series that has little room is only guessed.
-MISSED_LEVEL_GROWTH = 0.1
+#: The lower end is then put this many temperatures under it, as its energy is only roughly known.
+MISSED_LEVEL_MARGIN = 0.3
 
 # Response (response.py, curves.py)
 

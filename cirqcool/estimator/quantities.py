@@ -95,9 +95,11 @@ class Draft:
     Attributes:
         parts: how it depends on the means.
         shots: its error from shot noise.
-        cutoff: its error from the truncation of the sum over times or nodes.
+        cutoff: its error from the truncation of the sum over times, which all steps share.
         unexplained: its error from noise that folding cannot see.
         sampling: for each sampled state, the error that the luck of drawing it causes.
+        reliance: the factor on the biases that faulty circuits cause, where a part of the value is
+            known without them.
     """
 
     value: float
@@ -106,6 +108,7 @@ class Draft:
     cutoff: float = 0.0
     unexplained: float = 0.0
     sampling: np.ndarray = field(default_factory=lambda: np.zeros(1))
+    reliance: float = 1.0
 
 
 def shot_error(parts: Sequence[Part]) -> float:
@@ -121,6 +124,7 @@ def quantity(drafts: Sequence[Draft], stepping: Stepping, size: float) -> Quanti
         stepping: the steps, with their expected bias.
         size: the scale of the number, such as the 2-norm of an observable's coefficients.
     """
+    size *= drafts[0].reliance
     values = np.array([draft.value for draft in drafts])
     shots = np.array([draft.shots for draft in drafts])
     noise = np.array([_noise_error(draft, size) for draft in drafts])
@@ -135,7 +139,7 @@ def quantity(drafts: Sequence[Draft], stepping: Stepping, size: float) -> Quanti
 
     budget = Budget(
         shots=float(np.linalg.norm(weights * shots)),
-        cutoff=float(np.linalg.norm(weights * cutoff)),
+        cutoff=float(abs(weights @ cutoff)),
         trotter=trotter,
         noise=math.hypot(np.linalg.norm(weights * noise), size * stepping.coherent_bias),
         sampling=float(np.linalg.norm(weights @ [draft.sampling for draft in drafts])),

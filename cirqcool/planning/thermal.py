@@ -19,7 +19,7 @@ from cirqcool.cooling.schedule import Schedule, with_both_parts
 from cirqcool.errors import InputError
 from cirqcool.estimator import Result
 from cirqcool.estimator.quantities import Stepping
-from cirqcool.estimator.thermal import ThermalObservable, ThermalSettings
+from cirqcool.estimator.thermal_settings import ThermalObservable, ThermalSettings
 from cirqcool.planning import constants, cool_first, top_up
 from cirqcool.planning.cool_first import CoolingRecipe
 from cirqcool.planning.observables import shared_qubits
@@ -80,6 +80,7 @@ class ThermalRecipe(Recipe):
                 diagonal=diagonal_values(system.averaged[name], bits).tolist(),
                 off_diagonal={label(s): c for s, c in system.off_diagonal[name].items()},
                 size=system.sizes[name],
+                moments=system.moments(system.off_diagonal[name], bits),
             )
             for name in setup.problem.observables
         }
@@ -96,6 +97,7 @@ class ThermalRecipe(Recipe):
             sides=self._sides(system),
             stepping=self.stepping,
             corrected=setup.mitigation.zne,
+            moments=system.moments({(): 1.0}, bits),
         )
         return dataclasses.asdict(settings)
 
@@ -104,6 +106,7 @@ class ThermalRecipe(Recipe):
             "lower_end": self.low,
             "product_states": len(self.sample.states),
             "basis_states": ThermalSystem.of(setup).ensemble.basis.dimension,
+            "highest_moment": max(ThermalSystem.of(setup).moment_count - 1, 0),
             "sampled": any(self.sample.doubts),
         }
 
@@ -211,7 +214,8 @@ def _first_batch(system: ThermalSystem, low: float, shots: int | None) -> Therma
         low=low,
         spacing=forecast.spacing,
         time_shares=effort.shares.tolist(),
-        stepping=system.stepping(low),
+        # Under noise, the forecast holds only for the steps that it was made with.
+        stepping=system.stepping(low, 1.0 if setup.noisy else effort.reliance),
         sample=sample,
         state_shots=_by_weight(sample, shots).tolist(),
         expected_error=effort.error,

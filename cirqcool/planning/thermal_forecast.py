@@ -10,16 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cirqcool.cooling.boltzmann import Density, boltzmann_series
+from cirqcool.cooling.boltzmann import Density, TraceModel
 from cirqcool.planning import constants
 
 
 class Effort(NamedTuple):
-    """A number of `shots`, their `shares` among the times 0, 1, 2, …, and the expected `error`."""
+    """A number of `shots`, their `shares` among the times 0, 1, 2, …, the expected `error`, and the
+    averages' `reliance` on the circuits, as `BoltzmannSeries` defines it."""
 
     shots: float
     shares: np.ndarray
     error: float
+    reliance: float
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class ThermalForecast:
         loss: −ln of the signal that is left from one time to the next.
         size: the observables' scale.
         overhead: the factor on the error from sharing the shots among steps, folds and terms.
+        moments: how many moments of each state are known.
     """
 
     density: Density
@@ -43,6 +46,7 @@ class ThermalForecast:
     loss: float
     size: float
     overhead: float
+    moments: int
 
     def with_shots(self, beta: float, shots: float) -> Effort:
         """The best use of these shots. Twice the times must lower the variance by √2 to be
@@ -89,7 +93,9 @@ class ThermalForecast:
         shares = np.full(count + 1, 1 / (count + 1))
         for last in (False, True):
             noise = self.density.dimension * amplification / np.sqrt(shots * shares / 2)
-            series = boltzmann_series(beta, self.interval, self.density, times, noise)
+            series = TraceModel(self.interval, self.density, times, noise, self.moments).series(
+                beta
+            )
             if not last:
                 wanted = abs(series.coefficients[0]) * amplification + np.finfo(float).tiny
                 even = constants.EVEN_SHARE
@@ -98,4 +104,5 @@ class ThermalForecast:
         slopes = np.array([[self.size, 0, 0], np.array([-first / partition, 1, 0]) / self.n_qubits])
         variances = np.sum(abs(slopes @ series.coefficients * noise) ** 2, axis=1)
         variances += np.sum((slopes @ series.residuals) ** 2, axis=1)
-        return Effort(shots, shares, math.sqrt(variances.max()) / partition)
+        reliance = max(series.reliance(own) for own in slopes)
+        return Effort(shots, shares, math.sqrt(variances.max()) / partition, reliance)

@@ -25,6 +25,7 @@ from cirqcool.planning.stepping import (
 from cirqcool.planning.thermal_forecast import ThermalForecast
 from cirqcool.problems.matrices import split_constant
 from cirqcool.problems.problem import Paulis, StateRequest, is_real, label
+from cirqcool.states.basis_moments import affordable_count, basis_moments
 from cirqcool.states.product_samples import Ensemble, Sample
 from cirqcool.states.trials import lowest_trial
 
@@ -154,6 +155,24 @@ class ThermalSystem:
         operators = [self.setup.problem.hamiltonian, *self.off_diagonal.values()]
         return all(is_real(string) for terms in operators for string in terms)
 
+    @functools.cached_property
+    def moment_count(self) -> int:
+        """How many exact moments of each state go into the averages. They cost no shots and help
+        without noise too, so they are used unless the user has switched the sum rules off."""
+        table = self.setup.options.mitigation
+        wanted = table.enabled if table.sum_rules is None else table.sum_rules
+        if wanted is False:
+            return 0
+        return affordable_count(self.setup.problem.hamiltonian, self.off_diagonal.values())
+
+    def moments(self, operator: Paulis, bits: np.ndarray) -> list[list[float]]:
+        """Re ⟨s|O·y^k|s⟩ for each row s of bits, with y = (H − mean)/spread."""
+        density = self.ensemble.density
+        constant, terms = split_constant(self.setup.problem.hamiltonian)
+        centred = terms | {(): constant - density.mean}
+        standardised = {string: c / density.spread for string, c in centred.items()}
+        return basis_moments(operator, standardised, bits, self.moment_count).tolist()
+
     @property
     def most_states(self) -> int:
         given = self.setup.options.thermal.states
@@ -192,10 +211,11 @@ class ThermalSystem:
         period = max(high - floor, constants.THERMAL_PERIOD * (high - low))
         return require_short_step(self.setup, self.stepper, 2 * math.pi / period)
 
-    def stepping(self, low: float) -> Stepping:
-        """The steps. A shift δ of the levels changes an average by βδ times its spread."""
+    def stepping(self, low: float, reliance: float = 1.0) -> Stepping:
+        """The steps. A shift δ of the levels changes an average by βδ times its spread, and by
+        more where the series' `reliance` on the circuits is over 1."""
         growth = 1 + constants.THERMAL_GROWTH * self.coldest * self.stepper.frequency
-        error = aimed_error(self.setup) / self.largest_size
+        error = aimed_error(self.setup) / (self.largest_size * max(reliance, 1))
         duration = max(self.coldest, self.spacing(low))
         return self.stepper.stepping(self.spacing(low), duration, error, growth)
 
@@ -212,6 +232,7 @@ class ThermalSystem:
             loss=self.stepper.loss * stride,
             size=math.sqrt(self.diagonal_size * (self.diagonal_size + of_terms)),
             overhead=self.stepper.overhead(stepping) * math.sqrt(1 + of_terms / self.diagonal_size),
+            moments=self.moment_count,
         )
 
 

@@ -3,8 +3,9 @@ import pytest
 import scipy.linalg
 
 import cirqcool
-from cirqcool.cooling.boltzmann import Density, boltzmann_series
+from cirqcool.cooling.boltzmann import Density, TraceModel
 from cirqcool.planning.thermal_system import ThermalSystem
+from cirqcool.states.basis_moments import basis_moments
 from cirqcool.states.product_samples import Ensemble
 from tests import oracles
 
@@ -101,18 +102,40 @@ def test_a_multiplet_at_the_very_top_of_the_spectrum_is_allowed_for():
     assert assert_right(cirqcool.Experiment(hamiltonian=chain, **tables)).warnings == []
 
 
-def test_a_ground_level_that_no_state_showed_is_found_in_the_trace(monkeypatch):
-    monkeypatch.setattr(ThermalSystem, "_lowest_trial", -5.0)
-    result = cirqcool.run(cirqcool.Experiment(**POLARISED, cooling={"shots": 10**8}))
-    assert any("missed a lower level" in warning for warning in result.warnings)
-    assert result.thermal == []
+@pytest.mark.parametrize("low", [-7.0, -3.0])
+def test_a_ground_level_that_no_state_showed_is_found_in_the_trace(monkeypatch, low):
+    monkeypatch.setattr(ThermalSystem, "cooled_low", lambda *_: low)
+    result = assert_right(cirqcool.Experiment(**POLARISED, cooling={"shots": 10**7}))
+    assert -9.5 < result.parameters["lower_end"] < -8
+    assert any("show a level under" in note for note in result.notes)
 
 
-def test_the_fourier_series_follows_the_boltzmann_factor():
-    times = 0.3 * np.arange(30)
-    series = boltzmann_series(1.0, (-5, 7), Density(16, 0, 2.5), times, np.full(30, 1e-4))
-    energies = np.linspace(-5, 7, 91)
+def test_exact_moments_narrow_the_bars_and_can_be_switched_off():
+    tables = {"state": "0101", "thermal": {"beta": 0.5}, "cooling": {"shots": 10**5}}
+    aided, alone = (
+        assert_right(cirqcool.Experiment(hamiltonian=ISING, mitigation=mitigation, **tables))
+        for mitigation in ({}, {"sum_rules": False})
+    )
+    assert (aided.parameters["highest_moment"], alone.parameters["highest_moment"]) == (4, 0)
+    assert aided.thermal[0].energy.error < alone.thermal[0].energy.error / 2
+
+
+def test_moments_are_those_of_the_matrices():
+    tables = {"state": "00000", "observables": {"o": "1.0 [Y0 X3] + 0.5 [X2] + 0.3 [X1 X2]"}}
+    problem = cirqcool.Experiment(hamiltonian=COMPLEX, cooling={"tau": 1}, **tables).problem()
+    terms, indices = problem.observables["o"], np.array([0, 7, 18, 31])
+    found = basis_moments(terms, problem.hamiltonian, indices[:, None] >> np.arange(5)[::-1] & 1, 5)
+    for power, moments in enumerate(found.T):
+        matrix = np.linalg.matrix_power(oracles.matrix(problem.hamiltonian, 5), power)
+        assert moments == pytest.approx((oracles.matrix(terms, 5) @ matrix)[indices, indices].real)
+
+
+@pytest.mark.parametrize("moments", [0, 5])
+def test_the_fourier_series_follows_the_boltzmann_factor(moments):
+    times, energies = 0.3 * np.arange(30), np.linspace(-5, 7, 91)
+    series = TraceModel((-5, 7), Density(16, 0, 2.5), times, np.full(30, 1e-4), moments).series(1.0)
     fitted = (series.coefficients @ np.exp(-1j * np.outer(times, energies))).real
+    fitted += series.polynomial @ (energies / 2.5) ** np.arange(moments)[:, None]
     wanted = (energies + 5) ** np.arange(3)[:, None] * np.exp(-(energies + 5))
     assert abs(fitted - wanted).max() < 1e-3
 
@@ -136,7 +159,7 @@ def test_plan_names_the_largest_beta_in_reach():
         tables = {"state": "0" * sites, "thermal": {"beta": 2.0}, "cooling": cooling}
         return cirqcool.Experiment(hamiltonian=ISING | {"sites": sites}, **tables)
 
-    warnings = cirqcool.plan(ring(6, accuracy=0.02, shots=10**6)).to_dict()["warnings"]
+    warnings = cirqcool.plan(ring(6, accuracy=0.02, shots=10**5)).to_dict()["warnings"]
     assert any("The largest β in reach is about 0." in warning for warning in warnings)
     with pytest.raises(cirqcool.InputError, match="β = 2 is out of reach"):
         cirqcool.plan(ring(40, accuracy=0.02)).to_dict()

@@ -1,0 +1,60 @@
+"""The measured Tr U(t) = Σ_s u_s·⟨s|U(t)|s⟩: its errors, and where its spectrum ends."""
+
+import dataclasses
+
+import numpy as np
+
+from cirqcool.cooling.boltzmann import TraceModel
+from cirqcool.estimator import constants
+from cirqcool.estimator.amplitudes import Amplitudes
+from cirqcool.estimator.thermal_settings import ThermalSettings
+
+
+def time_index(amplitudes: Amplitudes, settings: ThermalSettings) -> np.ndarray:
+    """Each circuit's place j among the times of the series."""
+    return np.round(amplitudes.elapsed / settings.spacing).astype(int)
+
+
+def trace_model(identity: Amplitudes, settings: ThermalSettings, step: float) -> TraceModel:
+    """The times and the errors of the trace at one Trotter step."""
+    index, weight = time_index(identity, settings), abs(_factors(identity, settings, step))
+    of_shots = np.bincount(index, weight**2 * identity.variance) / 2  # real and imaginary
+    harm = constants.CORRECTION_DOUBT * identity.exposure * identity.mean
+    of_noise = np.bincount(index, (weight * harm) ** 2)
+    noise = np.sqrt(of_shots + of_noise) + settings.density.dimension / constants.EXACT_SHOTS
+    noise[np.bincount(index, weight) == 0] = constants.EXACT_SHOTS * noise.max()  # not run
+    times = settings.spacing * np.arange(len(noise))
+    moments = len(settings.moments[0]) if settings.moments else 0
+    return TraceModel((settings.low, settings.bounds[1]), settings.density, times, noise, moments)
+
+
+def lower_end(identity: Amplitudes, settings: ThermalSettings) -> float:
+    """The planned lower end, or one under the levels that the trace shows below it.
+
+    The Fourier series is wrong below its lower end, so a level that cooling and the trial states
+    have missed would get too little weight. But the trace holds every level, whatever its sector.
+    The most significant one outside the interval is taken in, until none is left.
+    """
+    floor, _ = settings.bounds
+    temperature = 1 / max(*settings.betas, 1 / settings.density.spread)
+    for step in settings.stepping.steps:
+        model = trace_model(identity, settings, step)
+        traces = np.zeros(len(model.times), dtype=complex)
+        terms = _factors(identity, settings, step) * identity.mean
+        np.add.at(traces, time_index(identity, settings), terms)
+        resolution = 1 / (constants.LEVEL_TRIALS * max(model.times[-1], settings.spacing))
+        while len(energies := np.arange(floor, settings.low, resolution)):
+            significances = model.significances(energies, traces)
+            if significances.max() < constants.MISSED_LEVEL_SIGNIFICANCE:
+                break
+            level = energies[significances.argmax()]
+            low = max(level - constants.MISSED_LEVEL_MARGIN * temperature, floor)
+            settings = dataclasses.replace(settings, low=float(low))
+            model = trace_model(identity, settings, step)
+    return settings.low
+
+
+def _factors(identity: Amplitudes, settings: ThermalSettings, step: float) -> np.ndarray:
+    """What takes each mean to its part of the trace at this step."""
+    states = np.array(settings.weights)[identity.ket]
+    return np.where(identity.at(step), identity.factor * states, 0)
