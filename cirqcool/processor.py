@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cirq
 import cirq_google
@@ -31,14 +31,23 @@ _ONE_QUBIT_NS = 25.0
 _TWO_QUBIT_NS = {cirq.CZ: 42.0, cirq.SQRT_ISWAP: 32.0, cirq_google.SYC: 12.0}
 _MEASUREMENT_NS = 4000.0
 
+#: With the loss L, of which C is coherent, a level's error goes as √(L² + K·C²). An hour's twirls
+#: for some million shots give K ≈ 15, so at C = L/10 one more of C costs K·C/L times one of L.
+_SCATTER_COST = 1.5
+
 
 @dataclass(frozen=True, eq=False)
 class Processor:
-    """A device, and its calibration if it has one."""
+    """A device, and its calibration if it has one.
+
+    `few_twirls` says that each circuit runs as a limited number of twirled instances, which makes
+    a pair's coherent error dearer than its other errors.
+    """
 
     name: str
     device: cirq_google.GridDevice
     calibration: cirq_google.GoogleNoiseProperties | None = None
+    few_twirls: bool = False
 
     @staticmethod
     @functools.cache
@@ -80,6 +89,34 @@ class Processor:
             if key.gate_type is type(gate)
         }
 
+    def coherent_errors(self, gate: cirq.Gate) -> dict[tuple[cirq.Qid, ...], float]:
+        """The infidelity 1 − |tr E/4|² of each pair's published coherent error E."""
+        errors = self.calibration.fsim_errors if self.calibration else {}
+        return {
+            key.qubits: _infidelity(error)
+            for key, error in errors.items()
+            if key.gate_type is type(gate)
+        }
+
+    def pair_costs(self, gate: cirq.Gate) -> dict[tuple[cirq.Qid, ...], float]:
+        """What a gate on each pair costs an estimate, in units of a Pauli error.
+
+        Twirled, a coherent error damps the signal like any other. With few twirls it also makes
+        them scatter. Only CZ is left to its twirls: other gates are compiled for their angles.
+        """
+        errors = self.pair_errors(gate)
+        if not self.few_twirls or gate != cirq.CZ:
+            return errors
+        coherent = self.coherent_errors(gate)
+        return {
+            pair: error + _SCATTER_COST * coherent.get(pair, 0.0) for pair, error in errors.items()
+        }
+
+    @functools.cached_property
+    def with_few_twirls(self) -> Processor:
+        """The same chip, as it is for a run that loads each of its twirls."""
+        return replace(self, few_twirls=True)
+
     def couplers(self, gate: cirq.Gate) -> nx.Graph:
         """The qubits, joined where a two-qubit gate works.
 
@@ -106,6 +143,11 @@ class Processor:
 def fsim_angles(gate: cirq.PhasedFSimGate) -> np.ndarray:
     """The five angles, in the order in which `cirq.PhasedFSimGate` takes them."""
     return np.array([gate.theta, gate.zeta, gate.chi, gate.gamma, gate.phi], dtype=float)
+
+
+@functools.cache
+def _infidelity(error: cirq.Gate) -> float:
+    return float(1 - abs(np.trace(cirq.unitary(error)) / 4) ** 2)
 
 
 def gate_times_ns(processor: Processor | None, gate: cirq.Gate) -> tuple[float, float]:

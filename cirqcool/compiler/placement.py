@@ -127,7 +127,7 @@ def _costs(
     sites: list[cirq.Qid], gate: cirq.Gate, processor: Processor
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The distance and the error of a gate between any two sites, and each site's own error."""
-    errors = processor.pair_errors(gate)
+    errors = processor.pair_costs(gate)
     graph = nx.Graph(processor.couplers(gate).subgraph(sites))
     for a, b in graph.edges:
         graph[a][b]["error"] = errors.get((a, b), 0.0) + _TINY

@@ -51,12 +51,15 @@ def chosen_design(setup: Setup) -> Design:
     # Only a reference state allows verification, which is worth more than a few gates.
     if setup.noisy and control == "auto" and find_reference(setup.problem):
         control = "reference"
+    chip = setup.processor
+    if chip and setup.mitigation.twirling and (setup.on_hardware or setup.sampled):
+        chip = chip.with_few_twirls
     design = compiler.design(
         setup.problem,
         gateset=circuit.gateset,
         control=control,
         order=_USUAL_ORDER if circuit.order is None else circuit.order,
-        processor=setup.processor,
+        processor=chip,
         qubits=[cirq.GridQubit(*qubit) for qubit in circuit.qubits] if circuit.qubits else None,
         dedicated_ancilla=dedicated,
     )
@@ -69,7 +72,7 @@ def chosen_design(setup: Setup) -> Design:
             order=circuit.order is None and energies_alone,
             dedicated_ancilla=dedicated,
         )
-        design = _best(setup, list(alternatives(design, setup.processor, freedom)))
+        design = _best(setup, list(alternatives(design, chip, freedom)))
     trust = coherence.trust(options, setup.processor, design, real=setup.on_hardware)
     methods = coherence.methods(options, design, trust, twirling=setup.mitigation.twirling)
     if trust.ideal and methods == ["nominal"]:
