@@ -5,7 +5,7 @@ import cirq_google
 import numpy as np
 import pytest
 
-from cirqcool.estimator.twirl_groups import variance_of_means
+from cirqcool.estimator.twirl_groups import excess, variance_of_means
 from cirqcool.twirling import GROUP, balanced_choices
 from tests.backends.engine import stages
 
@@ -61,3 +61,12 @@ def test_the_variance_is_that_among_groups_and_not_among_instances():
     values = cancelling + np.repeat(rng.normal(size=(groups, circuits)), GROUP, axis=0)
     found = variance_of_means(np.ones_like(values), values) * groups
     assert abs(found.mean() - 1) < 4 * np.sqrt(2 / (groups - 1) / circuits)
+
+
+@pytest.mark.parametrize("scatter", [0.0, 0.5])
+def test_rough_variances_do_not_overstate_a_sum(scatter):
+    rng, circuits = np.random.default_rng(0), 5000
+    among = (1 + scatter) * rng.chisquare(1, circuits)  # as two groups would give them
+    added = excess(among, np.ones(circuits), np.full(circuits, 100))
+    assert added.min() >= 0
+    assert abs(added.mean() - scatter) < 4 * (1 + scatter) * np.sqrt(2 / circuits)

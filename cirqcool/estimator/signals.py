@@ -8,7 +8,7 @@ import numpy as np
 
 from cirqcool.counts import Counts, Meaning, Record
 from cirqcool.estimator import constants
-from cirqcool.estimator.twirl_groups import by_group, variance_of_means
+from cirqcool.estimator.twirl_groups import by_group, excess, variance_of_means
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +55,7 @@ class Signal:
         """
         variance = self._of_shots
         if self.among_twirls is not None:
-            variance = np.maximum(variance, self.among_twirls)
+            variance = variance + excess(self.among_twirls, variance, self.count)
         if self.record.chance is not None:
             variance = variance + (1 - self.record.chance) * (self.mean**2 - variance).clip(min=0)
         return variance

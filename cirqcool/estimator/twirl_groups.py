@@ -27,6 +27,25 @@ def variance_of_means(shots: np.ndarray, totals: np.ndarray) -> np.ndarray:
     return np.where(several, _among(by_group(shots), by_group(totals)), _among(shots, totals))
 
 
+def excess(among: np.ndarray, of_shots: np.ndarray, count: np.ndarray) -> np.ndarray:
+    """What the twirls add to the variance of each mean.
+
+    A few groups give a rough variance, which is as often too low as too high. Taking the larger of
+    it and that of the shots would overstate a sum's variance by up to a half. So the excesses are
+    scaled down by the shortfalls, as both count in a sum whose weights follow the shots.
+
+    Args:
+        among: each mean's variance from the scatter among its groups.
+        of_shots: that from its shots alone.
+        count: its shots.
+    """
+    difference, weights = among - of_shots, count.astype(float) ** 2
+    net, above = weights @ difference, difference.clip(min=0)
+    if net <= 0:
+        return np.zeros(len(count))
+    return above * net / (weights @ above)
+
+
 def _among(shots: np.ndarray, totals: np.ndarray) -> np.ndarray:
     """B/(B − 1)·Σ (x_b − n_b·mean)²/n², for B batches of n_b shots with the sums x_b, n in all."""
     count, batches = shots.sum(axis=0), np.count_nonzero(shots, axis=0)
