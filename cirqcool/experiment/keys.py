@@ -232,7 +232,7 @@ class MitigationKeys(TypedDict, total=False):
     twirling: bool
     """Turn coherent errors into random ones, with random Pauli gates."""
     twirls: int
-    """The number of random instances of each circuit."""
+    """The random instances of each circuit. Left out, hardware gets as many as each is worth."""
     verification: bool
     """Reject the shots whose system qubits show an error."""
     readout: bool

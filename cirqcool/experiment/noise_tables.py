@@ -59,3 +59,13 @@ class MitigationTable(Table):
     decoupling: bool | None = None
     sum_rules: bool | None = None
     drift: Annotated[Real, Field(ge=0, le=10)] = DRIFT
+
+    @property
+    def given_twirls(self) -> int | None:
+        """The number of twirls if the user has given one, even if it is the default."""
+        return self.twirls if "twirls" in self.model_fields_set else None
+
+    def changed(self, *keys: str) -> list[str]:
+        """Left out, `twirls` lets the planner choose for hardware. So any value is a change."""
+        changed = set(super().changed(*keys)) | (self.model_fields_set & {"twirls"})
+        return [key for key in keys if key in changed]

@@ -379,14 +379,18 @@ CHOSEN_SHOTS_TIME = 0.2
 DEEPEST_MOMENTS = 1200
 #: Rounding shots to whole sweeps moves the time a little, so a stage aims this much under.
 TIME_RESERVE = 1.01
-#: Twirls are added until their scatter is this part of the shots' variance: 22% on the error.
-AIMED_SCATTER = 0.5
-#: Within a budget that the user has set, they are added until it is this part: 5% on the error.
-AIMED_SCATTER_IN_BUDGET = 0.1
+#: Twirls are added until their scatter is this part of the shots' variance: 7% on the error.
+AIMED_SCATTER = 0.15
+#: Within a budget that the user has set, they are added until it is this part: 2% on the error.
+AIMED_SCATTER_IN_BUDGET = 0.05
 #: No circuit has more twirls than this. Its counts are stored for each.
 MOST_TWIRLS = 1024
 #: κ. Explicit twirls on Willow's model gave 0.1 to 0.3 for spin chains and for H₂.
 TWIRL_SCATTER = 0.2
+#: κ₁. They gave about 0.3 for a ring of spins, and next to nothing for a state near an eigenstate.
+FIRST_ORDER_SCATTER = 0.3
+#: The shots of a series lie as if on this many equal circuits: 1/Σw² is 25 to 50.
+TELLING_CIRCUITS = 35
 #: The coherent part of the errors where a calibration does not state it. On the best pairs of
 #: Willow's model it is a quarter to two thirds.
 COHERENT_SHARE = 0.35

@@ -17,6 +17,7 @@ from cirqcool.planning import time_budget
 from cirqcool.planning.loading import Circuits, Loading, in_whole_sweeps
 from cirqcool.planning.recipe import Recipe, Task
 from cirqcool.planning.run_setup import Setup
+from cirqcool.twirling import GROUP
 
 #: The calibration has only two circuits, so this share makes its error small beside the rest.
 _READOUT_SHARE = 0.02
@@ -102,9 +103,9 @@ class Stage:
         if len(budgets) > 1:
             shots = shots - self.allocation(budgets[-2])[0]
         twirls = np.zeros(len(shots), dtype=int)
-        if for_machine and self._chooses_twirls:
+        if (balanced := self._balanced_twirls(shots, for_machine=for_machine)) is not None:
             drawn = shots
-            shots, twirls = in_whole_sweeps(shots, self._loading(int(shots.sum())).twirls)
+            shots, twirls = in_whole_sweeps(shots, balanced)
             if self._independent and len(budgets) == 1:  # the draws still set the weights
                 expected = expected * shots / np.maximum(drawn, 1)
         elif not (self.setup.options.backend.shot_noise or self._independent):
@@ -126,6 +127,15 @@ class Stage:
             chance = self._loading(self.recipe.shots).chance[own] if self._budgeted else None
             orders.append(Order(request, meaning, times, expected[own], self._independent, chance))
         return orders
+
+    def _balanced_twirls(self, shots: np.ndarray, *, for_machine: bool) -> np.ndarray | None:
+        """Each circuit's twirls, if they run one by one and in balanced groups."""
+        setup = self.setup
+        if for_machine and time_budget.chooses_twirls(setup):
+            return self._loading(int(shots.sum())).twirls
+        if for_machine and setup.options.mitigation.twirls % GROUP == 0:
+            return np.concatenate([np.full(len(t.rows), t.test.family.twirls) for t in self.tasks])
+        return None
 
     def _loading(self, shots: int) -> Loading:
         """The circuits and the twirls that a processor loads for so many shots."""
@@ -150,11 +160,6 @@ class Stage:
     @property
     def _budgeted(self) -> bool:
         return self.setup.options.backend.processor_minutes is not None
-
-    @property
-    def _chooses_twirls(self) -> bool:
-        """A number of twirls that the user gives stands, unless it has to fit a budget too."""
-        return self._budgeted or not self.setup.options.mitigation.changed("twirls")
 
     @property
     def _independent(self) -> bool:

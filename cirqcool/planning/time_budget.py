@@ -54,6 +54,12 @@ def afforded(setup: Setup, recipe: AnyRecipe, spent: float) -> AnyRecipe:
     return dataclasses.replace(recipe, shots=min(recipe.shots, most))
 
 
+def chooses_twirls(setup: Setup) -> bool:
+    """A number of twirls that the user gives stands, unless it has to fit a budget too."""
+    options = setup.options
+    return options.backend.processor_minutes is not None or options.mitigation.given_twirls is None
+
+
 def aimed_scatter(setup: Setup) -> float:
     """The variance from twirls, over that from shots, under which no more time is spent."""
     if setup.options.backend.processor_minutes is None:
@@ -66,13 +72,18 @@ def affordable_shots(setup: Setup) -> float:
     return _shots_in(setup, seconds_left(setup, 0, 0.0))
 
 
-def shots_per_second(setup: Setup) -> float:
-    """The most shots that are expected for each second of the run's processor time."""
+def expected_shots(setup: Setup) -> float:
+    """The most shots that the run is expected to take."""
     minutes, shots = setup.options.backend.processor_minutes, setup.options.cooling.shots
     if minutes is None and shots is None:
-        return 1 / constants.UNASKED_SECONDS_PER_SHOT
+        return constants.UNASKED_SECONDS / constants.UNASKED_SECONDS_PER_SHOT
     most = affordable_shots(setup)
-    return (most if shots is None else min(shots, most)) / seconds_left(setup, 0, 0.0)
+    return most if shots is None else min(shots, most)
+
+
+def shots_per_second(setup: Setup) -> float:
+    """Those shots, for each second of the run's processor time."""
+    return expected_shots(setup) / seconds_left(setup, 0, 0.0)
 
 
 def _stage_share(setup: Setup, recipe: Recipe) -> float:

@@ -3,28 +3,35 @@
 A simulator averages over all twirls. Hardware runs a few, each with coherent errors of its own.
 Balanced groups cancel those at first order (`cirqcool.twirling`). The second order gives the mean
 of T instances the variance v/T, with v = κ·C²·exp(−2L). Here C is the sum of the gates' coherent
-infidelities, and exp(−L) is the signal that all errors leave.
+infidelities, and exp(−L) is the signal that all errors leave. Instances that are not balanced have
+the first order too, which adds κ₁·C·exp(−2L) to v.
 """
 
 import math
 from typing import NamedTuple
 
-import cirq
 import numpy as np
-from cirq.devices.noise_utils import OpIdentifier
 
 from cirqcool.backends.engine import runtime
 from cirqcool.family import Family, Piece
 from cirqcool.planning import constants, time_budget
 from cirqcool.planning.run_setup import Setup
+from cirqcool.twirling import GROUP
 
 _LEAST_SURVIVAL = 1e-30  # keeps a logarithm finite
 
 
 class Scatter(NamedTuple):
-    """For each circuit of a family, the variance v of an instance, and its signal's mean square."""
+    """The forecast for each circuit of a family.
+
+    Attributes:
+        variance: v, for an instance in a balanced group.
+        first_order: what the balance cancels.
+        signal: the mean square of the signal.
+    """
 
     variance: np.ndarray
+    first_order: np.ndarray
     signal: np.ndarray
 
 
@@ -36,8 +43,12 @@ def scatter(setup: Setup, family: Family, rows: np.ndarray) -> Scatter:
         for piece, loss in zip(family.pieces, losses, strict=True)
     ]
     left = np.exp(-2 * family.total(rows, losses))
-    variance = constants.TWIRL_SCATTER * family.total(rows, coherent) ** 2 * left
-    return Scatter(variance, constants.MEAN_SQUARE_SIGNAL * left)
+    whole = family.total(rows, coherent)
+    return Scatter(
+        variance=constants.TWIRL_SCATTER * whole**2 * left,
+        first_order=constants.FIRST_ORDER_SCATTER * whole * left,
+        signal=constants.MEAN_SQUARE_SIGNAL * left,
+    )
 
 
 def shot_variance(*, verified: bool) -> float:
@@ -49,7 +60,8 @@ def inflation(setup: Setup, family: Family, most_steps: float) -> float:
     """The factor by which hardware's twirls are expected to raise the variance of a shot.
 
     With n shots for each instance, it is 1 + n·v/σ². That is taken for the circuit that has lost
-    1/e of its signal, where a series tells most, or for the longest allowed.
+    1/e of its signal, where a series tells most, or for the longest allowed. The processor's time
+    sets n, unless the user's number of twirls makes it larger.
 
     Args:
         setup: the run. On a simulator the factor is 1.
@@ -61,11 +73,20 @@ def inflation(setup: Setup, family: Family, most_steps: float) -> float:
     loss = _loss(setup, family, family.step)
     steps = min(most_steps, constants.TYPICAL_LOSS / loss) if loss > 0 else 1
     row = np.array([[max(round(steps), 1), 0, 0]])
-    load = runtime.load_seconds(len(family.qubits), family.depth(row))
-    shots_each = time_budget.shots_per_second(setup) * load / runtime.POINTS_PER_LOAD
-    per_shot = shot_variance(verified=bool(family.verified))
-    excess = shots_each * scatter(setup, family, row).variance / per_shot
-    return 1 + max(excess.item(), time_budget.aimed_scatter(setup))
+    forecast, per_shot = scatter(setup, family, row), shot_variance(verified=bool(family.verified))
+    excesses = []
+    if time_budget.chooses_twirls(setup):
+        load = runtime.load_seconds(len(family.qubits), family.depth(row))
+        shots_each = time_budget.shots_per_second(setup) * load / runtime.POINTS_PER_LOAD
+        excesses += [(shots_each * forecast.variance).item() / per_shot]
+        excesses += [time_budget.aimed_scatter(setup)]
+    if (twirls := setup.options.mitigation.given_twirls) is not None:
+        variance = forecast.variance
+        if twirls % GROUP != 0 and not time_budget.chooses_twirls(setup):
+            variance = variance + forecast.first_order
+        shots_each = time_budget.expected_shots(setup) / (constants.TELLING_CIRCUITS * twirls)
+        excesses += [(shots_each * variance).item() / per_shot]
+    return 1 + max(excesses)
 
 
 def _loss(setup: Setup, family: Family, piece: Piece | None) -> float:
@@ -73,17 +94,9 @@ def _loss(setup: Setup, family: Family, piece: Piece | None) -> float:
 
 
 def _coherent_loss(setup: Setup, family: Family, piece: Piece | None, loss: float) -> float:
-    """C for one piece: from the published angle errors, or else a typical share of its loss.
-
-    A two-qubit error U has the infidelity 1 − |tr U/4|².
-    """
-    known = setup.processor.calibration if setup.processor else None
-    if piece is None or known is None or not known.fsim_errors:
+    """C for one piece: from the published angle errors, or else a typical share of its loss."""
+    published = setup.processor.coherent_errors(family.gate) if setup.processor else {}
+    if piece is None or not published:
         return constants.COHERENT_SHARE * loss
-    pairs = [pair for layer in piece.pairs for pair in layer]
-    total = 0.0
-    for a, b in set(pairs):
-        key = OpIdentifier(type(family.gate), family.qubits[a], family.qubits[b])
-        if (error := known.fsim_errors.get(key)) is not None:
-            total += pairs.count((a, b)) * (1 - abs(np.trace(cirq.unitary(error)) / 4) ** 2)
-    return total
+    pairs = ((family.qubits[a], family.qubits[b]) for layer in piece.pairs for a, b in layer)
+    return sum(published.get(pair, 0.0) for pair in pairs)

@@ -24,7 +24,7 @@ from cirqcool.runs.problem_identity import nearly_equal, problem_difference
 
 FORMAT = 2
 #: Values that earlier releases did not store, as they were the defaults then.
-_FORMER_DEFAULTS = {"circuit.order": 2}
+_FORMER_DEFAULTS = {"circuit.order": 2, "mitigation.twirls": 32}
 _LIBRARIES = ("cirqcool", "cirq-core", "cirq-google", "qsimcirq", "openfermion", "numpy", "scipy")
 
 

@@ -1,5 +1,6 @@
 """Processor time: what plans and results say of it, and runs that keep to a budget."""
 
+import cirq
 import numpy as np
 import pytest
 from hypothesis import given
@@ -11,6 +12,9 @@ from cirqcool.backends.engine import jobs
 from cirqcool.counts import Counts, Meaning, Record
 from cirqcool.estimator.signals import signal, weighted_sum
 from cirqcool.planning.loading import in_whole_sweeps
+from cirqcool.planning.run_setup import Setup
+from cirqcool.processor import Processor
+from cirqcool.runs.manifest import Manifest
 from cirqcool.runs.store import Folder
 from cirqcool.runs.stored_result import stored_records
 from tests.oracles import RING4, WILLOW, ring
@@ -39,8 +43,13 @@ def test_the_forecast_has_the_scatter_among_twirls():
     def expected(**tables):
         return cirqcool.plan(ring(cooling=COOLING, **tables)).to_dict()["expected_error"]
 
-    tight, ample = (expected(backend=MACHINE | {"processor_minutes": m}) for m in (10, 1000))
-    assert expected(**WILLOW) < ample < 1.25 * expected(**WILLOW) < tight
+    machine = {"backend": MACHINE, "circuit": {"qubits": [[5, 4], [6, 4], [6, 3], [5, 3]]}}
+    averaged = expected(**machine | WILLOW)
+    tight, ample = (
+        expected(**machine | {"backend": MACHINE | {"processor_minutes": m}}) for m in (10, 1000)
+    )
+    assert averaged < ample < 1.25 * averaged < tight
+    assert expected(**machine, mitigation={"twirls": 8}) > 1.5 * averaged
 
 
 def test_without_a_processor_there_is_no_time():
@@ -52,6 +61,32 @@ def test_without_a_processor_there_is_no_time():
 def test_twirls_that_the_user_gives_stand():
     plan = cirqcool.plan(ring(cooling={"tau": 0.5}, backend=MACHINE, mitigation={"twirls": 6}))
     assert len(plan._orders[0].request.instance_shots) == 6
+
+
+def test_the_default_number_of_twirls_stands_once_it_is_given():
+    unstated = ring(cooling={"tau": 0.5}, backend=MACHINE)
+    given = unstated.updated({"mitigation.twirls": 32})
+    assert unstated.mitigation.twirls == 32
+    assert len(set(cirqcool.plan(unstated)._orders[0].request.twirls)) > 1
+    request = cirqcool.plan(given)._orders[0].request
+    assert set(request.twirls[request.shots >= 64]) == {32}
+    earlier, now = (Manifest.new(e, e.problem(), None) for e in (unstated, given))
+    assert now.restored_options().mitigation.given_twirls == 32
+    assert earlier.restored_options().mitigation.given_twirls is None
+    assert earlier.difference(now) is None  # an earlier release did not store a 32
+
+
+def test_few_twirls_keep_off_the_pairs_with_large_coherent_errors():
+    willow = Processor.named("willow_pink")
+
+    def errors(table, **tables):
+        experiment = ring(cooling={"tau": 0.5}, **tables)
+        qubits = set(Setup(experiment, experiment.problem(), willow).design.layout.qubits)
+        return sum(error for pair, error in table(cirq.CZ).items() if qubits >= set(pair))
+
+    coherent, whole = willow.coherent_errors, willow.pair_errors
+    assert errors(coherent, backend=MACHINE) < errors(coherent, **WILLOW) / 2
+    assert errors(whole, backend=MACHINE) < 1.2 * errors(whole, **WILLOW)
 
 
 def test_a_run_keeps_a_budget_by_leaving_circuits_out(tmp_path):
