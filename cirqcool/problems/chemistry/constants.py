@@ -34,6 +34,10 @@ SUMMARY_DECIMALS = 3
 #: A determinant is converged if no orbital gradient exceeds this. Programs stop at 10⁻⁴ or
 #: below, and moving one pair to the wrong orbital typically gives 10⁻² or more.
 CONVERGED_GRADIENT = 1e-3
+#: Determinants' costs are compared to this many decimals, so that rounding breaks no tie.
+COST_DECIMALS = 8
+#: Orbitals are ordered by their energies or occupations to this many, for the same reason.
+ORDER_DECIMALS = 6
 #: Two spin orbitals of one spatial orbital have a Coulomb integral of at least this share of
 #: their own (1 if restricted), and an exchange integral of at most this share of that (0 if
 #: collinear). Spatial orbitals with so alike densities have 0.02 or more.

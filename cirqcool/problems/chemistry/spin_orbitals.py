@@ -6,20 +6,23 @@ import numpy as np
 
 from cirqcool.errors import InputError
 from cirqcool.problems.chemistry.constants import (
-    CONVERGED_GRADIENT,
     MAX_ACTIVE_ORBITALS,
     SYMMETRY_TOLERANCE,
     TWIN_COULOMB,
     TWIN_EXCHANGE,
 )
-from cirqcool.problems.chemistry.determinants import MeanField, descend, direct_and_exchange
+from cirqcool.problems.chemistry.determinants import determinant_notes
 from cirqcool.problems.chemistry.integrals import Integrals, filling, ladder_terms
+from cirqcool.problems.chemistry.mean_field import MeanField, Search
 from cirqcool.problems.operator import HARTREE_FOCK, UNCONVERGED, Operator
 
 
 @dataclass(frozen=True)
 class SpinIntegrals:
-    """A Hamiltonian over spin orbitals, with (pq|rs) in chemists' order. `spin` is N↑ − N↓."""
+    """A Hamiltonian over spin orbitals, with (pq|rs) in chemists' order.
+
+    `spin` is N↑ − N↓, and `energies` are those of the orbitals, if the source gives them.
+    """
 
     constant: float
     one_body: np.ndarray
@@ -27,10 +30,15 @@ class SpinIntegrals:
     electrons: int
     spin: int
     notes: tuple[str, ...] = ()
+    energies: np.ndarray | None = None
 
     def reordered(self, order: np.ndarray) -> "SpinIntegrals":
-        one_body = self.one_body[np.ix_(order, order)]
-        return replace(self, one_body=one_body, two_body=self.two_body[np.ix_(*[order] * 4)])
+        return replace(
+            self,
+            one_body=self.one_body[np.ix_(order, order)],
+            two_body=self.two_body[np.ix_(order, order, order, order)],
+            energies=None if self.energies is None else self.energies[order],
+        )
 
     @property
     def spins_alternate(self) -> bool:
@@ -76,10 +84,10 @@ def restricted(integrals: SpinIntegrals) -> Integrals | None:
     )
 
 
-def spin_orbital_hamiltonian(integrals: SpinIntegrals) -> Operator:
-    """H with one mode for each spin orbital, and the determinant that fills the first of them.
+def spin_orbital_hamiltonian(integrals: SpinIntegrals, *, by_symmetry: bool) -> Operator:
+    """H with one mode for each spin orbital, and the determinant that they were made for.
 
-    If that determinant is not the converged one, electrons move while that lowers its energy.
+    `by_symmetry` says whether the source groups its orbitals by species.
     """
     n = len(integrals.one_body)
     if n > 2 * MAX_ACTIVE_ORBITALS:
@@ -87,18 +95,15 @@ def spin_orbital_hamiltonian(integrals: SpinIntegrals) -> Operator:
             f"At most {2 * MAX_ACTIVE_ORBITALS} spin orbitals can be mapped to qubits, and these "
             f"unrestricted integrals have {n}. Write the file again for an active space."
         )
-    spins, listed = _first_filled(integrals)
-    coulomb, exchange = direct_and_exchange(integrals.two_body)
-    field = MeanField(integrals.one_body, coulomb - exchange, spins)
-    filled = listed
-    if not _is_converged(field, listed):
-        filled = descend(listed, field.energy, spins)
+    spins, in_turn = _first_filled(integrals)
+    field = MeanField.unrestricted(integrals.one_body, integrals.two_body, spins)
+    search = Search(field, in_turn, spins)
+    filled, converged = search.made_for(integrals.energies, by_symmetry)
     notes = [
         f"The integrals are unrestricted: each of the {n} modes is a spin orbital of its own, and "
-        f"{integrals.electrons} hold an electron. Energies include the core and the nuclei."
+        f"{integrals.electrons} hold an electron. Energies include the core and the nuclei.",
+        *determinant_notes(search, filled, converged),
     ]
-    if not np.array_equal(filled, listed):
-        notes.append("The first orbitals are not the filled ones, so a lower determinant is used.")
     return Operator(
         ladder_terms(integrals.constant, integrals.one_body, integrals.two_body),
         n,
@@ -106,14 +111,10 @@ def spin_orbital_hamiltonian(integrals: SpinIntegrals) -> Operator:
         fixed=True,
         unrestricted=True,
         occupations=tuple(filled.tolist()),
-        determinant=HARTREE_FOCK if _is_converged(field, filled) else UNCONVERGED,
+        determinant=HARTREE_FOCK if converged else UNCONVERGED,
         energy_unit="Ha",
         notes=(*integrals.notes, *notes),
     )
-
-
-def _is_converged(field: MeanField, filled: np.ndarray) -> bool:
-    return field.fills_lowest(filled) and np.abs(field.gradient(filled)).max() < CONVERGED_GRADIENT
 
 
 def _first_filled(integrals: SpinIntegrals) -> tuple[np.ndarray, np.ndarray]:

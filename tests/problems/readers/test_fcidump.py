@@ -268,3 +268,31 @@ def test_momenta_that_only_label_real_orbitals_change_nothing(ground):
 def test_lithium_hydride_over_spin_orbitals(build):
     problem = build(file=FILES / "lih-spin-orbitals.fcidump")
     assert exact_levels(problem)[0].energy == pytest.approx(-7.862214, abs=1e-6)
+
+
+@pytest.mark.parametrize("with_energies", [False, True])
+def test_an_unrestricted_determinant_is_found_among_orbitals_sorted_by_symmetry(
+    build, tmp_path, with_energies
+):
+    """Psi4's layout, for a stretched O₂ in which other determinants lie lower."""
+    pyscf = pytest.importorskip("pyscf")
+    molecule = pyscf.M(atom="O 0 0 0; O 0 0 2", spin=2, symmetry="D2h", verbose=0)
+    field = molecule.UHF().run(conv_tol=1e-11)
+    species = np.array([orbitals.orbsym for orbitals in field.mo_coeff])
+    orders = np.argsort(species, kind="stable")
+    n = 2 * molecule.nao
+    orbitals, energies = np.zeros((molecule.nao, n)), np.zeros(n)
+    for spin, order in enumerate(orders):
+        orbitals[:, spin::2] = field.mo_coeff[spin][:, order]
+        energies[spin::2] = field.mo_energy[spin][order]
+    same_spin = np.equal.outer(np.arange(n) % 2, np.arange(n) % 2)
+    one_body = orbitals.T @ field.get_hcore() @ orbitals * same_spin
+    two_body = pyscf.ao2mo.restore(1, molecule.ao2mo(orbitals), n)
+    two_body *= np.multiply.outer(np.tril(same_spin), np.tril(same_spin))
+    labels = ",".join(map(str, np.sort(species[0]).repeat(2) + 1))
+    body = lines(two_body) + lines(one_body) + (lines(energies) if with_energies else "")
+    header = f"&FCI NORB={n},NELEC=16,MS2=2,UHF=.TRUE.,ORBSYM={labels} /"
+    (tmp_path / "h").write_text(f"{header}\n{body}{molecule.energy_nuc()} 0 0 0 0")
+    problem = build(file="h")
+    assert energy_moments(problem)[0] == pytest.approx(field.e_tot, abs=1e-8)
+    assert any("lower" in note and "another symmetry" in note for note in problem.notes)

@@ -50,8 +50,10 @@ def parse_fcidump(lines: Sequence[Line], source: str, space: ActiveSpace) -> Int
         constant = 0.0
         notes.append("The file has no line for the core energy, which is taken as 0.")
 
-    read = SpinIntegrals(constant, one_body, two_body, header.electrons, header.spin, tuple(notes))
     energies = _orbital_energies(entries.of_rank(1), n)
+    read = SpinIntegrals(
+        constant, one_body, two_body, header.electrons, header.spin, tuple(notes), energies
+    )
     if in_blocks or header.unrestricted or _holds_spin_orbitals(read, header):
         return _from_spin_orbitals(read, header, space)
     spatial = Integrals(
@@ -104,13 +106,14 @@ def _from_spin_orbitals(
     if header.unrestricted and not read.spins_alternate:
         raise _unknown_layout(header)
     if (spatial := spin_orbitals.restricted(read)) is not None:
-        return with_determinant(spatial, by_symmetry=header.by_symmetry)
+        energies = None if read.energies is None else read.energies[0::2]
+        return with_determinant(spatial, by_symmetry=header.by_symmetry, energies=energies)
     if space != WHOLE:
         raise InputError(
             f"{header.where}: an active space is cut from restricted orbitals, and these are "
             "unrestricted spin orbitals. Write the file again for the active space alone."
         )
-    return spin_orbitals.spin_orbital_hamiltonian(read)
+    return spin_orbitals.spin_orbital_hamiltonian(read, by_symmetry=header.by_symmetry)
 
 
 def _unknown_layout(header: Header) -> InputError:
