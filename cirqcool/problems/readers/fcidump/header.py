@@ -14,7 +14,8 @@ from cirqcool.problems.readers.text import Line, excerpt
 MAX_TITLE_LINES = 20
 
 _START = re.compile(r"\s*[&$]\s*FCI", re.IGNORECASE)
-_END = re.compile(r"([&$]\s*END|/|\s[&$])[\s;,]*$", re.IGNORECASE)
+#: Some programs put the headings of the columns after the closing mark, as in "/  i  a  j  b".
+_END = re.compile(r"([&$]\s*END|/|\s[&$])[\s;,]*$|(\s/|[&$]END)\s[A-Z\s]*$", re.IGNORECASE)
 #: A name, unless it is one of Fortran's truth values: .TRUE., T or F.
 _NAME = re.compile(r"(?<![\w.])(?!(?:T|F|TRUE|FALSE)\b)([A-Z]\w*)")
 
@@ -110,6 +111,11 @@ def require_readable(header: Header, space: ActiveSpace, source: str) -> None:
         raise InputError(
             f"{header.where}: the header marks the integrals as relativistic, in Kramers pairs, "
             "and these are not supported. Write every integral over spin orbitals, as Block2 does."
+        )
+    if header.flag("ST"):
+        raise InputError(
+            f"{header.where}: ST marks the integrals as similarity-transformed, or "
+            "transcorrelated, and those are not Hermitian. Write the file again without that."
         )
     if header.n_orbitals < 1:
         raise InputError(f"{header.where}: NORB must be at least 1. Correct the header.")
