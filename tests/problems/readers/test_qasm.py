@@ -55,6 +55,9 @@ def test_ordinary_files_prepare_their_state(build, tmp_path, text):
         "qubit[3] q; for int i in {0, 1, 2} { if (i == 0) h q[i]; else cx q[0], q[i]; }",
         "OPENQASM 3; h $0; cx $0, $1; cx $1, $2; bit b = measure $2;",
         "qubit[3] q; gate x a { h a; } x q[0]; cx q[0], q[1:];",
+        "qubit[3] q; for float t in {pi, -1/2*pi} { ry(t) q[0]; } cx q[0], q[1:];",
+        "qubit[3] q; int i = 1; h q[(i / 2) * 2]; if (3 / 2 == i) cx q[0], q[1:];",
+        "qubit[3] q; int i = 3; int k = i / 2 * 2; bool b = k; h q[k]; cx q[k], q[0:b];",
     ],
 )
 def test_every_way_to_write_it_gives_the_same_state(text):
@@ -125,3 +128,9 @@ PIECES = [*"();,[]{}@:-", "q", "q[0]", "q[1]", "h", "cx", "rx", "ctrl", "pow", "
 def test_any_text_is_read_or_refused_without_a_crash(header, pieces):
     with contextlib.suppress(InputError):
         assert cirq.has_unitary(parse_qasm(f"{header}{' '.join(pieces)};", "f").circuit)
+
+
+@pytest.mark.parametrize("use", ["bit c = f(q[0]);", "bit[2] c; c[0] = !f(q[0]);"])
+def test_a_subroutine_is_refused_even_where_its_value_is_not_needed(use):
+    with pytest.raises(InputError, match="a call of f is not supported"):
+        state(NEW + "def f(qubit a) -> bit { x a; return measure a; }" + use)

@@ -15,7 +15,8 @@ from cirqcool.problems.readers.qasm.expressions import (
     QasmError,
     UnknownValue,
     as_type,
-    evaluate,
+    holds,
+    require_no_subroutine,
     whole_number,
 )
 from cirqcool.problems.readers.qasm.registers import Operand, as_list, numbers, operand
@@ -85,9 +86,7 @@ class _Program:
             case ast.ClassicalAssignment():
                 self._assign(node, scope)
             case ast.ForInLoop():
-                for value in numbers(node.set_declaration, scope):
-                    self.calls.count_step()
-                    self.run(node.block, scope.new_child({node.identifier.name: float(value)}))
+                self._loop(node, scope)
             case ast.BranchingStatement():
                 self._branch(node, scope, where)
             case ast.Box():
@@ -122,10 +121,10 @@ class _Program:
         scope[name] = value
 
     def _assign(self, node: ast.ClassicalAssignment, scope: _Scope) -> None:
-        whole = isinstance(node.lvalue, ast.Identifier)
-        name = (
-            node.lvalue.name if isinstance(node.lvalue, ast.Identifier) else node.lvalue.name.name
-        )
+        if isinstance(node.lvalue, ast.Identifier):
+            name, kind = node.lvalue.name, self._types.get(node.lvalue.name)
+        else:  # Single elements are not followed, so the whole variable becomes unknown.
+            name, kind = node.lvalue.name.name, None
         home = next((variables for variables in scope.maps if name in variables), None)
         if home is None:
             raise QasmError(f"{name} is not defined")
@@ -133,19 +132,30 @@ class _Program:
         if node.op.name != "=":  # x += y is x = x + y.
             sign = ast.BinaryOperator[node.op.name.removesuffix("=")]
             value = ast.BinaryExpression(sign, ast.Identifier(name), value)
-        home[name] = self._number(self._types.get(name) if whole else None, value, scope)
+        home[name] = self._number(kind, value, scope)
 
     def _number(self, kind: Any, expression: Any, scope: _Scope) -> float | None:
-        if isinstance(expression, ast.FunctionCall) or isinstance(kind, _NUMERIC_TYPES):
-            try:
-                return as_type(kind, evaluate(expression, scope))
-            except UnknownValue:
-                return None
-        return None
+        require_no_subroutine(expression)
+        if not isinstance(kind, _NUMERIC_TYPES):
+            return None
+        try:
+            return as_type(kind, expression, scope)
+        except UnknownValue:
+            return None
+
+    def _loop(self, node: ast.ForInLoop, scope: _Scope) -> None:
+        values: Iterable[float]
+        if isinstance(node.set_declaration, ast.DiscreteSet):
+            values = [as_type(node.type, value, scope) for value in node.set_declaration.values]
+        else:
+            values = numbers(node.set_declaration, scope)
+        for value in values:
+            self.calls.count_step()
+            self.run(node.block, scope.new_child({node.identifier.name: value}))
 
     def _branch(self, node: ast.BranchingStatement, scope: _Scope, where: str) -> None:
         try:
-            holds = evaluate(node.condition, scope)
+            block = node.if_block if holds(node.condition, scope) else node.else_block
         except UnknownValue as error:
             raise not_unitary(where, "a gate depends on a measurement or an input") from error
-        self.run(node.if_block if holds else node.else_block, scope.new_child())
+        self.run(block, scope.new_child())
