@@ -29,12 +29,7 @@ def zmatrix_atoms(rows: Sequence[Row]) -> tuple[Atom, ...]:
         rows: such as "H 1 0.96 2 104.5", with angles in degrees. An earlier atom is named by its
             number, from 1, or by its label. A value may be a variable that a row "r = 0.96" sets.
     """
-    variables, atom_rows = {}, []
-    for row in rows:
-        if variable := _VARIABLE.fullmatch(row.text):
-            variables[variable[1].lower()] = parse_real(variable[2], row.where)
-        elif not _HEADING.fullmatch(row.text):
-            atom_rows.append(row)
+    variables, atom_rows = _split_variables(rows)
 
     labels: list[str] = []
     lines, references = [], []
@@ -54,6 +49,23 @@ def zmatrix_atoms(rows: Sequence[Row]) -> tuple[Atom, ...]:
         if len(earlier) == 3 and values[1] % 180 and not _on_a_line(positions[:count]):
             _require_plane(positions[earlier], row)
     return tuple(map(labelled_atom, labels, positions.tolist()))
+
+
+def _split_variables(rows: Sequence[Row]) -> tuple[dict[str, float], list[Row]]:
+    """The variables by name, and the rows of the atoms.
+
+    A variable needs no "=". But "H 0.96" is an atom that lacks a field, unless another row uses H
+    as a value.
+    """
+    values = {field.lower().lstrip("+-") for row in rows for field in split_fields(row.text)[2::2]}
+    variables, atom_rows = {}, []
+    for row in rows:
+        variable = _VARIABLE.fullmatch(row.text)
+        if variable and ("=" in row.text or variable[1].lower() in values):
+            variables[variable[1].lower()] = parse_real(variable[2], row.where)
+        elif not _HEADING.fullmatch(row.text):
+            atom_rows.append(row)
+    return variables, atom_rows
 
 
 def _fields(row: Row, n_references: int) -> list[str]:

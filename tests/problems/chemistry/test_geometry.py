@@ -31,6 +31,7 @@ def distances(geometry):
         "2 au\n\nH 0 0 0\nH 0 0 1.40104295",
         "2\nunits=Bohr\nH 0 0 0\nH 0 0 1.40104295",
         "H\nH 1 0.7414",
+        "H\nH 1 B1\n\nB1 0.7414",
         "0 1\nH1\nX H1 1.0\nH2 H1 r 2 90\nVariables:\nr = 0.7414",
     ],
 )
@@ -93,6 +94,7 @@ def test_a_stated_charge_and_multiplicity_count_unless_a_key_is_given(build):
         ("H; H 1 r", "expected a number"),
         ("H; H 1 __import__('os')", "expected a number"),
         ("O; H 1 1; H 1 1", "2 pairs"),
+        ("O; H 1 0.96; H 0.96", "2 pairs"),
         ("O; H 1 1; H 1 1 2 190", "0 to 180"),
         ("C; C 1 1; H 1 1 2 90; C 2 1 1 180 3 0; H 4 1 2 90 1 0", "on a line"),
     ],
