@@ -93,7 +93,9 @@ class Encoding:
 
     def _operators(self, value: Any, what: str) -> dict[str, Operator]:
         if is_name(value):
-            return named_observables(value, self.hamiltonian, self.width)
+            # Bonds are read from the terms, so those must be on their final qubits.
+            ordered = in_label_order(self.hamiltonian, self.reverse_labels)
+            return named_observables(value, ordered, self.width)
         return {"": on_indices(to_source(value, what), self.indices, what)}
 
     def _on_qubits(self, part: Operator, what: str) -> ComplexPaulis:

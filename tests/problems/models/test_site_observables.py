@@ -77,3 +77,11 @@ def test_fermions_have_spin_densities(build):
 def test_names_that_do_not_apply_are_refused(build, keys, observables, message):
     with pytest.raises(InputError, match=message):
         build("010", observables=observables, **keys)
+
+
+@pytest.mark.parametrize(
+    "keys", [{"terms": "[('IZZ', 1), ('XII', 1)]"}, {"terms": "IZZ + XII", "reverse_labels": True}]
+)
+def test_bonds_follow_labels_that_are_read_from_the_right(build, keys):
+    problem = build("010", observables={"c": "bond_correlators"}, **keys)
+    assert problem.observables == {"c_0_1": {((0, "Z"), (1, "Z")): 1}}
