@@ -48,6 +48,11 @@ class Lattice:
     wave_vectors: tuple[tuple[str, Vector], ...] = ()
     notes: tuple[str, ...] = ()
 
+    def phases(self, wave_vector: Vector) -> list[float]:
+        """q·r for each site."""
+        q_x, q_y = wave_vector
+        return [q_x * x + q_y * y for x, y in self.positions]
+
 
 @dataclass(frozen=True)
 class _Cell:

@@ -3,9 +3,11 @@
 import cmath
 import math
 import re
+from dataclasses import replace
 
 from cirqcool.errors import InputError
 from cirqcool.problems.models import site_observables as sites
+from cirqcool.problems.models.lattices import Vector
 from cirqcool.problems.observables import named_observables
 from cirqcool.problems.operator import Operator, from_terms
 
@@ -50,18 +52,15 @@ def _spin_waves(
     """σ_q = Σ_j exp(−i·q·r_j)·σ_j/√N, whose lines make S(q, ω)."""
     n_sites = width // 2 if hamiltonian.fermionic else width
     lattice = sites.placed_lattice(hamiltonian, n_sites)
-    if text is None:
-        wave_vectors = {f"_{name}": q for name, q in lattice.wave_vectors}
-    else:
-        wave_vectors = {"": sites.parse_wave_vector(text, lattice)}
+    wave_vectors = sites.wave_vectors(text, lattice)
     spins = sites.Spins(axis.upper(), hamiltonian.fermionic)
-    return {
-        suffix: spins.linear(
-            (site, cmath.exp(-1j * (q[0] * x + q[1] * y)) / math.sqrt(n_sites))
-            for site, (x, y) in enumerate(lattice.positions)
-        )
-        for suffix, q in wave_vectors.items()
-    }
+
+    def wave(q: Vector) -> Operator:
+        phases = [cmath.exp(-1j * phase) for phase in lattice.phases(q)]
+        operator = spins.linear(enumerate(phase / math.sqrt(n_sites) for phase in phases))
+        return replace(operator, notes=lattice.notes)
+
+    return {suffix: wave(q) for suffix, q in wave_vectors.items()}
 
 
 def _ladders(text: str | None, hamiltonian: Operator, n_modes: int) -> dict[str, Operator]:

@@ -127,7 +127,14 @@ def placed_lattice(hamiltonian: Operator, n_sites: int) -> Lattice:
     return replace(regular_lattice("square", n_sites), notes=(note,))
 
 
-def parse_wave_vector(text: str, lattice: Lattice) -> Vector:
+def wave_vectors(text: str | None, lattice: Lattice) -> dict[str, Vector]:
+    """The q that the text spells, or else all that fit the patch, each under its name's suffix."""
+    if text is None:
+        return {f"_{name}": q for name, q in lattice.wave_vectors}
+    return {"": _parse_wave_vector(text, lattice)}
+
+
+def _parse_wave_vector(text: str, lattice: Lattice) -> Vector:
     """q from text such as "pi" for a chain, or "4*pi/3, 0" for a plane."""
     components = [_component(part, text) for part in text.replace(" ", "").split(",")]
     along = [axis for axis in zip(*lattice.positions, strict=True) if max(axis) > min(axis)]
@@ -155,15 +162,11 @@ def _component(part: str, text: str) -> float:
 
 def _structure_factors(text: str | None, spins: Spins, lattice: Lattice) -> dict[str, Operator]:
     """S(q) = (1/N) Σᵢⱼ cos(q·(rᵢ − rⱼ)) σᵢσⱼ, at the given q or at all that fit the patch."""
-    if text is None:
-        wave_vectors = {f"_{name}": q for name, q in lattice.wave_vectors}
-    else:
-        wave_vectors = {"": parse_wave_vector(text, lattice)}
-    n = lattice.n_sites
-    require_size(terms=len(wave_vectors) * len(spins.axes) * n * (n - 1) // 2)
+    by_suffix, n = wave_vectors(text, lattice), lattice.n_sites
+    require_size(terms=len(by_suffix) * len(spins.axes) * n * (n - 1) // 2)
 
     def weights(q: Vector) -> Iterator[tuple[int, int, float]]:
-        phases = [q[0] * x + q[1] * y for x, y in lattice.positions]
+        phases = lattice.phases(q)
         yield from ((site, site, 1 / n) for site in range(n))
         for i, j in itertools.combinations(range(n), 2):
             if abs(cosine := math.cos(phases[i] - phases[j])) > _ZERO_COSINE:
@@ -171,7 +174,7 @@ def _structure_factors(text: str | None, spins: Spins, lattice: Lattice) -> dict
 
     return {
         suffix: replace(spins.quadratic(weights(q)), notes=lattice.notes)
-        for suffix, q in wave_vectors.items()
+        for suffix, q in by_suffix.items()
     }
 
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import cirqcool
 from cirqcool.errors import InputError
 from cirqcool.problems import exact_levels
 
@@ -85,3 +86,12 @@ def test_names_that_do_not_apply_are_refused(build, keys, observables, message):
 def test_bonds_follow_labels_that_are_read_from_the_right(build, keys):
     problem = build("010", observables={"c": "bond_correlators"}, **keys)
     assert problem.observables == {"c_0_1": {((0, "Z"), (1, "Z")): 1}}
+
+
+def test_a_response_on_a_graph_says_where_it_puts_the_sites():
+    experiment = cirqcool.Experiment(
+        hamiltonian={"model": "xxz", "bonds": [[0, 1], [1, 2], [0, 2]]},
+        state="010",
+        response={"s": "structure_factor"},
+    )
+    assert any("lie on a line" in note for note in experiment.problem().notes)
