@@ -1,5 +1,6 @@
 """Which orbitals are filled, where integrals come without saying so, and notes on the choice."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from cirqcool.problems.chemistry.constants import (
     COST_DECIMALS,
     ORDER_DECIMALS,
 )
-from cirqcool.problems.chemistry.integrals import Integrals
+from cirqcool.problems.chemistry.integrals import Integrals, occupations_of
 from cirqcool.problems.chemistry.mean_field import MeanField, RestrictedSearch, Search
 from cirqcool.problems.operator import UNCONVERGED
 
@@ -54,6 +55,26 @@ def determinant_notes(search: Search, counts: np.ndarray, converged: bool) -> li
             f"{gain:.4f} Ha lower. It may have another symmetry, so its levels are worth a look."
         )
     return notes
+
+
+def higher_spin_notes(integrals: Integrals) -> list[str]:
+    """A note if breaking a pair gives a lower determinant, as Hund's rule does in O₂ and CH₂.
+
+    H keeps the total spin, so a run from the determinant of low spin never sees those levels.
+    """
+    counts, field = integrals.counts, MeanField.restricted(integrals)
+    own_energy, gain = field.energy(occupations_of(counts)), 0.0
+    for full, empty in itertools.product(np.flatnonzero(counts == 2), np.flatnonzero(counts == 0)):
+        unpaired = counts.copy()
+        unpaired[[full, empty]] = 1
+        gain = max(gain, own_energy - field.energy(occupations_of(unpaired)))
+    if gain <= CONVERGED_GRADIENT:
+        return []
+    return [
+        f"No spin is given, so 2S = {integrals.spin} is taken. A determinant with two more "
+        f"unpaired electrons lies {gain:.4f} Ha lower, and this run cannot see the levels of that "
+        f"spin. To look for the ground state, try spin = {integrals.spin + 2} as well."
+    ]
 
 
 def is_site_basis(two_body: np.ndarray) -> bool:

@@ -22,6 +22,7 @@ from cirqcool.problems.chemistry.basis_sets import (
     require_core_functions,
 )
 from cirqcool.problems.chemistry.constants import DEGENERACY, MAX_BASIS_FUNCTIONS
+from cirqcool.problems.chemistry.determinants import higher_spin_notes
 from cirqcool.problems.chemistry.hartree_fock import lower_solution, solve, standard_orbitals
 from cirqcool.problems.chemistry.integrals import Integrals
 from cirqcool.problems.chemistry.library import pyscf
@@ -62,7 +63,8 @@ def molecular_integrals(
     if replaced := sum(map(molecule.atom_nelec_core, range(molecule.natm))):
         notes.append(f"Core potentials stand in for {replaced} electrons, and for their energy.")
     integrals = hartree_fock_integrals(molecule, space, basis)
-    return replace(integrals, notes=(*notes, *integrals.notes))
+    advice = higher_spin_notes(integrals) if spin is None else []
+    return replace(integrals, notes=(*notes, *integrals.notes, *advice))
 
 
 def hartree_fock_integrals(molecule: Any, space: ActiveSpace, basis: object) -> Integrals:

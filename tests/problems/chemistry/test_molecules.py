@@ -191,3 +191,13 @@ def test_without_pyscf_the_message_names_the_extra(build, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyscf", None)
     with pytest.raises(InputError, match=r"\.\[chem\]"):
         build(molecule=H2)
+
+
+def test_a_triplet_under_the_default_singlet_is_pointed_out(build):
+    def advises_a_triplet(problem):
+        return any("try spin = 2" in note for note in problem.notes)
+
+    oxygen = {"molecule": "O 0 0 0; O 0 0 1.21", "active_electrons": 2, "active_orbitals": 2}
+    assert advises_a_triplet(build(**oxygen))
+    assert not advises_a_triplet(build(**oxygen, spin=0))
+    assert not advises_a_triplet(build(molecule=H2))
