@@ -9,7 +9,7 @@ from cirqcool.errors import InputError
 from cirqcool.problems.encoding import Encoding, on_indices
 from cirqcool.problems.mappings import MappingName
 from cirqcool.problems.operator import Operator, require_size
-from cirqcool.problems.problem import Problem
+from cirqcool.problems.problem import Paulis, Problem
 from cirqcool.problems.question_operators import (
     LEVELS,
     QuestionInput,
@@ -19,6 +19,7 @@ from cirqcool.problems.question_operators import (
 )
 from cirqcool.problems.readers.circuits import preparation
 from cirqcool.problems.readers.objects import qubit_indices
+from cirqcool.problems.readers.text import excerpt
 
 State = tuple[int, ...] | cirq.AbstractCircuit
 
@@ -57,6 +58,7 @@ def assemble(
     fermions = fixed_particles(encoding, question.occupations) if question.thermal else None
     applied = probes(encoding, question)
     measured = encoding.observables(observables)
+    notes += _idle_qubit_notes(operator, paulis, loss)
     if width > operator.width:
         notes.append(f"The state has {width} qubits, and H acts on the first {operator.width}.")
     unique_notes = tuple(dict.fromkeys(notes))
@@ -94,6 +96,19 @@ def _number_qubits(
             "qubits in a preparation circuit."
         )
     return indices, [f"Counted from 0, the qubits are {names}."]
+
+
+def _idle_qubit_notes(operator: Operator, hamiltonian: Paulis, loss: Paulis) -> list[str]:
+    """Terms that are numbered from 1 leave qubit 0 idle, which shows in the multiplicities."""
+    if operator.fermionic or operator.fixed:
+        return []
+    touched = {qubit for string in (*hamiltonian, *loss) for qubit, _ in string}
+    if not (idle := sorted(set(range(operator.width)) - touched)):
+        return []
+    return [
+        f"Qubits are counted from 0, and H does not act on these: {excerpt(idle)}. Each of them "
+        "doubles the degeneracy of every level."
+    ]
 
 
 def _hartree_fock(operator: Operator) -> tuple[int, ...]:
@@ -136,7 +151,12 @@ def _width(
     else:
         given = max([needed, *(indices[qubit] + 1 for qubit in state.all_qubits())])
     require_size(qubits=given)
-    if given < max(needed, 1) or (operator.fixed and given > needed):
+    if not given and not needed:
+        raise InputError(
+            "The Hamiltonian is a constant, and acts on no qubit. Check its terms, and that they "
+            "do not cancel."
+        )
+    if given < needed or (operator.fixed and given > needed):
         raise InputError(
             f"The initial state has the wrong length: the Hamiltonian has {needed} {unit}s, and "
             f"the state has {given}. Give one bit or qubit for each {unit}."

@@ -96,3 +96,13 @@ def test_other_qubits_share_one_sorted_order(build):
 def test_parts_that_do_not_fit_are_refused(build, keys, message):
     with pytest.raises(InputError, match=message):
         build(**{"bits": "01", "terms": "Z0", **keys})
+
+
+def test_qubits_that_the_terms_skip_are_noted(build):
+    assert "does not act on these: [0]" in build("000", terms="X1 X2 + Z1").notes[0]
+    assert not build("00", terms="X0 X1 + Z1").notes
+
+
+def test_a_constant_with_no_state_is_refused_as_a_constant(build):
+    with pytest.raises(InputError, match="is a constant"):
+        build(terms="2 [] + X0 - X0")
