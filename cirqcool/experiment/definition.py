@@ -37,8 +37,8 @@ class Experiment(Options):
     """A problem and how to cool it. Each argument is a table of the file, as a dictionary.
 
     `hamiltonian` may also be terms as text, an operator of Cirq, OpenFermion, Qiskit or PennyLane,
-    or a PySCF molecule, mean field or CASCI; `state` bits, a circuit, a list of either, or a NumPy
-    vector; and `noise` a `cirq.NoiseModel`. Files are looked for in `directory`.
+    or a PySCF molecule, mean field or CASCI; `state` bits, a circuit, a NumPy vector, or a list of
+    one kind; and `noise` a `cirq.NoiseModel`. Files are looked for in `directory`.
     """
 
     hamiltonian: HamiltonianTable
@@ -70,9 +70,10 @@ class Experiment(Options):
     @pydantic.model_validator(mode="before")
     @classmethod
     def _processor_in_directory(cls, tables: Any) -> Any:
-        backend = tables.get("backend")
-        if isinstance(backend, dict) and is_processor_file(backend.get("processor")):
-            path = Path(tables.get("directory", "")) / str(backend["processor"]).strip()
+        backend, directory = tables.get("backend"), tables.get("directory", "")
+        names_file = isinstance(backend, dict) and is_processor_file(backend.get("processor"))
+        if names_file and isinstance(directory, str | os.PathLike):
+            path = Path(directory) / str(backend["processor"]).strip()
             return with_changes(tables, {"backend.processor": path})
         return tables
 
@@ -84,12 +85,20 @@ class Experiment(Options):
     def problem(self) -> Problem:
         """The Hamiltonian, the state and the observables on qubits.
 
-        A state that is chosen automatically is here the one for a run without noise.
+        Returns:
+            The problem. A state that is chosen automatically is the one for a run without noise.
         """
         return prepared(posed_problem(self), self.cooling.levels)
 
     def updated(self, changes: Mapping[str, Any]) -> "Experiment":
-        """A copy with some keys changed, named as in {"noise.readout": 0.02}. None drops a key."""
+        """A copy with some keys changed.
+
+        Args:
+            changes: the new values, named as in {"noise.readout": 0.02}. None drops a key.
+
+        Returns:
+            A new experiment, checked like any other.
+        """
         return Experiment(**with_changes(given_tables(self), changes), directory=self.directory)
 
 
@@ -105,7 +114,7 @@ def table_in_full(name: str, value: Any) -> Any:
         given = value if isinstance(value, list | tuple) else [value]
         if any(map(is_circuit, given)):
             return {"circuit": value}
-        if isinstance(value, np.ndarray) or any(map(is_qiskit_state, given)):
+        if any(isinstance(state, np.ndarray) or is_qiskit_state(state) for state in given):
             return {"amplitudes": value}
         if isinstance(value, str | list | tuple):
             return {"bits": value}
@@ -145,7 +154,19 @@ def with_changes(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[
 
 
 def load(path: str | os.PathLike) -> Experiment:
-    """Read an experiment file."""
+    """Read an experiment file.
+
+    Args:
+        path: a TOML file. The files that it names are looked for beside it.
+
+    Returns:
+        The experiment, with its tables checked. Its other files are read when it is run.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(
+            f"load takes the name of a file, and got {excerpt(path)}. To give tables as "
+            "dictionaries, use cirqcool.Experiment(**tables)."
+        )
     tables = read_tables(Path(path))
     if "sweep" in tables:
         raise InputError(f"{path} has a [sweep] table. Run it with `cirqcool study`.")

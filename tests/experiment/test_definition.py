@@ -1,4 +1,5 @@
 import cirq
+import numpy as np
 import openfermion
 import pytest
 from hypothesis import given, settings
@@ -88,3 +89,18 @@ def test_any_value_is_taken_or_refused_in_one_message(key, value):
         return
     assert "\n" not in message
     assert message.endswith((".", "?"))
+
+
+def test_a_list_of_vectors_is_several_states():
+    vectors = list(np.eye(4)[1:3])
+    problem = Experiment(hamiltonian="X0 X1 + Z0", state=vectors, cooling={"tau": 1}).problem()
+    assert problem.states == ((0, 1), (1, 0))
+
+
+def test_what_is_no_path_gets_a_message():
+    with pytest.raises(InputError, match="name of a file"):
+        cirqcool.load({"hamiltonian": "X0"})
+    with pytest.raises(InputError, match="Cannot read"):
+        Experiment(
+            hamiltonian="X0", cooling={"tau": 1}, backend={"processor": "a.csv"}, directory=None
+        )
