@@ -72,7 +72,7 @@ def higher_spin_notes(integrals: Integrals) -> list[str]:
         return []
     return [
         f"No spin is given, so 2S = {integrals.spin} is taken. A determinant with two more "
-        f"unpaired electrons lies {gain:.4f} Ha lower, and this run cannot see the levels of that "
+        f"unpaired electrons lies {gain:.4f} Ha lower, and Hartree-Fock overlaps no level of that "
         f"spin. To look for the ground state, try spin = {integrals.spin + 2} as well."
     ]
 
