@@ -93,7 +93,7 @@ def _candidates(
     terms = {string: c for string, c in terms.items() if string not in central}
     reversal = reversal_of(terms)
     steered = not reference and reversal is None
-    has_stand_in = reference is not None and reference.has_stand_in(problem)
+    has_stand_in = reference is not None and reference.has_stand_in(problem.states)
     dedicated = demands.dedicated_ancilla or not has_stand_in
     off_diagonal = any(formulas.flips(s) for o in problem.observables.values() for s in o)
     size = problem.n_qubits + 1 if dedicated or off_diagonal else problem.n_qubits

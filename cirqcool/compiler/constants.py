@@ -22,6 +22,13 @@ ANCILLA_TRAFFIC = 0.5
 #: The step at which designs have their gates counted: no angle then vanishes or wraps.
 COUNTED_STEP = 0.1
 
+# Routing a preparation
+
+#: The say of each coming gate in the choice of a SWAP, relative to the gate before it, and how
+#: many gates have one. The last of them has a tenth of the first's.
+ROUTING_FADING = 0.8
+ROUTING_WINDOW = 12
+
 # Product formulas
 
 #: Colouring by saturation finds the fewest layers on lattices, but takes cubic time. So it is used

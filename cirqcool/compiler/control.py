@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import cirq
@@ -56,9 +57,9 @@ class Reference:
             observables={name: relabelled(terms) for name, terms in problem.observables.items()},
         )
 
-    def has_stand_in(self, problem: Problem) -> bool:
+    def has_stand_in(self, states: Sequence[State]) -> bool:
         """Whether a system qubit tells each state from the reference, and can be its control."""
-        return all(stand_in(state, self.bits) is not None for state in problem.states)
+        return all(stand_in(state, self.bits) is not None for state in states)
 
 
 def find_reference(problem: Problem) -> Reference | None:

@@ -14,11 +14,12 @@ from cirqcool.compiler.coupling import Coupling
 from cirqcool.compiler.formula import Formula
 from cirqcool.compiler.network_sweep import network_sweep
 from cirqcool.compiler.placement import Layout
+from cirqcool.compiler.state_routing import on_couplers
 from cirqcool.compiler.steps import Sweep, block_sweep
 from cirqcool.compiler.synthesis import Method, Synthesis
 from cirqcool.compiler.trotter_error import TrotterError, trotter_error
 from cirqcool.errors import InputError
-from cirqcool.problems.problem import Paulis, PauliString, Problem
+from cirqcool.problems.problem import Paulis, PauliString, Problem, State
 from cirqcool.processor import NATIVE_GATES
 
 MAX_TERMS = 10_000
@@ -57,7 +58,7 @@ class Design:
     def made_by(self, method: Method, trust: Trust) -> "Design":
         """The same design with other native gates. What has been searched for is kept."""
         other = dataclasses.replace(self, method=method, trust=trust)
-        vars(other).update(sweep=self.sweep, trotter=self.trotter)
+        vars(other).update(sweep=self.sweep, trotter=self.trotter, states=self.states)
         if not self.steered:
             vars(other).update(free_sweep=self.free_sweep)
         return other
@@ -119,6 +120,18 @@ class Design:
         """The couplers among the system's qubits, with the ancilla's or without."""
         size = self.problem.n_qubits
         return self.layout.coupling.first(size + 1 if ancilla else size)
+
+    @functools.cached_property
+    def states(self) -> tuple[State, ...]:
+        """The problem's states, as the circuits prepare them."""
+        states, coupling = self.problem.states, self.coupling(ancilla=False)
+        if self.reference is None and len(states) > 1:  # under control, a SWAP saves nothing
+            return states
+        routed = tuple(on_couplers(state, coupling) for state in states)
+        if self.dedicated_ancilla or self.reference is None:
+            return routed
+        # With its SWAPs, a very long circuit may no longer be seen to keep the reference.
+        return routed if self.reference.has_stand_in(routed) else states
 
     @functools.cached_property
     def free_sweep(self) -> Sweep:

@@ -78,7 +78,7 @@ class Builder:
         """Prepare the ket where the control is 1. Where it is 0, the reference or else the bra."""
         if self.design.reference:
             return self._beside_reference(self.ket)
-        states = self.design.problem.states
+        states = self.design.states
         return opening(states[self.bra], states[self.ket], self.control, self.coupling)
 
     def _control_of(self, place: int) -> int:
@@ -86,12 +86,12 @@ class Builder:
         if self.ancilla:
             return problem.n_qubits
         assert reference is not None
-        qubit = stand_in(problem.states[place], reference.bits)
+        qubit = stand_in(self.design.states[place], reference.bits)
         assert qubit is not None
         return qubit
 
     def _beside_reference(self, place: int) -> list[Gate]:
-        reference, state = self.design.reference, self.design.problem.states[place]
+        reference, state = self.design.reference, self.design.states[place]
         assert reference is not None
         return opening(reference.bits, state, self._control_of(place), self.coupling)
 

@@ -50,11 +50,11 @@ def best_state(problem: Problem, setup: Setup | None = None) -> dict[str, Any]:
     moments = [energy_moments(problem.from_state(state)) for state in problem.states]
     energies = [math.inf if known is None else float(known[0]) for known in moments]
     best = energies.index(min(energies))
-    state = problem.states[best]
     if setup is None:
-        count = _two_qubit_gates(state, Coupling(problem.n_qubits), cirq.CZ)
+        count = _two_qubit_gates(problem.states[best], Coupling(problem.n_qubits), cirq.CZ)
     else:
-        count = _two_qubit_gates(state, setup.design.layout.coupling, setup.design.gate)
+        design = setup.design
+        count = _two_qubit_gates(design.states[best], design.layout.coupling, design.gate)
     return {"energy": None if moments[best] is None else energies[best], "two_qubit_gates": count}
 
 

@@ -9,7 +9,9 @@ from scipy import linalg
 from cirqcool.compiler import ladders
 from cirqcool.compiler.coupling import Coupling
 from cirqcool.compiler.network_sweep import network_sweep
-from cirqcool.gates import inverse
+from cirqcool.compiler.state_routing import on_couplers
+from cirqcool.gates import depth, inverse
+from cirqcool.problems.preparations import gates_of
 from tests import oracles
 
 SIZE = 7
@@ -70,3 +72,16 @@ def test_networks(seed):
         np.linalg.multi_dot(halves + halves[::-1]),
         atol=1e-9,
     )
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_routed_preparation_makes_the_same_state_and_phase_with_fewer_swaps(seed):
+    rng, line = np.random.default_rng(seed), cirq.LineQubit.range(SIZE)
+    coupling = patch(rng)
+    flips = [cirq.X(q) for q in line if rng.random() < 0.5]
+    circuit = cirq.testing.random_circuit(line, 8, 0.9, random_state=seed)
+    state = cirq.FrozenCircuit(flips, circuit, cirq.global_phase_operation(1j))
+    routed = gates_of(on_couplers(state, coupling))
+    expected = state.final_state_vector(qubit_order=line, dtype=np.complex128)
+    np.testing.assert_allclose(unitary(routed, coupling)[:, 0], expected, atol=1e-9)
+    assert depth(routed) < depth(ladders.routed(gates_of(state), coupling))
