@@ -138,10 +138,13 @@ class Family:
     def circuit(self, row: Row, rng: np.random.Generator | None = None) -> cirq.Circuit:
         """One circuit written out. If the family is twirled, `rng` draws the instance."""
         if self.twirls and rng is not None:
-            piece = self.instance(row, rng)
-            return cirq.Circuit.from_moments(*self.moments(piece), *self._ending(piece))
+            return self.written(self.instance(row, rng))
         runs = self._runs(row)
         return cirq.Circuit.from_moments(*(m for moments, count in runs for m in moments * count))
+
+    def written(self, piece: Piece) -> cirq.Circuit:
+        """The circuit that a single piece stands for, such as a twirled instance."""
+        return cirq.Circuit.from_moments(*self.moments(piece), *self._ending(piece))
 
     def compact_circuit(self, row: Row) -> cirq.Circuit:
         """The untwirled circuit, with its repeated steps in `cirq.CircuitOperation`s."""
@@ -170,9 +173,8 @@ class Family:
         piece = self.piece(row)
         if not self.twirls:
             return piece
-        return self._twirled(piece, lambda options, shape: rng.integers(options, size=(1, *shape)))[
-            0
-        ]
+        (drawn,) = self._twirled(piece, lambda count, shape: rng.integers(count, size=(1, *shape)))
+        return drawn
 
     def balanced_instances(self, row: Row, rng: np.random.Generator) -> list[Piece]:
         """A group of twirled instances, whose coherent errors cancel at first order."""

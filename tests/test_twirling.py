@@ -1,10 +1,13 @@
 """Balanced groups of twirls: the same circuit, with the first order of coherent errors gone."""
 
+import dataclasses
+
 import cirq
 import cirq_google
 import numpy as np
 import pytest
 
+from cirqcool.backends import SamplerBackend
 from cirqcool.estimator.twirl_groups import excess, variance_of_means
 from cirqcool.twirling import GROUP, balanced_choices
 from tests.backends.engine import stages
@@ -45,6 +48,30 @@ def test_a_groups_mean_is_off_only_at_second_order():
     assert abs(large.mean(axis=0)).max() / abs(small.mean(axis=0)).max() == pytest.approx(
         4, rel=0.05
     )
+
+
+class Overrotated(cirq.Sampler):
+    """Keeps the exact chance of all zeros in each circuit, with a faulty CZ and with a true one."""
+
+    def __init__(self):
+        self.deviations = []
+
+    def run_sweep(self, program, params, repetitions=1):
+        ideal = cirq.drop_terminal_measurements(program)
+        faulty = ideal.map_operations(lambda op: op**1.002 if op.gate == cirq.CZ else op)
+        chances = [abs(c.final_state_vector()[0]) ** 2 for c in (faulty, ideal)]
+        self.deviations.append(chances[0] - chances[1])
+        return cirq.Simulator(seed=0).run_sweep(program, params, repetitions)
+
+
+def test_a_sampler_gets_balanced_groups():
+    request = stages.request(twirls=8, depths=2, shots=16)
+    request = dataclasses.replace(request, twirls=np.full(len(request.rows), 8))
+    sampler = Overrotated()
+    ((_, counts),) = SamplerBackend(sampler).sample([request])
+    assert (counts.histogram.sum(axis=2) == request.instance_shots).all()
+    groups = np.reshape(sampler.deviations, (-1, GROUP))
+    assert abs(groups.mean(axis=1)).max() < 0.05 * abs(groups).max()
 
 
 @pytest.mark.parametrize("options", [2, 4, 16])

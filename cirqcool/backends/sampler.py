@@ -1,6 +1,6 @@
 """Any `cirq.Sampler` as a back end: it gets each circuit of a family written out."""
 
-import math
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -12,6 +12,7 @@ from cirqcool.counts import Counts
 from cirqcool.errors import IncompleteRun
 from cirqcool.family import MEASUREMENT_KEY
 from cirqcool.progress import Progress, silent
+from cirqcool.twirling import GROUP
 
 #: Enough to hide the cost of a call, and few enough for deep circuits to fit in memory.
 _CIRCUITS_PER_CALL = 32
@@ -44,13 +45,12 @@ class SamplerBackend:
             family, rng = request.family, np.random.default_rng(request.seed)
             shots = request.instance_shots
             histogram = np.zeros((*shots.shape, family.outcomes), dtype=np.int64)
-            order = rng.permutation(np.argwhere(shots))
-            for part in np.array_split(order, math.ceil(len(order) / _CIRCUITS_PER_CALL)):
-                circuits = [family.circuit(request.rows[row], rng) for _, row in part]
-                repetitions = shots[tuple(part.T)].tolist()
-                results = self.sampler.run_batch(circuits, repetitions=repetitions)
-                for (batch, row), (result,) in zip(part, results, strict=True):
-                    histogram[batch, row] = family.tally(result.measurements[MEASUREMENT_KEY])
+            shuffled = _shuffled_circuits(request, rng)
+            while part := dict(itertools.islice(shuffled, _CIRCUITS_PER_CALL)):
+                repetitions = [int(shots[place]) for place in part]
+                results = self.sampler.run_batch(list(part.values()), repetitions=repetitions)
+                for place, (result,) in zip(part, results, strict=True):
+                    histogram[place] = family.tally(result.measurements[MEASUREMENT_KEY])
                 done += sum(repetitions)
                 progress("Sampling", done, total)
             if (histogram.sum(axis=2) != shots).any():
@@ -59,3 +59,22 @@ class SamplerBackend:
                     "asked for. Check that it honours `repetitions`."
                 )
             yield request, Counts(histogram)
+
+
+def _shuffled_circuits(
+    request: Request, rng: np.random.Generator
+) -> Iterator[tuple[tuple[int, int], cirq.Circuit]]:
+    """Every instance that takes shots, after its batch and its circuit's position.
+
+    The instances of a balanced group stay together, so that they meet the same errors.
+    """
+    family, shots = request.family, request.instance_shots
+    if request.twirls is None:
+        for batch, circuit in rng.permutation(np.argwhere(shots)):
+            yield (batch, circuit), family.circuit(request.rows[circuit], rng)
+        return
+    for group, circuit in rng.permutation(np.argwhere(shots[::GROUP])):
+        instances = family.balanced_instances(request.rows[circuit], rng)
+        for batch, instance in enumerate(instances, start=GROUP * group):
+            if shots[batch, circuit] > 0:
+                yield (batch, circuit), family.written(instance)

@@ -133,7 +133,8 @@ class Stage:
         setup = self.setup
         if for_machine and time_budget.chooses_twirls(setup):
             return self._loading(int(shots.sum())).twirls
-        if for_machine and setup.options.mitigation.twirls % GROUP == 0:
+        one_by_one = for_machine or (setup.sampled and setup.mitigation.twirling)
+        if one_by_one and setup.options.mitigation.twirls % GROUP == 0:
             return np.concatenate([np.full(len(t.rows), t.test.family.twirls) for t in self.tasks])
         return None
 
