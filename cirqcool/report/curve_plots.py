@@ -7,44 +7,37 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from cirqcool.estimator import Result
+from cirqcool.report import constants
 from cirqcool.report.curve_tables import exact_curve, exact_lines
-from cirqcool.report.figures import COLOURS, literal, new_figure
-
-#: The most panels in a figure, beyond which none could be read.
-_MOST_PANELS = 12
-_PANELS_IN_A_ROW = 3
-#: A broadened line's half-width, as a part of the frequencies shown.
-_LINE_WIDTH = 0.015
-_TITLES = {
-    "energy": "Energy ⟨H⟩",
-    "specific_heat": "Specific heat per qubit",
-    "survival": "Squared norm",
-}
+from cirqcool.report.figures import add_caption, draw_weights, literal, new_figure, open_frame
+from cirqcool.report.titles import CURVE_TITLES, energy_unit
 
 
 def curve_figure(result: Result) -> Figure:
     """A panel for each quantity, against β or time, with bars of ±2σ."""
     names = list(dict.fromkeys(name for point in result.curve for name in point.shown))
     figure, panels = _panels(len(names))
-    exact = exact_curve(result)
+    exact, unit = exact_curve(result), energy_unit(result)
+    titles = CURVE_TITLES | {"energy": f"Energy ({unit})"}
+    position = "Inverse temperature β" if result.thermal else "Time"
     for axes, name in zip(panels, names, strict=False):
         points = sorted((p for p in result.curve if name in p.shown), key=lambda p: p.position)
         axes.errorbar(
             [point.position for point in points],
             [point.shown[name].value for point in points],
-            yerr=[2 * point.shown[name].error for point in points],
+            yerr=[constants.BAR_SIGMAS * point.shown[name].error for point in points],
             fmt="o-",
-            markersize=4,
-            linewidth=1,
-            color=COLOURS[0],
+            markersize=constants.MARKER,
+            linewidth=constants.DATA_LINE,
+            color=constants.BLUE,
             label="measured, ±2σ",
         )
         if exact:
-            values = [exact[position][name] for position in exact]
-            axes.plot(list(exact), values, "x", color=COLOURS[1], label="exact", zorder=3)
-        axes.set_xlabel("Inverse temperature β" if result.thermal else "Time")
-        axes.set_ylabel(_TITLES.get(name, literal(name)))
-    panels[0].legend(frameon=False)
+            values = [point[name] for point in exact.values()]
+            axes.plot(list(exact), values, "x", color=constants.ORANGE, label="exact", zorder=3)
+        axes.set_xlabel(f"{position} (1 / {unit})")
+        axes.set_ylabel(titles.get(name, literal(name)))
+    _legend_above(figure, panels)
     return figure
 
 
@@ -55,38 +48,53 @@ def response_figure(result: Result) -> Figure:
     found = [line.frequency for lines in response.values() for line in lines]
     low, high = min([0.0, *found]), max([0.0, *found])
     span = high - low if high > low else 1.0
-    frequencies, width = np.linspace(low - span / 8, high + span / 8, 800), _LINE_WIDTH * span
-    unit = result.parameters.get("energy_unit") or "units of H"
+    width, margin = constants.LINE_WIDTH_SHARE * span, constants.FREQUENCY_MARGIN_SHARE * span
+    shown = low - margin, high + margin
+    frequencies = np.linspace(*shown, constants.FREQUENCY_POINTS)
     for axes, (name, lines) in zip(panels, response.items(), strict=False):
         # The factor π·width makes a lone line as high as its weight.
         curve = np.pi * width * result.response_curve(name, frequencies, width)
-        axes.plot(frequencies, curve, color=COLOURS[0], linewidth=1.2, label="broadened")
-        axes.errorbar(
-            [line.frequency for line in lines],
-            [line.weight for line in lines],
-            xerr=[2 * line.error for line in lines],
-            yerr=[2 * line.weight_error for line in lines],
-            fmt="o",
-            markersize=4,
-            color=COLOURS[1],
-            label="lines, ±2σ",
+        axes.plot(
+            frequencies, curve, color=constants.BLUE, lw=constants.DATA_LINE, label="broadened"
         )
+        draw_weights(axes, [line.frequency for line in lines], lines, "lines")
         if exact := exact_lines(result, name):
-            sticks = [line["frequency"] for line in exact], 0, [line["weight"] for line in exact]
-            axes.vlines(*sticks, color="0.3", linewidth=0.8, linestyles="dashed", label="exact")
-        axes.set(xlabel=f"Frequency ({unit})", ylabel="Weight", xlim=frequencies[[0, -1]])
+            axes.vlines(
+                [line["frequency"] for line in exact],
+                0,
+                [line["weight"] for line in exact],
+                color=constants.REFERENCE_GREY,
+                linewidth=constants.REFERENCE_LINE,
+                linestyles="dashed",
+                label="exact",
+            )
+        axes.set(xlabel=f"Frequency ({energy_unit(result)})", ylabel="Weight", xlim=shown)
         axes.set_title(literal(name), fontsize="medium")
     if response:
-        panels[0].legend(frameon=False)
+        _legend_above(figure, panels)
+    else:
+        add_caption(figure, "No operator has a line.")
     return figure
 
 
-def _panels(count: int) -> tuple[Figure, list[Axes]]:
-    count = min(max(count, 1), _MOST_PANELS)
-    columns = 2 if count == 4 else min(count, _PANELS_IN_A_ROW)
+def _panels(wanted: int) -> tuple[Figure, list[Axes]]:
+    """A figure with this many panels, or with as many as can be read and a caption that says so."""
+    count = min(max(wanted, 1), constants.MOST_PANELS)
+    columns = 2 if count == 4 else min(count, constants.PANELS_IN_A_ROW)  # no lone fourth
     rows = math.ceil(count / columns)
-    figure = new_figure() if count == 1 else new_figure(3.6 * columns, 2.8 * rows)
+    if count == 1:
+        figure = new_figure()
+    else:
+        figure = new_figure(constants.PANEL_WIDTH * columns, constants.PANEL_HEIGHT * rows)
     panels = [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
     for axes in panels:
-        axes.spines[["top", "right"]].set_visible(False)
+        open_frame(axes)
+    if wanted > count:
+        add_caption(figure, f"These are the first {count} of {wanted}. The table has them all.")
     return figure, panels
+
+
+def _legend_above(figure: Figure, panels: list[Axes]) -> None:
+    """One legend for all panels, where it can hide no data."""
+    handles, labels = panels[0].get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside upper center", ncols=len(labels), frameon=False)

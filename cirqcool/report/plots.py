@@ -1,22 +1,28 @@
 """The figure of a result."""
 
 import os
-import textwrap
 from pathlib import Path
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cirqcool.estimator import Result
+from cirqcool.estimator import Result, Spectrum
+from cirqcool.estimator.results import Series
+from cirqcool.report import constants
 from cirqcool.report.curve_plots import curve_figure, response_figure
-from cirqcool.report.figures import COLOURS, new_figure, save
+from cirqcool.report.figures import (
+    add_caption,
+    draw_weights,
+    draw_zero,
+    new_figure,
+    open_frame,
+    save,
+)
 from cirqcool.report.series_plots import draw_residuals, draw_series
+from cirqcool.report.titles import energy_unit
 
-#: Exact levels of less weight than this would be too short to see.
-_LEAST_DRAWN_WEIGHT = 1e-3
-#: The energy axis reaches this many 1/τ past the outermost levels, to show their whole peaks.
-_MARGIN_IN_WIDTHS = 6
-_CAPTION_COLUMNS = 112
+#: Scripts that began as hamiltonians/h2_curve.py import this here, with `new_figure` and `save`.
+COLOURS = constants.COLOURS
 
 
 def save_spectrum(result: Result, path: str | os.PathLike) -> None:
@@ -39,17 +45,17 @@ def result_figure(result: Result) -> Figure:
         figure = new_figure()
         draw_spectrum(figure.add_subplot(), result)
         return figure
-    figure = new_figure(7.2, 7.4)
+    figure = new_figure(*constants.SERIES_FIGURE)
     halves = figure.add_gridspec(2, 1)
     upper, lower = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
     draw_spectrum(upper.add_subplot(), result)
-    signal, residuals = lower.subplots(2, 1, sharex=True, height_ratios=(2.4, 1))
+    heights = constants.SERIES_OVER_RESIDUALS, 1
+    signal, residuals = lower.subplots(2, 1, sharex=True, height_ratios=heights)
     draw_series(signal, result.series)
     draw_residuals(residuals, result.series)
-    residuals.set_xlabel(f"Time (1 / {_unit(result)})")
-    for part, caption in ((upper, _spectrum_caption(result)), (lower, _series_caption(result))):
-        words = textwrap.fill(caption, _CAPTION_COLUMNS)
-        part.supxlabel(words, x=0.02, ha="left", fontsize=8, color="0.3")
+    residuals.set_xlabel(f"Time (1 / {energy_unit(result)})")
+    add_caption(upper, _spectrum_caption(result))
+    add_caption(lower, _series_caption(result.series))
     return figure
 
 
@@ -60,41 +66,36 @@ def draw_spectrum(axes: Axes, result: Result) -> None:
         axes: Matplotlib axes to draw into.
         result: a result that has levels.
     """
-    spectrum = result.spectrum
-    energies, values, errors = spectrum.energies, spectrum.values, spectrum.errors
-    axes.axhline(0, color="0.8", linewidth=0.6)
-    axes.plot(energies, values, color=COLOURS[0], linewidth=1.2, label="D(E), ±2σ")
-    band = values - 2 * errors, values + 2 * errors
-    axes.fill_between(energies, *band, color=COLOURS[0], alpha=0.3, linewidth=0)
-    if spectrum.fitted is not None:
-        axes.plot(energies, spectrum.fitted, "--", color="black", linewidth=0.8, label="fit")
-    found = [level.energy for level in result.levels]
-    if found:
-        axes.errorbar(
-            found,
-            [level.weight for level in result.levels],
-            xerr=[2 * level.error for level in result.levels],
-            yerr=[2 * level.weight_error for level in result.levels],
-            fmt="o",
-            markersize=4,
-            color=COLOURS[1],
-            label="levels and weights, ±2σ",
-        )
+    draw_zero(axes)
+    _draw_curves(axes, result.spectrum)
+    if result.levels:
+        energies = [level.energy for level in result.levels]
+        draw_weights(axes, energies, result.levels, "levels and weights")
     if result.exact:
-        exact = [level for level in result.exact["levels"] if level["weight"] > _LEAST_DRAWN_WEIGHT]
+        exact = [e for e in result.exact["levels"] if e["weight"] > constants.LEAST_DRAWN_WEIGHT]
         sticks = [level["energy"] for level in exact], 0, [level["weight"] for level in exact]
-        axes.vlines(*sticks, color=COLOURS[2], linewidth=1, label="exact")
-    if found and (tau := result.parameters.get("tau")):
-        margin = max(0.1 * (found[-1] - found[0]), _MARGIN_IN_WIDTHS / tau)
-        axes.set_xlim(max(found[0] - margin, energies[0]), min(found[-1] + margin, energies[-1]))
-    axes.set_xlabel(f"Energy ({_unit(result)})")
+        axes.vlines(
+            *sticks, color=constants.GREEN, linewidth=constants.REFERENCE_LINE, label="exact"
+        )
+    if result.levels and (tau := result.parameters.get("tau")):
+        low, high = result.levels[0].energy, result.levels[-1].energy
+        margin = max(constants.MARGIN_SHARE * (high - low), constants.MARGIN_IN_WIDTHS / tau)
+        grid = result.spectrum.energies
+        axes.set_xlim(max(low - margin, grid[0]), min(high + margin, grid[-1]))
+    axes.set_xlabel(f"Energy ({energy_unit(result)})")
     axes.set_ylabel("D(E), and weight")
-    axes.spines[["top", "right"]].set_visible(False)
+    open_frame(axes)
     axes.legend(frameon=False, ncols=4, loc="lower right", bbox_to_anchor=(1, 1), fontsize="small")
 
 
-def _unit(result: Result) -> str:
-    return result.parameters.get("energy_unit") or "units of H"
+def _draw_curves(axes: Axes, spectrum: Spectrum) -> None:
+    energies, values = spectrum.energies, spectrum.values
+    axes.plot(energies, values, color=constants.BLUE, lw=constants.DATA_LINE, label="D(E), ±2σ")
+    reach = constants.BAR_SIGMAS * spectrum.errors
+    band = values - reach, values + reach
+    axes.fill_between(energies, *band, color=constants.BLUE, alpha=constants.BAND_OPACITY, lw=0)
+    if spectrum.fitted is not None:
+        axes.plot(energies, spectrum.fitted, "k--", lw=constants.FIT_LINE, label="fit")
 
 
 def _spectrum_caption(result: Result) -> str:
@@ -112,8 +113,8 @@ def _spectrum_caption(result: Result) -> str:
     return " ".join(sentences)
 
 
-def _series_caption(result: Result) -> str:
-    offset = result.series.offset if result.series else 0.0
+def _series_caption(series: Series) -> str:
+    offset = series.offset
     sign = "−" if offset > 0 else "+"
     generator = f"(H {sign} {abs(offset):.4g})" if offset else "H"
     return (

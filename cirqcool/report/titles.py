@@ -1,4 +1,4 @@
-"""Words and units for the columns of a study, in its figure and its report."""
+"""Words and units for the axes of figures, and for the columns of a study."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -6,13 +6,16 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from cirqcool.estimator import Result
+
+#: What the points of a thermal or a dynamical curve show besides the energy.
+CURVE_TITLES = {"specific_heat": "Specific heat per qubit", "survival": "Squared norm"}
 #: Times are in the inverse of the unit of energy.
 _DEFAULTS = {
     "energy": "Energy ({unit})",
     "deviation": "Energy: RMS deviation ({unit})",
     "weight": "Weight",
-    "specific_heat": "Specific heat per qubit",
-    "survival": "Squared norm",
+    **CURVE_TITLES,
     "repeat": "Repeat",
     "qubits": "Qubits",
     "shots": "Shots",
@@ -57,6 +60,12 @@ _NO_UNIT = "units of H"
 _SWITCHES = {"true": "on", "false": "off"}
 _KEY = re.compile(r"[a-z]+\.(?P<name>[a-z0-9_]+)")
 _WITH_UNIT = re.compile(r"(?P<name>.+) \((?P<unit>[^()]+)\)")
+
+
+def energy_unit(result: Result) -> str:
+    """The unit of a result's energies, for an axis."""
+    unit = result.parameters.get("energy_unit")
+    return unit if unit else _NO_UNIT
 
 
 @dataclass(frozen=True)

@@ -121,3 +121,9 @@ def test_the_circuits_of_a_response_are_labelled_with_their_three_times():
     plan = cirqcool.plan(cirqcool.Experiment(**QUESTIONS["response"]))
     _, labels = next(plan.circuits(compact=True))
     assert len(labels["times"]) == 3
+
+
+def test_a_figure_says_that_it_leaves_panels_out(results):
+    lines = results["response"].response[MARKUP]
+    many = dataclasses.replace(results["response"], response={f"q{i}": lines for i in range(13)})
+    assert "first 12 of 13" in many.plot().get_supxlabel()
