@@ -115,8 +115,14 @@ def analyze(
     Returns:
         The estimates. Their warnings are also raised as `CirqcoolWarning`.
     """
-    given = {"energy": energy, "window": window, "estimator": estimator, "function": function}
-    changes = {key: value for key, value in (given | {"tau": tau}).items() if value is not None}
+    given = {
+        "energy": energy,
+        "window": window,
+        "estimator": estimator,
+        "function": function,
+        "tau": tau,
+    }
+    changes = {key: value for key, value in given.items() if value is not None}
     source = Path(folder) if isinstance(folder, str | os.PathLike) else folder
     if not isinstance(source, Path) or source.is_file() or _names_missing_table(source):
         if exact:
@@ -163,7 +169,7 @@ def execute(
         else:
             assert manifest is not None
             store = Store(manifest)
-        options = experiment or store.manifest.restored_options()
+        options = store.manifest.restored_options() if experiment is None else experiment
         setup, backend = _prepare(options, store, submission, sampler, progress)
         # The comparison may refuse, so it goes first.
         compare = comparison(setup.problem, store.manifest.options) if exact else None
@@ -217,6 +223,7 @@ def _prepare(
     sampler: cirq.Sampler | None,
     progress: Progress,
 ) -> tuple[Setup, Backend]:
+    """The run's setup, with its states settled, and what takes its shots."""
     problem, table = problem_from_json(store.manifest.problem), options.backend
     if table.remote:
         assert isinstance(store, Folder)

@@ -25,7 +25,7 @@ app.command()(experiments.analyze)
 app.command()(experiments.circuits)
 app.command()(studies.study)
 for command in (engine.submit, engine.status, engine.collect, engine.cancel):
-    app.command(rich_help_panel="Quantum Engine")(command)
+    app.command(rich_help_panel="Quantum Engine and other machines")(command)
 
 
 def _show_version(asked: bool) -> None:

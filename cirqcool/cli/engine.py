@@ -39,7 +39,7 @@ def submit(
 
 def status(folder: Folder, as_json: AsJson = False) -> None:
     """List a run's jobs and their states."""
-    from cirqcool.report.tables import table
+    from cirqcool.report.text import table
     from cirqcool.runs.hardware import stored_backend
 
     jobs = [dataclasses.asdict(job) for job in stored_backend(folder).status()]

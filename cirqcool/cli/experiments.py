@@ -25,7 +25,7 @@ def new(name: Annotated[str, typer.Argument(help=f"One of: {', '.join(NAMES)}.")
 def plan(file: File, as_json: AsJson = False) -> None:
     """Show parameters, qubits and resources, with no shots taken."""
     import cirqcool
-    from cirqcool.report.tables import plan_tables
+    from cirqcool.report.plan_tables import plan_tables
 
     planned = cirqcool.plan(cirqcool.load(file))
     data = planned.to_dict()

@@ -8,6 +8,7 @@ import typer
 from cirqcool.cli import terminal
 from cirqcool.errors import IncompleteRun, InputError
 
+#: The terminal shows this many reasons why points did not finish. The report has them all.
 _MOST_MESSAGES = 5
 
 
@@ -27,7 +28,7 @@ def study(
 ) -> None:
     """Sweep keys of an experiment, and write a table, a figure and a report."""
     import cirqcool
-    from cirqcool.report.tables import printable
+    from cirqcool.report.text import printable
 
     with terminal.progress() as bar:
         rows = cirqcool.run_study(file, out=out, workers=workers, scheduler=scheduler, progress=bar)

@@ -15,6 +15,9 @@ from cirqcool.progress import Bar
 if TYPE_CHECKING:
     from cirqcool.estimator import Result
 
+#: The columns of tables that go to a file or a pipe.
+_PIPED_WIDTH = 120
+
 File = Annotated[Path, typer.Argument(help="An experiment file.", show_default=False)]
 Folder = Annotated[Path, typer.Argument(help="A run folder.", show_default=False)]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
@@ -25,21 +28,26 @@ Retry = Annotated[bool, typer.Option("--retry", help="Submit failed Engine jobs 
 
 
 def complain(message: str) -> None:
+    """Print a line that is no part of the result."""
     print(message, file=sys.stderr, flush=True)
 
 
 def show(
     data: Any, tables: Callable[[], RenderableType], *, as_json: bool, warnings: Iterable[str] = ()
 ) -> None:
+    """Print data as JSON or as tables, and then its warnings."""
     if as_json:
         print(json.dumps(data, indent=2))
     else:
-        Console(width=None if sys.stdout.isatty() else 120, highlight=False).print(tables())
+        Console(width=None if sys.stdout.isatty() else _PIPED_WIDTH, highlight=False).print(
+            tables()
+        )
     for warning in warnings:
         complain(f"Warning: {warning}")
 
 
 def show_result(result: "Result", *, as_json: bool, plot: Path | None = None) -> None:
+    """Print a result, and draw it into a file if one is named."""
     from cirqcool.report import plots, tables
 
     show(
@@ -55,6 +63,7 @@ def show_result(result: "Result", *, as_json: bool, plot: Path | None = None) ->
 
 @contextlib.contextmanager
 def progress() -> Iterator[Bar]:
+    """A bar that is gone when the work ends. After Ctrl-C, print how to resume."""
     bar = Bar()
     try:
         yield bar

@@ -26,7 +26,9 @@ def exact_curve(result: Result) -> dict[float, dict[str, float]]:
 
 def exact_lines(result: Result, name: str) -> list[dict[str, Any]]:
     """An operator's exact lines. Empty if there is no comparison."""
-    return list((result.exact or {}).get("response", {}).get(name, ()))
+    if result.exact is None:
+        return []
+    return list(result.exact.get("response", {}).get(name, ()))
 
 
 def curve_rows(result: Result) -> Rows:
@@ -46,7 +48,7 @@ def curve_rows(result: Result) -> Rows:
 
 def response_rows(result: Result) -> Rows:
     """The columns, and a row for each line of each operator."""
-    compared = "response" in (result.exact or {})
+    compared = result.exact is not None and "response" in result.exact
     columns = ["Operator", "Frequency", "Weight", "Largest error"]
     if compared:
         columns += ["Exact frequency", "Exact weight"]

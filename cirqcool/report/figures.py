@@ -13,7 +13,7 @@ from cirqcool.errors import InputError
 from cirqcool.estimator import Level
 from cirqcool.estimator.curves import ResponseLine
 from cirqcool.report import constants
-from cirqcool.report.tables import printable
+from cirqcool.report.text import printable
 
 FORMATS = (".png", ".pdf", ".svg")
 

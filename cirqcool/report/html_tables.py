@@ -14,7 +14,7 @@ _NO_MATHEMATICS = "tex2jax_ignore mathjax_ignore"
 
 
 def as_html(tables: RenderableType, warnings: Iterable[str] = ()) -> str:
-    """Tables and text as `report.tables` makes them, and then each warning."""
+    """Tables and text as `report.text` makes them, and then each warning."""
     notes = (f"<p {_WARNING}><b>Warning:</b> {_escaped(text)}</p>" for text in warnings)
     return f'<div class="cirqcool {_NO_MATHEMATICS}">{_element(tables)}{"".join(notes)}</div>'
 

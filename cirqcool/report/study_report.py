@@ -19,6 +19,7 @@ from cirqcool.report.summary import SEPARATOR, WEIGHT, Quantity, groups, mean, r
 from cirqcool.report.titles import Titles
 from cirqcool.rounding import as_reference, with_error
 
+#: A page with more settings or remarks than these could not be read. results.csv has them all.
 _MOST_SETTINGS = 500
 _MOST_REMARKS = 30
 #: A table has at most this many columns of numbers, so that it fits a laptop's screen. Further
@@ -99,6 +100,7 @@ def _inert(cell: Any) -> Any:
 
 
 def _setting(name: tuple, repeats: pd.DataFrame, estimates: list[Quantity]) -> dict[str, Any]:
+    """One row of a table in the report."""
     cells = []
     for quantity in estimates:
         found = mean(repeats, quantity)

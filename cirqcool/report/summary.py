@@ -22,6 +22,7 @@ class Quantity:
 
     @staticmethod
     def named(name: str) -> "Quantity":
+        """A quantity whose other columns are named after it."""
         return Quantity(name, f"{name}_error", f"{name}_exact", f"{name}_deviation")
 
     @property
@@ -57,7 +58,7 @@ def mean(repeats: pd.DataFrame, quantity: Quantity) -> Mark:
 
 def rms_deviation(repeats: pd.DataFrame, quantity: Quantity) -> Mark:
     """The RMS deviation from the exact value with its standard error, against the error that
-    the runs report."""
+    the runs report. The mean square's standard error s gives its root one of s/(2·RMS)."""
     deviations = repeats[quantity.deviation]
     rms = _rms(deviations)
     bar = (deviations**2).sem() / (2 * rms) if rms else 0.0

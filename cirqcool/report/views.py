@@ -16,10 +16,13 @@ from cirqcool.estimator import Result
 from cirqcool.planning.preview import Plan
 from cirqcool.report import figures, frames, plots, tables
 from cirqcool.report.html_tables import as_html
+from cirqcool.report.plan_tables import plan_tables
+from cirqcool.report.text import printable, table
 from cirqcool.rounding import with_error
 
 #: A `repr` lists this many items of a kind, and counts the rest.
 _MOST_LISTED = 3
+_MOST_KEYS_LISTED = 6
 _LONGEST_VALUE_IN_REPR = 40
 _LONGEST_VALUE_IN_HTML = 300
 
@@ -31,8 +34,8 @@ def result_figure(result: Result, path: str | os.PathLike | None) -> Figure:
     return figure
 
 
-def result_frame(result: Result, table: str | None) -> pd.DataFrame:
-    return frames.result_frame(result, table)
+def result_frame(result: Result, name: str | None) -> pd.DataFrame:
+    return frames.result_frame(result, name)
 
 
 def result_repr(result: Result) -> str:
@@ -61,18 +64,18 @@ def plan_repr(plan: Plan) -> str:
 
 def plan_html(plan: Plan) -> str:
     data = plan.to_dict()
-    return as_html(tables.plan_tables(data, plan.chip(), plan.step()), data["warnings"])
+    return as_html(plan_tables(data, plan.chip(), plan.step()), data["warnings"])
 
 
 def experiment_repr(given: Mapping[str, Mapping[str, Any]]) -> str:
     """The tables that an experiment was given, with long values cut short."""
 
-    def table(keys: Mapping[str, Any], most: int) -> str:
+    def listed(keys: Mapping[str, Any]) -> str:
         pairs = [f"{key}={_brief(value, _LONGEST_VALUE_IN_REPR)}" for key, value in keys.items()]
-        return _listed(pairs, most)
+        return _listed(pairs, _MOST_KEYS_LISTED)
 
-    parts = (f"{name}: {table(keys, 2 * _MOST_LISTED)}" for name, keys in given.items())
-    return tables.printable(f"<Experiment {'; '.join(parts)}>")
+    parts = (f"{name}: {listed(keys)}" for name, keys in given.items())
+    return printable(f"<Experiment {'; '.join(parts)}>")
 
 
 def experiment_html(given: Mapping[str, Mapping[str, Any]]) -> str:
@@ -81,7 +84,7 @@ def experiment_html(given: Mapping[str, Mapping[str, Any]]) -> str:
         for name, keys in given.items()
         for place, (key, value) in enumerate(keys.items())
     ]
-    return as_html(tables.table(["Table", "Key", "Value"], rows))
+    return as_html(table(["Table", "Key", "Value"], rows))
 
 
 def _headlines(result: Result) -> Iterator[tuple[str, list[str]]]:

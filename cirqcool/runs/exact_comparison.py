@@ -4,9 +4,10 @@ import dataclasses
 from collections.abc import Callable
 from typing import Any
 
-from cirqcool.estimator import Result
+from cirqcool.estimator import Level, Result
 from cirqcool.problems import ExactLevel, exact_curves, exact_levels
 from cirqcool.problems.problem import Problem
+from cirqcool.runs import constants
 
 
 def comparison(problem: Problem, options: dict[str, Any]) -> Callable[[Result], Result]:
@@ -26,22 +27,17 @@ def comparison(problem: Problem, options: dict[str, Any]) -> Callable[[Result], 
         return lambda result: _with_lines(result, problem.from_state(problem.state))
     else:
         levels = exact_levels(problem)
-        return lambda result: with_exact(result, levels)
+        return lambda result: _with_levels(result, levels)
     return lambda result: dataclasses.replace(result, exact=exact)
 
 
-def with_exact(result: Result, levels: list[ExactLevel]) -> Result:
+def _with_levels(result: Result, levels: list[ExactLevel]) -> Result:
     """Put the exact levels beside a result, for comparison only.
 
     `nearest` has the place of the exact level for each one found, and `missed` the places of all
     exact levels under those.
     """
-    # Among levels that the error cannot tell apart, the estimate stands for the heaviest.
-    nearest = [
-        min(levels, key=lambda e: max(abs(e.energy - found.energy), found.error) / e.weight**0.25)
-        for found in result.levels
-        if levels
-    ]
+    nearest = [_nearest(found, levels) for found in result.levels] if levels else []
     target = nearest[result.levels.index(result.target)] if result.target and levels else None
     exact: dict[str, Any] = {
         "levels": [dataclasses.asdict(level) for level in levels],
@@ -52,8 +48,19 @@ def with_exact(result: Result, levels: list[ExactLevel]) -> Result:
     return dataclasses.replace(result, exact=exact)
 
 
+def _nearest(found: Level, levels: list[ExactLevel]) -> ExactLevel:
+    """Among levels that the error cannot tell apart, an estimate stands for the heaviest."""
+
+    def remoteness(exact: ExactLevel) -> float:
+        distance = max(abs(exact.energy - found.energy), found.error)
+        return distance / exact.weight**constants.MATCH_WEIGHT_POWER
+
+    return min(levels, key=remoteness)
+
+
 def _with_lines(result: Result, problem: Problem) -> Result:
-    result = with_exact(result, exact_levels(problem))
+    """Put the exact levels beside a response, and the exact lines from the one that was cooled."""
+    result = _with_levels(result, exact_levels(problem))
     if result.target is None or result.exact is None:
         return result
     lines = exact_curves.exact_response(problem, result.target.energy)

@@ -3,7 +3,7 @@
 import dataclasses
 
 from cirqcool.backends import QsimBackend
-from cirqcool.backends.base import Backend, Progress, Remote
+from cirqcool.backends.base import Backend, Remote
 from cirqcool.errors import InputError
 from cirqcool.estimator import Result
 from cirqcool.planning import resources, time_budget
@@ -11,7 +11,8 @@ from cirqcool.planning.questions import QUESTIONS, question_of
 from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.stage import Order, Stage
 from cirqcool.planning.state_choice import best_state
-from cirqcool.runs.manifest import StageEntry
+from cirqcool.progress import Progress
+from cirqcool.runs.manifest import Round, StageEntry, family_name, processor_minutes
 from cirqcool.runs.pending import store_orders
 from cirqcool.runs.store import Folder, Store
 from cirqcool.runs.stored_result import result_of
@@ -27,9 +28,8 @@ def run_stages(setup: Setup, store: Store, backend: Backend, progress: Progress)
     if not entries:
         store.manifest.state = best_state(setup.problem, setup)
     while True:
-        stage = Stage(
-            setup, recipes[-1], f"stage{len(recipes)}", _seconds(entries[: len(recipes) - 1])
-        )
+        earlier = entries[: len(recipes) - 1]
+        stage = Stage(setup, recipes[-1], f"stage{len(recipes)}", _seconds(earlier))
         if len(entries) < len(recipes):
             entries.append(_new_entry(stage))
         budgets = _budgets(stage, entries[-1], spent=sum(r.shots for r in recipes[:-1]))
@@ -44,9 +44,8 @@ def run_stages(setup: Setup, store: Store, backend: Backend, progress: Progress)
 
 
 def _seconds(entries: list[StageEntry]) -> float:
-    """The processor time of these stages. Those of format 1 did not store it."""
-    minutes = (entry.rounds[-1]["resources"].get("processor_minutes") for entry in entries)
-    return 60 * sum(filter(None, minutes))
+    """The processor time of these stages."""
+    return 60 * processor_minutes(entry.rounds[-1] for entry in entries)
 
 
 def _out_of_time(setup: Setup, entries: list[StageEntry]) -> bool:
@@ -104,10 +103,11 @@ def _run_round(
     if stored is None:
         cost = resources.resources(stage, budgets)
         entry.warnings = resources.warnings(stage, cost)
-        totals = {"shots": budgets[-1], "scale": stage.allocation(budgets[-1])[1]}
-        entry.rounds.append(totals | {"resources": cost, "requests": fingerprints})
+        _, scale = stage.allocation(budgets[-1])
+        round_ = Round(shots=budgets[-1], scale=scale, resources=cost, requests=fingerprints)
+        entry.rounds.append(round_)
         if isinstance(store, Folder) and isinstance(backend, Remote):
-            store_orders(store, entry.rounds[-1], list(orders.values()))
+            store_orders(store, round_, list(orders.values()))
         store.save()
     missing = [order.request for name, order in orders.items() if not store.get(name)]
     for request, counts in backend.sample(missing, progress):
@@ -127,13 +127,13 @@ def _record_method(store: Store, method: str | None) -> None:
 def _require_same_circuits(entry: StageEntry, orders: dict[str, Order]) -> None:
     """Counts of different circuits must not be added up."""
     stored = {
-        name.rpartition("-")[0]: fingerprint
+        family_name(name): fingerprint
         for round_ in entry.rounds
         for name, fingerprint in round_["requests"].items()
     }
     for name, order in orders.items():
         compiled = order.request.family.fingerprint
-        if stored.get(name.rpartition("-")[0], compiled) != compiled:
+        if stored.get(family_name(name), compiled) != compiled:
             raise InputError(
                 "This installation compiles other circuits than those that the folder's counts "
                 "came from, so it cannot add to them. `cirqcool analyze` still reads them. To go "

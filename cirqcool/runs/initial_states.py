@@ -3,11 +3,11 @@
 import dataclasses
 import json
 
-from cirqcool.backends.base import Progress
 from cirqcool.compiler.designs import require_compilable
 from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.state_choice import with_chosen_states
 from cirqcool.problems.storage import problem_from_json, problem_to_json
+from cirqcool.progress import Progress
 from cirqcool.runs.manifest import Manifest
 from cirqcool.states.trials import lowest_trial
 

@@ -2,14 +2,7 @@
 
 from cirqcool.estimator import Result
 from cirqcool.problems.problem import Trial
-
-#: A level must lie this many of its errors above the trial state, which chance does not cause.
-SIGNIFICANCE = 4.0
-#: Stored energies are good to about this fraction of their size.
-ROUNDING = 1e-9
-#: If the initial state has this share of the lowest level's weight on the trial state, then the
-#: two are one state, and it is the level's estimate that is too high.
-SAME_WEIGHT = 2 / 3
+from cirqcool.runs import constants
 
 
 def lower_level_warnings(result: Result, trial: Trial) -> list[str]:
@@ -21,14 +14,15 @@ def lower_level_warnings(result: Result, trial: Trial) -> list[str]:
     if not result.levels:
         return []
     lowest = result.levels[0]
-    margin = SIGNIFICANCE * lowest.error + lowest.damping + ROUNDING * abs(lowest.energy)
+    rounding = constants.ENERGY_ROUNDING * abs(lowest.energy)
+    margin = constants.TRIAL_SIGNIFICANCE * lowest.error + lowest.damping + rounding
     if trial.energy >= lowest.energy - margin:
         return []
     facts = (
         f"A trial state has the energy {trial.energy:.6g}, under the lowest level found, "
         f"{lowest.energy:.6g}"
     )
-    if trial.weight >= SAME_WEIGHT * lowest.weight:
+    if trial.weight >= constants.SAME_WEIGHT * lowest.weight:
         return [
             f"{facts}. The initial state has weight {trial.weight:.2g} on it, so either that "
             "estimate is too high by more than its error, or a lower level exists close to it. "

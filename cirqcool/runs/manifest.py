@@ -5,9 +5,10 @@ import hashlib
 import json
 import typing
 import uuid
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from importlib import metadata
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 import cirq
 import numpy as np
@@ -28,20 +29,45 @@ _FORMER_DEFAULTS = {"circuit.order": 2, "mitigation.twirls": 32}
 _LIBRARIES = ("cirqcool", "cirq-core", "cirq-google", "qsimcirq", "openfermion", "numpy", "scipy")
 
 
+class Round(TypedDict):
+    """Shots that were ordered together.
+
+    Attributes:
+        shots: the stage's total, with those of earlier rounds.
+        scale: turns the schedule's shares into expected shots, for that total.
+        resources: what the stage has cost so far.
+        requests: the fingerprint of the circuits of each request that the round adds, by name.
+        orders_stored: whether the folder holds the circuits that went to a machine.
+    """
+
+    shots: int
+    scale: float
+    resources: dict[str, Any]
+    requests: dict[str, str]
+    orders_stored: NotRequired[bool]
+
+
+def family_name(request: str) -> str:
+    """A request's name without the number of its round."""
+    name, _, _ = request.rpartition("-")
+    return name
+
+
+def processor_minutes(rounds: Iterable[Round]) -> float:
+    """The processor time of some stages, from the last round of each. Format 1 stored none."""
+    return sum(filter(None, (round_["resources"].get("processor_minutes") for round_ in rounds)))
+
+
 @dataclass
 class StageEntry:
-    """A stage's recipe as `plan`, and the rounds of shots ordered for it.
-
-    Each round states the stage's total `shots` and `resources` so far, the `scale` of its
-    allocation, and the `requests` that it adds, each with the fingerprint of its circuits.
-    """
+    """A stage's recipe as `plan`, and the rounds of shots ordered for it."""
 
     question: str
     plan: dict[str, Any]
     settings: dict[str, Any]
     parameters: dict[str, Any]
     warnings: list[str] = field(default_factory=list)
-    rounds: list[dict[str, Any]] = field(default_factory=list)
+    rounds: list[Round] = field(default_factory=list)
 
     @staticmethod
     def from_json(stored: dict[str, Any]) -> "StageEntry":
@@ -54,6 +80,8 @@ class StageEntry:
 
 @dataclass
 class Manifest:
+    """An experiment, and all that has been ordered for it."""
+
     id: str
     options: dict[str, Any]
     problem: dict[str, Any]
@@ -79,6 +107,7 @@ class Manifest:
         return dataclasses.replace(Manifest(**stored), stages=stages)
 
     def restored_options(self) -> Options:
+        """The options of the run, for a command that has only its folder."""
         cooling = self.options["cooling"]
         function = function_from_json(cooling.get("function", "gaussian"))
         given = {name: table for name, table in self.options.items() if table}
@@ -114,10 +143,11 @@ def object_to_json(value: object) -> Any:
         return value.model_dump(exclude_defaults=True)
     if isinstance(value, CoolingFunction):
         return function_to_json(value)
-    parts = [value.device, value.calibration] if isinstance(value, Processor) else value
-    if isinstance(device := parts[0] if isinstance(parts, list) else parts, cirq.Device):
-        graph = device.metadata.nx_graph  # type: ignore[union-attr]
-        parts = [sorted(map(sorted, graph.edges)), parts[1:] if isinstance(parts, list) else None]
+    parts = value
+    if isinstance(value, Processor):
+        parts = [_couplers(value.device), [value.calibration]]
+    elif isinstance(value, cirq.Device):
+        parts = [_couplers(value), None]
     try:
         text = cirq.to_json(parts)
     except (TypeError, ValueError):
@@ -125,14 +155,21 @@ def object_to_json(value: object) -> Any:
     return f"{type(value).__qualname__} {hashlib.sha256(text.encode()).hexdigest()[:16]}"
 
 
+def _couplers(device: cirq.Device) -> list[list[cirq.Qid]]:
+    assert device.metadata is not None
+    return sorted(map(sorted, device.metadata.nx_graph.edges))
+
+
 def function_to_json(function: CoolingFunction) -> Any:
+    """A built-in cooling function as its name, and any other as a table of its values."""
     if function in BUILT_IN.values():
         return function.name
-    reach, values = function.table or tabulate(function.g)
+    reach, values = tabulate(function.g) if function.table is None else function.table
     return {"name": function.name, "reach": reach, "values": values.view(float).tolist()}
 
 
 def function_from_json(stored: Any) -> CoolingFunction:
+    """The cooling function that `function_to_json` described."""
     if isinstance(stored, str):
         return cooling_function(stored)
     return from_table(

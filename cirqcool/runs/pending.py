@@ -1,7 +1,6 @@
 """Taking in the shots that an earlier command left with a machine, from the folder alone."""
 
 import dataclasses
-from typing import Any
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from cirqcool.counts import Counts, Record
 from cirqcool.errors import IncompleteRun
 from cirqcool.planning.stage import Order
 from cirqcool.runs.first_release import recover_orders
+from cirqcool.runs.manifest import Round
 from cirqcool.runs.order_files import read_order, write_order
 from cirqcool.runs.store import Folder
 
@@ -19,7 +19,7 @@ from cirqcool.runs.store import Folder
 _LEAST_SHARE = 0.5
 
 
-def store_orders(folder: Folder, round_: dict[str, Any], orders: list[Order]) -> None:
+def store_orders(folder: Folder, round_: Round, orders: list[Order]) -> None:
     """Keep a round's orders, before any of them leaves."""
     for order in orders:
         write_order(folder.order_file(order.request.name), order)

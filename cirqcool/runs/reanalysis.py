@@ -13,8 +13,7 @@ from cirqcool.estimator import Settings
 from cirqcool.estimator.reading import Reading
 from cirqcool.experiment.cooling_table import CoolingTable
 from cirqcool.experiment.definition import explain
-
-_LOST_TAIL = 0.1  # the most of a new filter that may lie beyond the stored times
+from cirqcool.runs import constants
 
 
 def reread(reading: Reading, changes: dict[str, Any]) -> Reading:
@@ -44,26 +43,32 @@ def _changed(settings: Settings, changes: dict[str, Any], records: list[Record])
         given["observable_tau"] = table.tau
     changed = dataclasses.replace(settings, **given)
     if (changed.function, changed.tau) != (settings.function, settings.tau):
-        for kind, tau in (("energy", changed.tau), ("observable", changed.observable_tau)):
+        observable_tau = changed.tau if changed.observable_tau is None else changed.observable_tau
+        for kind, tau in (("energy", changed.tau), ("observable", observable_tau)):
             if of_kind := [record for record in records if record.meaning.kind == kind]:
-                _require_support(changed.function, tau or changed.tau, of_kind, settings)
+                _require_support(changed.function, tau, of_kind, settings)
     return changed
 
 
 def _require_support(
     function: CoolingFunction, tau: float, records: list[Record], stored: Settings
 ) -> None:
+    """Refuse a filter that needs longer times than were measured, or more closely spaced ones."""
     longest = max(abs(record.times).max() for record in records)
-    tail = function.tail_tilde if records[0].meaning.kind == "energy" else function.tail
-    if tail(longest / tau) > _LOST_TAIL:
-        length = function.length_tilde if tail is function.tail_tilde else function.length
+    if records[0].meaning.kind == "energy":  # D(E) has the filter twice, on one time
+        tail, length = function.tail_tilde, function.length_tilde
+    else:
+        tail, length = function.tail, function.length
+    if (lost := tail(longest / tau)) > constants.LOST_TAIL:
+        allowed = constants.SUGGESTED_TAU_SHARE * longest / length(constants.LOST_TAIL)
         raise InputError(
-            f"The stored times end at {longest:.3g}, which cuts off {tail(longest / tau):.0%} of "
-            f"the {function.name} filter at tau = {tau:.3g}. Use a tau of at most "
-            f"{0.99 * longest / length(_LOST_TAIL):.3g}, or run again with this filter."
+            f"The stored times end at {longest:.3g}, which cuts off {lost:.0%} of the "
+            f"{function.name} filter at tau = {tau:.3g}. Use a tau of at most {allowed:.3g}, or "
+            "run again with this filter."
         )
     low, high = stored.search
-    if function.inverse(0.1) / tau > (high - low) / 2 + filter_reach(stored.function, stored.tau):
+    room = (high - low) / 2 + filter_reach(stored.function, stored.tau)
+    if function.inverse(constants.FILTER_EDGE) / tau > room:
         raise InputError(
             f"At tau = {tau:.3g} the filter is wider than the stored times can represent, and "
             "would alias. Use a larger tau, or run again with this filter."

@@ -31,9 +31,11 @@ class Store:
         """Make the manifest last."""
 
     def add(self, name: str, record: Record) -> None:
+        """Keep a request's counts."""
         self._records[name] = record
 
     def get(self, name: str) -> Record | None:
+        """A request's counts, if they have arrived."""
         return self._records.get(name)
 
 
@@ -46,6 +48,7 @@ class Folder(Store):
 
     @staticmethod
     def read(path: Path) -> "Folder":
+        """Open a folder for reading. Its counts are loaded when they are asked for."""
         if not (path / MANIFEST).is_file():
             raise InputError(
                 f"{path} is not a run folder: it has no {MANIFEST}. Give the folder that "

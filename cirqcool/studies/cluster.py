@@ -9,10 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from cirqcool.errors import IncompleteRun, InputError
-from cirqcool.studies.pools import Pool
+from cirqcool.studies.pools import AHEAD, Pool
 from cirqcool.studies.task import Outcome, Task, attempt
-
-_AHEAD = 2  # tasks for each of the cluster's threads, so that none waits for the network
 
 
 @contextlib.contextmanager
@@ -40,7 +38,7 @@ def cluster(address: str) -> Iterator[Pool]:
 
         if not threads():
             logging.getLogger(__name__).warning("Waiting for workers to join %s", address)
-        yield Pool(submit, lambda: _AHEAD * max(threads(), 1))
+        yield Pool(submit, lambda: AHEAD * max(threads(), 1))
 
 
 def _connect(address: str) -> Any:

@@ -44,9 +44,17 @@ def stored_row(path: Path, study: Study, point: Point) -> Row | None:
 
 
 def task_for(path: Path, study: Study, point: Point) -> Task:
+    """A point as a task, with whatever its run folder already holds."""
     folder = path / _POINTS / point.name
-    tables, exact, needs = study.tables(point), study.sweep.exact, point.needs
-    return Task(tables, exact, study.directory, needs.files, folder, pack(folder), needs.objects)
+    return Task(
+        tables=study.tables(point),
+        exact=study.sweep.exact,
+        directory=study.directory,
+        inputs=point.needs.files,
+        folder=folder,
+        stored=pack(folder),
+        objects=point.needs.objects,
+    )
 
 
 def keep(path: Path, study: Study, point: Point, outcome: Outcome) -> Row:
@@ -83,6 +91,7 @@ def _keys(study: Study) -> dict[str, Any]:
 
 
 def _inputs(study: Study) -> dict[str, str]:
+    """A hash of each input file that can be read."""
     hashes = {}
     for name in sorted({name for point in study.points for name in point.needs.files}):
         with contextlib.suppress(OSError), (study.directory / name).open("rb") as stream:

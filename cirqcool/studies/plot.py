@@ -11,8 +11,10 @@ from cirqcool.studies import rows
 from cirqcool.studies.study import Study
 
 _KEYS = ("x", "y", "panels", "log", "titles")
+#: More panels side by side than this would be too narrow to read.
 _MOST_PANELS = 8
-_DEFAULT_OBSERVABLES = 3
+#: A figure shows this many quantities unless it is told which, and then fits a page.
+_DEFAULT_ROWS = 4
 
 
 def layout(study: Study) -> Layout:
@@ -23,7 +25,7 @@ def layout(study: Study) -> Layout:
             f"There is no key {unknown[0]!r} in [sweep.plot]. {suggestion(unknown[0], _KEYS)}"
         )
     values = rows.table(study, {point.name: {} for point in study.points})
-    axes = study.sweep.axes or ["repeat"]
+    axes = _or_repeat(study.sweep.axes)
     drawable = [name for q in rows.quantities(study) for name in (q.value, q.deviation) if name]
 
     panels = _one(plot, "panels", axes)
@@ -32,13 +34,20 @@ def layout(study: Study) -> Layout:
             f"A figure has at most {_MOST_PANELS} panels side by side, and {panels} has {count} "
             "values. Put it on the x axis."
         )
-    free = [name for name in axes if name != panels] or ["repeat"]
-    x = _one(plot, "x", free) or _default_x(values, free)
-    shown = study.curves if study.curves else ["energy", *study.observables]
-    y = _names(plot, "y", drawable) or shown[: 1 + _DEFAULT_OBSERVABLES]
+    free = _or_repeat([name for name in axes if name != panels])
+    if (x := _one(plot, "x", free)) is None:
+        x = _default_x(values, free)
+    if not (y := _names(plot, "y", drawable)):
+        shown = study.curves if study.curves else ["energy", *study.observables]
+        y = shown[:_DEFAULT_ROWS]
     log = _names(plot, "log", [x, *y] if is_numeric(values[x]) else y)
     lines = [name for name in free if name != x and values[name].nunique(dropna=False) > 1]
     return Layout(x, tuple(y), panels, tuple(lines), tuple(log), _titles(plot, list(values)))
+
+
+def _or_repeat(axes: list[str]) -> list[str]:
+    """Where nothing is left that is swept, only the repeats tell points apart."""
+    return axes if axes else ["repeat"]
 
 
 def _titles(plot: dict[str, Any], columns: list[str]) -> dict[str, str]:
@@ -75,6 +84,7 @@ def _default_x(values: pd.DataFrame, axes: list[str]) -> str:
 
 
 def _one(plot: dict[str, Any], key: str, choices: list[str]) -> str | None:
+    """The column that a key names, if the key is given."""
     names = _names(plot, key, choices)
     if len(names) > 1:
         raise InputError(f"sweep.plot.{key} is one column, and has {len(names)}. Choose one.")
@@ -82,6 +92,7 @@ def _one(plot: dict[str, Any], key: str, choices: list[str]) -> str | None:
 
 
 def _names(plot: dict[str, Any], key: str, choices: list[str]) -> list[str]:
+    """The columns that a key names, as one word or as a list."""
     given = plot.get(key, [])
     names = given if isinstance(given, list) else [given]
     for name in names:

@@ -18,6 +18,9 @@ from cirqcool.studies.task import ONE_THREAD, Outcome, Task, attempt, failure
 
 Key = TypeVar("Key")
 
+#: The tasks under way for each worker, so that none waits for its next one.
+AHEAD = 2
+
 
 @dataclass(frozen=True)
 class Pool:
@@ -43,7 +46,8 @@ def outcomes(pool: Pool, tasks: Iterable[tuple[Key, Task]]) -> Iterator[tuple[Ke
 
     for key, task in tasks:
         running[pool.submit(task)] = key
-        yield from finished() if len(running) >= pool.room() else ()
+        if len(running) >= pool.room():
+            yield from finished()
     while running:
         yield from finished()
 
@@ -94,7 +98,7 @@ def processes(count: int) -> Iterator[Pool]:
 
     with futures.ThreadPoolExecutor(count) as feeders:
         try:
-            yield Pool(lambda task: feeders.submit(feed, task), lambda: 2 * count)
+            yield Pool(lambda task: feeders.submit(feed, task), lambda: AHEAD * count)
         finally:
             with guard:
                 closed.set()

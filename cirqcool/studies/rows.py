@@ -49,6 +49,7 @@ def _multiplicity(place: int) -> str:
 
 
 def columns(study: Study) -> list[str]:
+    """The columns of results.csv, in order."""
     sweep = study.sweep
     names = [*sweep.labels, *sweep.case_keys, *sweep.grid, "repeat", "seed", "status"]
     names += [*(name for quantity in quantities(study) for name in quantity.columns), *_REMARKS]
@@ -71,7 +72,9 @@ def measured(result: Result) -> Row:
         row |= WEIGHT.cells(level.weight, level.weight_error)
     for name, found in result.observables.items():
         row |= Quantity.named(name).cells(found.value, found.error)
-    return row | _several_levels(result) if result.levels_wanted > 1 else row
+    if result.levels_wanted > 1:
+        row |= _several_levels(result)
+    return row
 
 
 def _several_levels(result: Result) -> Row:
@@ -113,6 +116,7 @@ def compared(row: Row, levels: list[ExactLevel], cooling: CoolingTable) -> Row:
 
 
 def unfinished(status: str, message: str) -> Row:
+    """The row of a point that was refused or has failed."""
     return {"status": status, "message": message}
 
 

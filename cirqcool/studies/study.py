@@ -25,6 +25,11 @@ from cirqcool.studies.curve_rows import curve_columns
 from cirqcool.studies.objects import Objects, with_objects
 from cirqcool.studies.sweep import Setting, Sweep, digest, parse_sweep
 
+#: Hexadecimal digits in a point's name, enough that no two points of a study share one.
+_NAME_DIGITS = 16
+#: The same in its seed: 48 bits, so that a spreadsheet keeps every digit.
+_SEED_DIGITS = 12
+
 
 @dataclass(frozen=True)
 class Needs:
@@ -132,12 +137,13 @@ def _not_one_sweep(*, twice: bool) -> InputError:
 def _points(
     base: dict[str, Any], setting: Setting, repeats: int, directory: Path, objects: Objects
 ) -> list[Point]:
-    stem = digest(setting.changes)[:16]
-    root, needs, experiment = 0, Needs(), None
+    """The repeats of one setting. If it makes no experiment, each of them has the refusal."""
+    stem = digest(setting.changes)[:_NAME_DIGITS]
+    root, needs, experiment, refusal = 0, Needs(), None, None
     try:
         tables = with_changes(base, setting.changes)
         experiment = from_tables(with_objects(tables, objects.by_tag), directory)
-        root, needs, refusal = experiment.cooling.seed, _needs(experiment, tables, objects), None
+        root, needs = experiment.cooling.seed, _needs(experiment, tables, objects)
     except InputError as error:
         refusal = str(error)
     if experiment is not None and experiment.backend.remote and not experiment.backend.rehearsal:
@@ -150,8 +156,7 @@ def _points(
     def seed(repeat: int) -> int:
         if "cooling.seed" in setting.changes and repeat == 0:
             return root
-        # 48 bits, so that a spreadsheet keeps every digit.
-        return int(digest([root, setting.changes, repeat])[:12], 16)
+        return int(digest([root, setting.changes, repeat])[:_SEED_DIGITS], 16)
 
     return [
         Point(setting, repeat, f"{stem}-{repeat}", seed(repeat), needs, refusal)

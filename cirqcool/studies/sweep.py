@@ -12,6 +12,7 @@ from cirqcool.errors import InputError, suggestion
 from cirqcool.experiment.definition import Experiment
 from cirqcool.problems.readers.text import excerpt
 
+#: Every point is checked and listed in memory before the first runs, which this keeps brief.
 MAX_POINTS = 100_000
 _OPTIONS = ("repeats", "cases", "exact", "plot")
 _KEYS = [
@@ -31,6 +32,16 @@ class Setting:
 
 @dataclass(frozen=True)
 class Sweep:
+    """The points to run: each case, with each combination of the grid's values, so many times.
+
+    Attributes:
+        grid: the values of each swept key.
+        cases: keys that change together. A sweep that lists none has one, which changes nothing.
+        repeats: the runs of each setting, which differ only in their seeds.
+        exact: whether to put exact values beside the estimates.
+        plot: the [sweep.plot] table as it was given, which `plot.py` checks.
+    """
+
     grid: dict[str, list[Any]]
     cases: list[Setting]
     repeats: int
@@ -48,7 +59,8 @@ class Sweep:
     @property
     def axes(self) -> list[str]:
         """The columns that tell settings apart."""
-        return [*(self.labels or self.case_keys), *self.grid]
+        of_cases = self.labels if self.labels else self.case_keys
+        return [*of_cases, *self.grid]
 
     def settings(self) -> Iterator[Setting]:
         for case, *values in itertools.product(self.cases, *self.grid.values()):
@@ -138,7 +150,8 @@ def _flattened(table: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _homes(name: str) -> list[str]:
-    return [key for key in _KEYS if key.partition(".")[2] == name]
+    """The keys that have this name, each with its table."""
+    return [key for key in _KEYS if key.endswith(f".{name}")]
 
 
 def _require_key(name: str) -> None:
@@ -150,7 +163,8 @@ def _require_key(name: str) -> None:
             f'In [sweep], a key is named with its table. Write "{homes[0]}" for {name!r}; or, if '
             "it is meant as a label, choose another word."
         )
-    near = [known for known in _KEYS if known.startswith(f"{table}.")] or [*_OPTIONS, *_KEYS]
+    in_table = [known for known in _KEYS if known.startswith(f"{table}.")]
+    near = in_table if in_table else [*_OPTIONS, *_KEYS]
     raise InputError(f"There is no key {name!r} to sweep. {suggestion(name, near)}")
 
 

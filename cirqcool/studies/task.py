@@ -118,6 +118,7 @@ def _copied(names: tuple[str, ...], inputs: Mapping[str, bytes], scratch: Path) 
 
 
 def _experiment(task: Task, copies: Mapping[str, Path]) -> Experiment:
+    """A task's experiment, which reads these copies in place of the files that it names."""
     named = {f"{table}.{key}": task.tables.get(table, {}).get(key) for table, key in _FILE_KEYS}
     paths = {name: str(copy) for name, copy in copies.items()}
     moved = {key: with_objects(value, paths) for key, value in named.items() if value is not None}

@@ -17,7 +17,7 @@ from cirqcool.errors import StorageError
 from cirqcool.family import Family, Piece
 from cirqcool.planning.stage import Order
 from cirqcool.runs.first_release.families import Families, Measurement
-from cirqcool.runs.manifest import Manifest, function_from_json
+from cirqcool.runs.manifest import Manifest, Round, function_from_json
 
 # The defaults and limits of format 1.
 _TWIRLS = 32
@@ -121,7 +121,7 @@ class _Round:
         """Whether every shot drew its own circuit."""
         return self.entry.parameters["schedule"] == "random"
 
-    def _shots(self, shares: np.ndarray, totals: dict[str, Any]) -> np.ndarray:
+    def _shots(self, shares: np.ndarray, totals: Round) -> np.ndarray:
         rng = np.random.default_rng(self._seed("schedule"))
         if self._drawn:
             draws = rng.choice(len(shares), totals["shots"], p=shares)
