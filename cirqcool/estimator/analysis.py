@@ -11,7 +11,7 @@ from cirqcool.estimator import constants
 from cirqcool.estimator.data import Data
 from cirqcool.estimator.fitted_series import fitted_series
 from cirqcool.estimator.gaps import gaps, separation
-from cirqcool.estimator.level_warnings import level_notes, level_warnings, listed, pair_warnings
+from cirqcool.estimator.level_warnings import level_remarks, listed, pair_warnings
 from cirqcool.estimator.levels import fitted_levels, initial_signal, weight_limit
 from cirqcool.estimator.matrix_spectrum import mean_spectrum
 from cirqcool.estimator.model import Model
@@ -32,7 +32,15 @@ def answer(readings: Sequence[Reading]) -> Result:
 
 
 def estimate(records: Sequence[Record], settings: Settings) -> Result:
-    """Levels from the energy records, and then each observable on the chosen level."""
+    """Levels from the energy records, and then each observable on the chosen level.
+
+    Args:
+        records: the counts of one stage: its series, and any observables and readout calibrations.
+        settings: how to read them.
+
+    Returns:
+        The levels, gaps and observables with their errors, D(E), and any warnings.
+    """
     energy, observed, calibrations = (
         [record for record in records if record.meaning.kind == kind]
         for kind in ("energy", "observable", "readout")
@@ -74,7 +82,8 @@ def estimate_from(
         for own in found
     ]
     first = _target(reported, model)
-    warnings += level_warnings(reported, first, model) + pair_warnings(blurs)
+    remarks = level_remarks(found, first, model)
+    warnings += remarks.warnings + pair_warnings(blurs)
 
     if not all(confusions(calibration) for calibration in calibrations):
         warnings.append("The readout cannot tell 0 from 1, so it was not corrected.")
@@ -122,7 +131,7 @@ def estimate_from(
             "damping": max(float(model.damping), 0.0) if len(model.lines) else None,
         },
         warnings=warnings,
-        notes=level_notes(model),
+        notes=remarks.notes,
         parameters={
             "function": settings.function.name,
             "tau": settings.tau,

@@ -48,6 +48,7 @@ def with_blur(level: Level, line: int, around: Surroundings) -> tuple[Level, Blu
 
     The level is resolved if it has no strong twin, a strong neighbour within its resolution is
     unlikely, and that resolution is fine: beside the distances between levels, or the user's gap.
+    A line on which the Trotter steps disagree is not resolved.
     """
     model, weights = around.model, around.model.lines.weight
     neighbour = around.neighbour(line, level)
@@ -60,7 +61,7 @@ def with_blur(level: Level, line: int, around: Surroundings) -> tuple[Level, Blu
     sharp = level.resolution <= fine or not around.room
     reach = max(level.resolution, 1 / model.data.duration(model.damping))
     alone = neighbour.chance_within(reach) < constants.UNRESOLVED_CHANCE and not twinned
-    resolved = (sharp and alone) or model.data.settings.spread == 0
+    resolved = (sharp and alone and line not in model.strained) or model.data.settings.spread == 0
     # Once the error of the line's variance, (resolution/4)², reaches the variance of the whole
     # state, the line may hold all of that.
     settings = model.data.settings

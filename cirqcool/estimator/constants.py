@@ -51,12 +51,18 @@ PRIOR_ROUNDS = 3
 #: A fit ends when χ² can fall by less than this, a move of 0.03σ, or after this many trials.
 FIT_TOLERANCE = 1e-3
 FIT_TRIALS = 50
+#: A line is strained if its Trotter parameters are this unlikely under their priors. In 356 random
+#: problems, right fits had a χ² under 15 there, and mismatched ones over 500. This is about 30.
+STRAIN_CHANCE = 1e-6
 
 # The search for lines (search.py)
 
-#: The cost of a fit grows as the cube of the number of lines, so this many are sought everywhere,
-MAX_LINES = 32
-#: and this many more around the levels that are wanted: out to this many lines on either side.
+#: Lines are sought everywhere until means·lines² reaches this, where a search takes about a second,
+FIT_WORK = 1_200_000
+#: but at least and at most up to these numbers.
+LEAST_LINE_LIMIT = 32
+LARGEST_LINE_LIMIT = 64
+#: This many more are sought around the levels that are wanted: out to this many on either side.
 FOCUS_LINES = 20
 FOCUS_MARGIN = 3
 #: In a crowded spectrum the residuals' power is averaged over this many widths of a peak, which
@@ -72,6 +78,8 @@ SURE_GAIN = 4
 MEANS_PER_LINE = 3
 #: The chance that shot noise alone adds a line to a run.
 FALSE_ALARM = 1e-3
+#: A level is called tentative unless that chance is under this for a line of its strength.
+SURE_FALSE_ALARM = 1e-6
 #: Even the shortest series is taken to give noise this many chances to look like a line.
 FEWEST_CHANCES = 10
 #: A line is tried as two if it is broad by this many σ.
@@ -120,8 +128,9 @@ TWIN_ERRORS = 3.5
 
 #: The chances with which their bias may exceed two errors and four: what we promise of all errors.
 TAILS = {2: 0.05, 4: 0.01}
-#: The density of unseen levels, over that of the levels seen nearby. Set on the blind battery.
-UNSEEN_SHARE = 0.1
+#: The density of unseen levels at the lowest one, over that of the levels seen nearby, as a
+#: spectrum thins out at its end. Above it the blind battery shows the two densities to be alike.
+UNSEEN_SHARE_AT_BOTTOM = 0.1
 #: The chance that we leave for an exception where the count of levels or a symmetry seems sure.
 EXCEPTION = 0.01
 #: A level is taken to leave at least this much of the state, as its line may hold some of the rest.

@@ -1,6 +1,7 @@
 """The energy stage's means, laid out for the fit, with their errors."""
 
 import functools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -104,6 +105,13 @@ class Data:
     def extrapolating(self) -> bool:
         """Whether there are several steps, and a Trotter error for them to remove."""
         return self.several_steps and bool(self.trotter.energy.any())
+
+    @property
+    def line_limit(self) -> int:
+        """How many lines are sought everywhere. A fit costs about means·lines², so a short series
+        can afford more."""
+        affordable = math.isqrt(constants.FIT_WORK // len(self.t))
+        return min(max(affordable, constants.LEAST_LINE_LIMIT), constants.LARGEST_LINE_LIMIT)
 
     @functools.cached_property
     def space(self) -> StateSpace:

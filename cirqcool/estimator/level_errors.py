@@ -2,7 +2,8 @@
 
 - shots: the fitted E is linear in the means, δE = Σ w·δy, so it has the scatter of that sum.
 - trotter: with one step, the estimate ε of the shift, scaled for any level but the lowest. With
-  several, what the fit leaves of the priors on the Trotter parameters. Rounding sets a floor.
+  several, what the fit leaves of the priors on the Trotter parameters, and all of the shift of a
+  line on which the steps disagree. Rounding sets a floor.
 - noise: what the fit leaves of the priors on the lines' phases and decay rates, and the shifts
   that no fit can see, from stochastic and from coherent errors.
 - tau: how far levels that the fit did not separate may have moved the line. `blur` adds that.
@@ -60,7 +61,8 @@ def energy_budget(
         sizes = c * priors.shift_scales(data, model.lines)[list(factors)]
         estimate = data.settings.step_error(data.step).energy * np.sqrt(sizes @ correlation @ sizes)
         shift = np.hypot(shift, estimate)
-    trotter = float(np.hypot(shift, constants.ROUNDING / data.step))
+    doubts = c * [_doubt(model, line) for line in factors]
+    trotter = math.hypot(shift, *doubts, constants.ROUNDING / data.step)
     from_priors = np.linalg.norm(by_prior[_columns(model, NOISE_PARAMETERS) + noise_slack])
     unseen = c * [unseen_shift(model, line) for line in factors]
     # Unseen shifts add up in a mean over lines, and are not trusted to cancel in a difference.
@@ -75,6 +77,42 @@ def energy_budget(
 def unseen_shift(model: Model, line: int) -> float:
     """How far stochastic and coherent errors may move a line, in ways that no fit can see."""
     return math.hypot(_noise_shift(model, line), model.data.settings.coherent_shift)
+
+
+def weight_error(model: Model, lines: Sequence[int]) -> float:
+    """The error of the summed weight of some lines: from shots, priors and `weight_biases`."""
+    gradient = np.zeros(len(model.response.by_mean))
+    gradient[[model.index(line, "weight") for line in lines]] = 1
+    biases = weight_biases(model, extrapolated=model.data.extrapolating)[list(lines)]
+    return math.hypot(model.error_of(gradient), *biases)
+
+
+def weight_biases(model: Model, *, extrapolated: bool = False) -> np.ndarray:
+    """How far each fitted weight may be from the state's.
+
+    Noise adds as much to it as to its imaginary part. The step and coherent errors turn the state
+    by an angle θ, which changes a weight a by up to 2θ·√a. Half of that bound is taken as one σ.
+
+    Args:
+        model: the fit.
+        extrapolated: whether to leave out the step's part, as the fit's own error holds it.
+    """
+    data, settings = model.data, model.data.settings
+    from_step = 0.0 if extrapolated else settings.step_error(data.step).state
+    angle = math.hypot(from_step, settings.coherent_shift / settings.scale)
+    from_noise = priors.prior_widths(data, model.lines, model.damping).phase
+    return np.hypot(from_noise, angle * np.sqrt(abs(model.lines.weight)))
+
+
+def _doubt(model: Model, line: int) -> float:
+    """The error of an extrapolation that the steps contradict. All of the shift that it removed
+    may be false, and the true one is then still there."""
+    if line not in model.strained:
+        return 0.0
+    data = model.data
+    removed = model.energies_at(data.step)[line] - model.lines.energy[line]
+    error = data.settings.step_error(data.step)
+    return math.hypot(removed, error.energy * error.others)
 
 
 def _columns(model: Model, parameters: Sequence[LineParameter]) -> list[int]:

@@ -28,8 +28,8 @@ def fitted_levels(model: Model) -> Findings:
     floor = max(constants.LEAKAGE_MARGIN * model.leakage / total, settings.weight_floor)
     significant = {
         line: _level(model, line, total)
-        for line, weight in enumerate(model.lines.weight)
-        if weight >= constants.WEIGHT_SIGNIFICANCE * weight_noise(model, model.waves[line])
+        for line in range(len(model.lines))
+        if significance(model, line) >= constants.WEIGHT_SIGNIFICANCE
     }
     strong = {line: level for line, level in significant.items() if level.weight >= floor}
     reasons = {"faint"} if len(strong) < len(significant) else set()
@@ -52,6 +52,11 @@ def fitted_levels(model: Model) -> Findings:
         "this strength makes such peaks too.",
     }
     return Findings(levels, blurs, [messages[reason] for reason in sorted(reasons)])
+
+
+def significance(model: Model, line: int) -> float:
+    """A line's weight, in units of its `weight_noise`."""
+    return float(model.lines.weight[line] / weight_noise(model, model.waves[line]))
 
 
 def weight_noise(model: Model, wave: np.ndarray) -> float:

@@ -89,6 +89,10 @@ class MatrixModel(Model):
         noise = [*self.mixing_columns(), *places.losses[self._active.losses]]
         return list(places.trotter_slack[self._active.trotter_slack]), noise
 
+    def trotter_columns(self, line: int) -> list[int]:
+        slack = self._places.trotter_slack[line][self._active.trotter_slack[line]]
+        return [*super().trotter_columns(line), *slack]
+
     def mixing_columns(self) -> list[int]:
         return list(self._places.noise_slack[self._active.noise_slack])
 

@@ -22,6 +22,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from cirqcool.estimator import constants, priors
 from cirqcool.estimator.data import Data
@@ -98,6 +99,10 @@ class Model:
         """Where the further parameters of several states stand: for the step, and for noise."""
         return [], []
 
+    def trotter_columns(self, line: int) -> list[int]:
+        """Where the parameters stand that say how a line changes from step to step."""
+        return [self.index(line, name) for name in TROTTER_PARAMETERS if name in self.free]
+
     def mixing_columns(self) -> list[int]:
         """Those of the parameters for noise that stand for lines mixing into each other."""
         return []
@@ -130,7 +135,30 @@ class Model:
     @property
     def crowded(self) -> bool:
         """Whether the series holds more lines than are fitted everywhere."""
-        return len(self.lines) >= constants.MAX_LINES
+        return len(self.lines) >= self.data.line_limit
+
+    @property
+    def poor(self) -> bool:
+        """Whether χ² is both large and beyond chance."""
+        large = self.misfit > constants.POOR_FIT * self.freedom
+        return bool(large and special.chdtrc(self.freedom, self.misfit) < constants.POOR_FIT_CHANCE)
+
+    @functools.cached_property
+    def strained(self) -> list[int]:
+        """The lines that change from step to step far more than a Trotter error can explain.
+
+        Such a line mostly joins one level at the first step to another at the second. χ² need not
+        show that, as the line's Trotter parameters absorb it. The sum of their squares, in units
+        of their priors, does.
+        """
+        if not self.data.extrapolating:
+            return []
+        squares, strained = (self._priors * self._parameters) ** 2, []
+        for line in range(len(self.lines)):
+            own = squares[self.trotter_columns(line)]
+            if special.chdtrc(len(own), own.sum()) < constants.STRAIN_CHANCE:
+                strained.append(line)
+        return strained
 
     def inflation_of(self, weights: np.ndarray) -> float:
         """The factor on the variance of Σ weights·means for a poor fit, which is at least 1.

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cirqcool.estimator import constants
-from cirqcool.estimator.level_errors import energy_budget
+from cirqcool.estimator.level_errors import energy_budget, weight_error
 from cirqcool.estimator.levels import initial_signal
 from cirqcool.estimator.model import Model
 from cirqcool.estimator.results import Level
@@ -53,7 +53,10 @@ def multiplets(model: Model, levels: Mapping[int, Level]) -> list[Multiplet]:
         by_state = tuple((len(weights) * weights).tolist())
         lines = _independent(model, group)
         level = dataclasses.replace(
-            _merged(model, levels, group), multiplicity=len(lines), state_weights=by_state
+            _merged(model, levels, group),
+            weight_error=weight_error(model, group) / initial_signal(model),
+            multiplicity=len(lines),
+            state_weights=by_state,
         )
         found.append(Multiplet(level, lines))
     return sorted(found, key=lambda multiplet: multiplet.level.energy)
@@ -129,12 +132,10 @@ def _merged(model: Model, levels: Mapping[int, Level], lines: list[int]) -> Leve
     noise = np.array([energy_budget(model, deviation).shots for deviation in deviations])
     spread = np.average((energies - energy) ** 2 - noise**2, weights=weights)
     blur = np.average([member.budget.tau for member in members], weights=weights)
-    by_mean = model.response.by_mean[[model.index(line, "weight") for line in lines]].sum(axis=0)
     return dataclasses.replace(
         members[0],
         energy=energy,
         weight=float(weights.sum()),
-        weight_error=model.scatter(by_mean) / initial_signal(model),
         budget=dataclasses.replace(
             energy_budget(model, shares), tau=math.sqrt(max(spread, 0) + blur**2)
         ),

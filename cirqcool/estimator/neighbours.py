@@ -9,8 +9,8 @@ which moves the line's energy. What is left gives the likelihood
 
 with the match b and the information I of `Model.match`. The prior has two parts:
 
-- A level may lie anywhere by chance, at a fraction of the density of the levels that were seen,
-  and with any amplitude √q up to 1.
+- A level may lie anywhere by chance, at the density of the levels that were seen, and with any
+  amplitude √q up to 1. At the bottom of the spectrum that density is taken lower.
 - If the state breaks a symmetry and the line's partner was not seen, it hides in the line. Its
   distance comes from tunnelling, so every order of magnitude is equally likely.
 """
@@ -159,9 +159,12 @@ class Surroundings:
         """The expected number of levels in each cell."""
         reach = self.typical_distance(level)
         seen = sum(abs(other.energy - level.energy) < reach for other in self.levels)
-        expected = constants.UNSEEN_SHARE * min(seen, max(self.room, constants.EXCEPTION))
-        widths = _WIDTHS / self.model.data.duration(self.model.damping)
-        return np.outer(expected * widths / (2 * reach), np.diff(_AMPLITUDES, prepend=0))
+        expected = min(seen, max(self.room, constants.EXCEPTION))
+        peak_width = 1 / self.model.data.duration(self.model.damping)
+        if level.energy - peak_width < min(other.energy for other in self.levels):
+            expected *= constants.UNSEEN_SHARE_AT_BOTTOM
+        in_each_row = expected * _WIDTHS * peak_width / (2 * reach)
+        return np.outer(in_each_row, np.diff(_AMPLITUDES, prepend=0))
 
     def _by_symmetry(self) -> np.ndarray:
         """The chance that the partner is in each cell. Its weight follows from the asymmetry."""

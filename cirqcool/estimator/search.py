@@ -18,12 +18,13 @@ def find_lines(data: Data) -> Model:
     """The significant lines.
 
     Close levels can lead the search to join one at the first Trotter step to another at the second.
-    So after a poor fit it starts again, with every line first placed at the strongest peak's shift.
+    That leaves the fit poor or a line strained. The search then starts again, with every line first
+    placed at the strongest peak's shift, and the better of the two fits is kept.
     """
     empty = _without_lines(data)
     model = _search(empty, shift=None)
-    poor = model.misfit > constants.POOR_FIT * model.freedom + threshold(data)
-    if not (poor and data.extrapolating) or model.crowded:
+    unexplained = data.extrapolating and model.poor and not model.crowded
+    if not unexplained and not model.strained:
         return model
     common = float(highest_peak(empty, data.settings.search).line.shift[0])
     fits = model, _search(empty, common)
@@ -33,11 +34,11 @@ def find_lines(data: Data) -> Model:
 def _search(model: Model, shift: float | None) -> Model:
     """Add lines for as long as each lowers the cost by more than `threshold`.
 
-    The first `MAX_LINES` may lie anywhere. Any more are sought only around the levels that are
-    wanted, and must also stand out from what the lines that were left out leak into there.
+    The first `Data.line_limit` may lie anywhere. Any more are sought only around the levels that
+    are wanted, and must also stand out from what the lines that were left out leak into there.
     """
     data = model.data
-    most_lines = constants.MAX_LINES + constants.FOCUS_LINES + data.settings.levels
+    most_lines = data.line_limit + constants.FOCUS_LINES + data.settings.levels
     most_lines = min(most_lines, len(data.t) // constants.MEANS_PER_LINE)
     for _ in range(2 * most_lines):  # a round may also drop lines
         room = most_lines - len(model.lines)
@@ -52,15 +53,15 @@ def _search(model: Model, shift: float | None) -> Model:
     return pruned(model, threshold(data)) if len(data.space) > 1 else model
 
 
-def threshold(data: Data) -> float:
+def threshold(data: Data, false_alarm: float = constants.FALSE_ALARM) -> float:
     """The fall in χ² that makes a line significant.
 
     At one energy, noise lowers χ² by more than x with a chance of about exp(−x/2). The search has
-    about N = width·duration independent energies, so x = 2·ln(N/FALSE_ALARM).
+    about N = width·duration independent energies, so x = 2·ln(N/false_alarm).
     """
     low, high = data.settings.search
     chances = max((high - low) * data.duration(), constants.FEWEST_CHANCES)
-    return 2 * np.log(chances / constants.FALSE_ALARM)
+    return 2 * np.log(chances / false_alarm)
 
 
 def _without_lines(data: Data) -> Model:

@@ -19,7 +19,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cirqcool.estimator import constants, priors
-from cirqcool.estimator.level_errors import energy_budget, unseen_shift
+from cirqcool.estimator.level_errors import energy_budget, unseen_shift, weight_biases
 from cirqcool.estimator.levels import weight_limit
 from cirqcool.estimator.model import Model
 from cirqcool.estimator.results import Budget, Level
@@ -61,7 +61,7 @@ class SumRules:
         misses = by_weight @ weights
 
         count, covariance = len(weights), _covariance(model)
-        slack = (by_weight * _weight_biases(model) ** 2) @ by_weight.T + _unseen(model, len(levels))
+        slack = (by_weight * weight_biases(model) ** 2) @ by_weight.T + _unseen(model, len(levels))
         slack[1, 1] += (abs(weights) @ np.diag(covariance)[count:]) ** 2  # the second order
         gradient = np.hstack([by_weight, by_energy])
         inverse = np.linalg.pinv(gradient @ covariance @ gradient.T + slack, hermitian=True)
@@ -119,20 +119,6 @@ def _covariance(model: Model) -> np.ndarray:
         shifts = np.hypot(shifts, trotter * priors.shift_scales(data, model.lines))
     unseen = np.diag(np.append(np.zeros(len(lines)), shifts**2))
     return (by_mean / data.precision) @ by_mean.T + by_prior @ by_prior.T + unseen
-
-
-def _weight_biases(model: Model) -> np.ndarray:
-    """How far each fitted weight may be from the state's.
-
-    Noise adds as much to it as to its imaginary part. The step and coherent errors turn the state
-    by an angle θ, which changes a weight a by up to 2θ·√a. Half of that bound is taken as one σ.
-    """
-    data, settings = model.data, model.data.settings
-    angle = math.hypot(
-        settings.step_error(data.step).state, settings.coherent_shift / settings.scale
-    )
-    from_noise = priors.prior_widths(data, model.lines, model.damping).phase
-    return np.hypot(from_noise, angle * np.sqrt(abs(model.lines.weight)))
 
 
 def _unseen(model: Model, seen: int) -> np.ndarray:
