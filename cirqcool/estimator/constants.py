@@ -54,6 +54,8 @@ FIT_TRIALS = 50
 #: A line is strained if its Trotter parameters are this unlikely under their priors. In 356 random
 #: problems, right fits had a χ² under 15 there, and mismatched ones over 500. This is about 30.
 STRAIN_CHANCE = 1e-6
+#: So is a line with `LOWEST_LEVEL_WEIGHT`, if some step leaves less than this share of its weight.
+VANISHING_SHARE = 0.3
 
 # The search for lines (search.py)
 
@@ -93,6 +95,8 @@ SCAN_SHIFTS = 200
 #: Peaks with this share of the highest one's gain are its rivals. A match of two different levels
 #: can be the highest only by a little, through noise and the tails of other peaks.
 RIVAL_PEAK = 0.7
+#: A line's Trotter parameters can absorb a neighbour that is up to this many widths of a peak away.
+ABSORBING_WIDTHS = 3
 #: A line whose weight is below minus this multiple of the leakage is not an effect of noise.
 NEGATIVE_WEIGHT = 3
 

@@ -149,14 +149,17 @@ class Model:
 
         Such a line mostly joins one level at the first step to another at the second. χ² need not
         show that, as the line's Trotter parameters absorb it. The sum of their squares, in units
-        of their priors, does.
+        of their priors, does. Or it has no partner at one step, where its weight then vanishes.
         """
         if not self.data.extrapolating:
             return []
+        weights = self.lines.weight
+        strong = weights >= constants.LOWEST_LEVEL_WEIGHT * weights.max(initial=0)
+        vanishing = strong & (self._drifted.min(axis=1) < constants.VANISHING_SHARE)
         squares, strained = (self._priors * self._parameters) ** 2, []
         for line in range(len(self.lines)):
             own = squares[self.trotter_columns(line)]
-            if special.chdtrc(len(own), own.sum()) < constants.STRAIN_CHANCE:
+            if vanishing[line] or special.chdtrc(len(own), own.sum()) < constants.STRAIN_CHANCE:
                 strained.append(line)
         return strained
 

@@ -77,8 +77,8 @@ def _without_lines(data: Data) -> Model:
 
 
 def _starts(model: Model, room: int, shift: float | None) -> Iterator[Model]:
-    """Models with up to `room` more lines: at the highest peaks of what is unexplained, or by
-    splitting the broadest line."""
+    """Models with up to `room` more lines: at the highest peaks of what is unexplained, the same
+    aligned with their neighbours, or by splitting the broadest line."""
     low, high = interval = _focus(model)
     if room <= 0 or low >= high:
         return
@@ -91,6 +91,8 @@ def _starts(model: Model, room: int, shift: float | None) -> Iterator[Model]:
             break
         start = start.with_lines(start.lines + peak.line)
     yield start
+    if (aligned := _aligned(start, settled=len(model.lines))) is not None:
+        yield aligned
     if len(model.lines):
         variances, errors = model.broadening
         energies = model.lines.energy + model.data.offset
@@ -100,6 +102,28 @@ def _starts(model: Model, room: int, shift: float | None) -> Iterator[Model]:
         rival = max(gain, 0) ** 0.5 / constants.SURE_GAIN  # a split far under the peak cannot win
         if scores[broadest] > max(constants.SPLIT_SIGNIFICANCE, rival):
             yield model.with_lines(model.lines.split(broadest, np.sqrt(variances[broadest])))
+
+
+def _aligned(start: Model, settled: int) -> Model | None:
+    """The start with each new line given the Trotter shift of an older line close by, if any has
+    another. Their places at the finest step stay. The first `settled` lines are the older ones.
+
+    An older line's Trotter parameters absorb its neighbour most at the longest step. The residuals
+    then show the neighbour only at the finest, and say nothing true about its shift.
+    """
+    data, lines = start.data, start.lines
+    if not settled or not data.extrapolating:
+        return None
+    width, places = 1 / data.duration(start.damping), start.energies_at(data.step)
+    distances = abs(places[:, None] - places[:settled])
+    changes = lines.shift[distances.argmin(axis=1)] - lines.shift
+    near = distances.min(axis=1) < constants.ABSORBING_WIDTHS * width
+    unlike = abs(changes) * np.ptp(data.trotter.energy) > constants.SCAN_PITCH * width
+    if not (near & unlike).any():
+        return None
+    changes = np.where(near, changes, 0)
+    energy = lines.energy - changes * data.settings.step_error(data.step).energy
+    return start.with_lines(dataclasses.replace(lines, energy=energy, shift=lines.shift + changes))
 
 
 def _focus(model: Model) -> tuple[float, float]:
