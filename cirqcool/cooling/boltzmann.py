@@ -134,18 +134,19 @@ class TraceModel:
             measured=with_slopes(targets - polynomial @ powers.T),
         )
 
-    def significances(self, energies: np.ndarray, traces: np.ndarray) -> np.ndarray:
-        """By how many errors the measured Tr U(t_j) show a level at each of these energies.
+    def further_level(self, energies: np.ndarray, traces: np.ndarray) -> tuple[np.ndarray, ...]:
+        """The weight, and its error, that the measured Tr U(t_j) give a level at each energy.
 
-        Noise and the levels inside the interval give the traces g a covariance C. The best linear
-        estimate of the weight of one further level, whose own traces are w, stands
-        wᵀ·C⁻¹·g/√(wᵀ·C⁻¹·w) errors from zero (a matched filter).
+        Noise and the levels inside the interval give the traces g a covariance C. For one further
+        level, whose own traces are w, the best linear estimate is wᵀ·C⁻¹·g/(wᵀ·C⁻¹·w), with the
+        variance 1/(wᵀ·C⁻¹·w). That is a matched filter.
         """
         root = np.linalg.qr(self._with_noise(self._waves(self._above)), mode="r")
         turned = traces * np.exp(1j * self._low * self.times)
         columns = np.vstack([[*turned.real, *-turned.imag], self._waves(energies - self._low)]).T
         measured, *levels = linalg.solve_triangular(root, columns, trans="T").T
-        return np.array(levels) @ measured / np.linalg.norm(levels, axis=1)
+        errors = 1 / np.linalg.norm(levels, axis=1)
+        return np.array(levels) @ measured * errors**2, errors
 
     @property
     def _low(self) -> float:

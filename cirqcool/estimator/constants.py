@@ -281,8 +281,8 @@ LEAST_SAMPLING = 0.25
 LEVEL_TRIALS = 2.0
 #: It must stand this many errors high. A false alarm only widens the bars, and comes once in 1,000.
 MISSED_LEVEL_SIGNIFICANCE = 4.0
-#: The lower end is then put this many temperatures under it, as its energy is only roughly known.
-MISSED_LEVEL_MARGIN = 0.3
+#: A level is ruled out where the weight that it would have, 1, is this many errors too high.
+RULED_OUT = 2.0
 
 # Response (response.py, curves.py)
 

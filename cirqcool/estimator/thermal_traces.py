@@ -33,25 +33,35 @@ def lower_end(identity: Amplitudes, settings: ThermalSettings) -> float:
 
     The Fourier series is wrong below its lower end, so a level that cooling and the trial states
     have missed would get too little weight. But the trace holds every level, whatever its sector.
-    The most significant one outside the interval is taken in, until none is left.
+    The most significant one outside the interval is taken in, until none is left. After such a
+    find, nothing vouches for the lower end but the trace, so it goes on down to where that rules
+    out a level.
     """
-    floor, _ = settings.bounds
-    temperature = 1 / max(*settings.betas, 1 / settings.density.spread)
+    low = settings.low
     for step in settings.stepping.steps:
-        model = trace_model(identity, settings, step)
-        traces = np.zeros(len(model.times), dtype=complex)
-        terms = _factors(identity, settings, step) * identity.mean
-        np.add.at(traces, time_index(identity, settings), terms)
-        resolution = 1 / (constants.LEVEL_TRIALS * max(model.times[-1], settings.spacing))
-        while len(energies := np.arange(floor, settings.low, resolution)):
-            significances = model.significances(energies, traces)
-            if significances.max() < constants.MISSED_LEVEL_SIGNIFICANCE:
-                break
-            level = energies[significances.argmax()]
-            low = max(level - constants.MISSED_LEVEL_MARGIN * temperature, floor)
-            settings = dataclasses.replace(settings, low=float(low))
-            model = trace_model(identity, settings, step)
-    return settings.low
+        low = _lower_end_at(identity, dataclasses.replace(settings, low=low), step)
+    return low
+
+
+def _lower_end_at(identity: Amplitudes, settings: ThermalSettings, step: float) -> float:
+    model, (floor, high) = trace_model(identity, settings, step), settings.bounds
+    traces = np.zeros(len(model.times), dtype=complex)
+    terms = _factors(identity, settings, step) * identity.mean
+    np.add.at(traces, time_index(identity, settings), terms)
+    resolution = 1 / (constants.LEVEL_TRIALS * max(model.times[-1], settings.spacing))
+
+    low = settings.low
+    while len(energies := np.arange(low - resolution, floor, -resolution)):
+        model = dataclasses.replace(model, interval=(low, high))
+        weights, errors = model.further_level(energies, traces)
+        if (weights / errors).max() > constants.MISSED_LEVEL_SIGNIFICANCE:
+            low = max(float(energies[(weights / errors).argmax()] - resolution), floor)
+        elif low == settings.low:
+            return low
+        else:
+            ruled_out = weights + constants.RULED_OUT * errors < 1
+            return float(energies[ruled_out].max(initial=floor))
+    return floor if low < settings.low else low
 
 
 def _factors(identity: Amplitudes, settings: ThermalSettings, step: float) -> np.ndarray:
