@@ -172,8 +172,8 @@ class Amplitudes:
     @functools.cached_property
     def _circuit(self) -> np.ndarray:
         """A number for each circuit, which is the same in every stage and for every fold."""
-        in_steps = np.round(self.times / self.step[:, None])
-        return _row_numbers([self.group, self.bra, self.ket, self.step, *in_steps.T, self._tail])
+        half_steps = np.round(2 * self.times / self.step[:, None])
+        return _row_numbers([self.group, self.bra, self.ket, self.step, *half_steps.T, self._tail])
 
     @functools.cached_property
     def _share(self) -> np.ndarray:

@@ -14,7 +14,7 @@ class ThermalObservable:
         diagonal: the value of its diagonal terms in each product state.
         off_diagonal: its other Pauli terms, whose sum is O.
         size: the 2-norm of its coefficients.
-        moments: Re ⟨s|O·y^k|s⟩, for the same states and powers as `ThermalSettings.moments`.
+        moments: those of O's series, for the same states and powers as `ThermalSettings.moments`.
     """
 
     diagonal: list[float]

@@ -287,6 +287,8 @@ LOWER_END_MARGIN = 0.2
 THERMAL_OVERLAP = 0.1
 #: The period of the Fourier series over the width of the spectrum. In the rest it comes down again.
 THERMAL_PERIOD = 1.4
+#: It is rounded up to a power of this, which adds 4% to the number of times on average.
+PERIOD_RUNG = 2 ** (1 / 8)
 #: The lengths of series that are tried.
 THERMAL_TIMES = (4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256)
 #: The shots and the length are found in turn, at most this often,

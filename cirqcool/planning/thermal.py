@@ -14,7 +14,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from cirqcool.compiler.hadamard import energy_tests, observable_tests
+from cirqcool.compiler.hadamard import HadamardTest, energy_tests, observable_tests
 from cirqcool.cooling.schedule import Schedule, with_both_parts
 from cirqcool.errors import InputError
 from cirqcool.estimator import Result
@@ -48,6 +48,9 @@ class ThermalRecipe(Recipe):
         sample: all states so far, with their weights.
         state_shots: the shots that this batch gives to each of them.
         expected_error: the forecast for the worst of the averages.
+        split: whether off-diagonal terms are measured as ⟨s|U(t/2)·P·U(t/2)|s⟩, which has the
+            same trace. Where the control's branches evolve in opposite directions, that takes
+            half the steps of ⟨s|P·U(t)|s⟩.
     """
 
     question: ClassVar[str] = "thermal"
@@ -59,6 +62,7 @@ class ThermalRecipe(Recipe):
     sample: Sample
     state_shots: list[float]
     expected_error: float
+    split: bool = False
 
     def tasks(self, setup: Setup) -> list[Task]:
         system = ThermalSystem.of(setup)
@@ -80,7 +84,7 @@ class ThermalRecipe(Recipe):
                 diagonal=diagonal_values(system.averaged[name], bits).tolist(),
                 off_diagonal={label(s): c for s, c in system.off_diagonal[name].items()},
                 size=system.sizes[name],
-                moments=system.moments(system.off_diagonal[name], bits),
+                moments=system.moments(system.off_diagonal[name], bits, split=self.split),
             )
             for name in setup.problem.observables
         }
@@ -97,7 +101,7 @@ class ThermalRecipe(Recipe):
             sides=self._sides(system),
             stepping=self.stepping,
             corrected=setup.mitigation.zne,
-            moments=system.moments({(): 1.0}, bits),
+            moments=system.moments({(): 1.0}, bits, split=False),
         )
         return dataclasses.asdict(settings)
 
@@ -131,12 +135,14 @@ class ThermalRecipe(Recipe):
         )
         groups = [tests for tests in groups if any(tests[0].meaning.parities)]
         sizes = [system.group_size(tests[0].meaning.parities) for tests in groups]
+        of_terms = self._schedule(self._sides(system))
+        if self.split:
+            groups = [list(map(_in_half_steps, tests)) for tests in groups]
+            halves = of_terms.indices[:, :1] * [1, -1]
+            of_terms = dataclasses.replace(of_terms, spacing=self.spacing / 2, indices=halves)
         kinds = [
             (series, self._schedule(1), system.diagonal_size),
-            *(
-                (tests, self._schedule(self._sides(system)), size)
-                for tests, size in zip(groups, sizes, strict=True)
-            ),
+            *((tests, of_terms, size) for tests, size in zip(groups, sizes, strict=True)),
         ]
         whole = sum(self.state_shots) * (system.diagonal_size + sum(sizes))
         for g, (tests, schedule, size) in enumerate(kinds):
@@ -157,7 +163,17 @@ class ThermalRecipe(Recipe):
 
     def _sides(self, system: ThermalSystem) -> int:
         """The two sides agree in a full sum, and state by state if H and the terms are real."""
-        return 2 if any(self.sample.doubts) and not system.real else 1
+        return 2 if any(self.sample.doubts) and not (system.real or self.split) else 1
+
+
+def _in_half_steps(test: HadamardTest) -> HadamardTest:
+    """The same test, for times (t/2, −t/2) that are counted in half steps."""
+
+    def repeats(ket: np.ndarray, bra: np.ndarray) -> tuple[np.ndarray, ...]:
+        apart, together = test.repeats(ket, bra)
+        return apart // 2, together
+
+    return dataclasses.replace(test, repeats=repeats)
 
 
 def asked(setup: Setup) -> bool:
@@ -219,6 +235,7 @@ def _first_batch(system: ThermalSystem, low: float, shots: int | None) -> Therma
         sample=sample,
         state_shots=_by_weight(sample, shots).tolist(),
         expected_error=effort.error,
+        split=system.stepper.setup.design.branch_share < 1,
     )
 
 

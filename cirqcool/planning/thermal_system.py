@@ -165,13 +165,13 @@ class ThermalSystem:
             return 0
         return affordable_count(self.setup.problem.hamiltonian, self.off_diagonal.values())
 
-    def moments(self, operator: Paulis, bits: np.ndarray) -> list[list[float]]:
-        """Re ⟨s|O·y^k|s⟩ for each row s of bits, with y = (H − mean)/spread."""
+    def moments(self, operator: Paulis, bits: np.ndarray, *, split: bool) -> list[list[float]]:
+        """The `basis_moments` of y = (H − mean)/spread with an operator, for each row of bits."""
         density = self.ensemble.density
         constant, terms = split_constant(self.setup.problem.hamiltonian)
         centred = terms | {(): constant - density.mean}
         standardised = {string: c / density.spread for string, c in centred.items()}
-        return basis_moments(operator, standardised, bits, self.moment_count).tolist()
+        return basis_moments(operator, standardised, bits, self.moment_count, split=split).tolist()
 
     @property
     def most_states(self) -> int:
@@ -206,9 +206,11 @@ class ThermalSystem:
 
     def spacing(self, low: float) -> float:
         """The distance between times. Its period holds every possible level, and leaves the
-        series room to come down again below the lower end."""
+        series room to come down again below the lower end. It is rounded up, so that the luck of
+        cooling seldom changes the circuits."""
         floor, high = self.bounds
         period = max(high - floor, constants.THERMAL_PERIOD * (high - low))
+        period = constants.PERIOD_RUNG ** math.ceil(math.log(period, constants.PERIOD_RUNG))
         return require_short_step(self.setup, self.stepper, 2 * math.pi / period)
 
     def stepping(self, low: float, reliance: float = 1.0) -> Stepping:

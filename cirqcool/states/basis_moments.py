@@ -4,6 +4,7 @@ If H has p patterns of flipped qubits, then H²|s⟩ has at most p² amplitudes.
 fourth are products of two such vectors, ⟨s|O·Hᵃ⁺ᵇ|s⟩ = (Hᵃ·O|s⟩)†·(Hᵇ|s⟩).
 """
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -40,26 +41,43 @@ def affordable_count(hamiltonian: Paulis, operators: Iterable[Paulis]) -> int:
 
 
 def basis_moments(
-    operator: Paulis, hamiltonian: Paulis, bits: np.ndarray, count: int
+    operator: Paulis, hamiltonian: Paulis, bits: np.ndarray, count: int, *, split: bool = False
 ) -> np.ndarray:
-    """Re ⟨s|O·Hᵐ|s⟩, with a row for each row s of bits and a column for each m under `count`."""
+    """Re ⟨s|O·Hᵐ|s⟩, with a row for each row s of bits and a column for each m under `count`.
+
+    If `split`, each factor H stands on either side of O with equal chances, which gives
+    2⁻ᵐ·Σ_a C(m, a)·⟨s|Hᵃ·O·Hᵐ⁻ᵃ|s⟩. Those are the moments of ⟨s|U(t/2)·O·U(t/2)|s⟩.
+    """
     if not operator or count == 0:
         return np.zeros((len(bits), count))
     products = _patterns(operator) * _patterns(hamiltonian) ** (count // 2)
     size = max(_BATCH_PRODUCTS // products, 1)
     batches = (bits[start : start + size] for start in range(0, len(bits), size))
-    return np.vstack([_of_batch(operator, hamiltonian, batch, count) for batch in batches])
+    return np.vstack([_of_batch(operator, hamiltonian, b, count, split=split) for b in batches])
 
 
-def _of_batch(operator: Paulis, hamiltonian: Paulis, bits: np.ndarray, count: int) -> np.ndarray:
-    n_qubits = bits.shape[1]
+def _of_batch(
+    operator: Paulis, hamiltonian: Paulis, bits: np.ndarray, count: int, *, split: bool
+) -> np.ndarray:
+    n_qubits, most = bits.shape[1], count // 2
+
+    def powers(start: _Vectors, highest: int) -> list[_Vectors]:
+        found = [start]
+        for _ in range(highest):
+            found.append(_applied(hamiltonian, found[-1], n_qubits))
+        return found
+
     indices = bits @ (1 << np.arange(n_qubits)[::-1])
-    kets = [_Vectors(indices, sparse.eye_array(len(bits), format="csr"))]
-    bras = [_applied(operator, kets[0], n_qubits)]
-    for _ in range(count // 2):
-        kets.append(_applied(hamiltonian, kets[-1], n_qubits))
-        bras.append(_applied(hamiltonian, bras[-1], n_qubits))
-    return np.column_stack([_overlaps(bras[m // 2], kets[m - m // 2]) for m in range(count)])
+    kets = powers(_Vectors(indices, sparse.eye_array(len(bits), format="csr")), most)
+    moments = np.zeros((len(bits), count))
+    # The real part is the same for (left, right) and (right, left), so left ≤ right is enough.
+    for left in range(most + 1 if split else 1):
+        bras = powers(_applied(operator, kets[left], n_qubits), most - left)
+        for right in range(left, count - left):
+            on_ket, power = min(right, most), left + right
+            share = (1 if left == right else 2) * math.comb(power, left) / 2**power if split else 1
+            moments[:, power] += share * _overlaps(bras[right - on_ket], kets[on_ket])
+    return moments
 
 
 def _applied(terms: Paulis, vectors: _Vectors, n_qubits: int) -> _Vectors:

@@ -120,14 +120,16 @@ def test_exact_moments_narrow_the_bars_and_can_be_switched_off():
     assert aided.thermal[0].energy.error < alone.thermal[0].energy.error / 2
 
 
-def test_moments_are_those_of_the_matrices():
+@pytest.mark.parametrize("split", [False, True])
+def test_moments_are_those_of_the_matrices(split):
     tables = {"state": "00000", "observables": {"o": "1.0 [Y0 X3] + 0.5 [X2] + 0.3 [X1 X2]"}}
     problem = cirqcool.Experiment(hamiltonian=COMPLEX, cooling={"tau": 1}, **tables).problem()
     terms, indices = problem.observables["o"], np.array([0, 7, 18, 31])
-    found = basis_moments(terms, problem.hamiltonian, indices[:, None] >> np.arange(5)[::-1] & 1, 5)
-    for power, moments in enumerate(found.T):
-        matrix = np.linalg.matrix_power(oracles.matrix(problem.hamiltonian, 5), power)
-        assert moments == pytest.approx((oracles.matrix(terms, 5) @ matrix)[indices, indices].real)
+    bits = indices[:, None] >> np.arange(5)[::-1] & 1
+    product, matrix = oracles.matrix(terms, 5), oracles.matrix(problem.hamiltonian, 5)
+    for moments in basis_moments(terms, problem.hamiltonian, bits, 5, split=split).T:
+        assert moments == pytest.approx(product[indices, indices].real)
+        product = (product @ matrix + matrix @ product) / 2 if split else product @ matrix
 
 
 @pytest.mark.parametrize("moments", [0, 5])
