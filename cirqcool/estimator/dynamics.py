@@ -24,6 +24,7 @@ import numpy as np
 from cirqcool.counts import Record
 from cirqcool.estimator import constants
 from cirqcool.estimator.amplitudes import Amplitudes
+from cirqcool.estimator.complexes import Complexes
 from cirqcool.estimator.curves import Quantity, TimePoint
 from cirqcool.estimator.extrapolation import Point, extrapolate
 from cirqcool.estimator.quantities import Stepping
@@ -32,24 +33,21 @@ from cirqcool.estimator.results import NO_SPECTRUM, Budget, Result
 
 
 @dataclass(frozen=True)
-class Moment:
-    """One of the times asked for.
+class Moment(Complexes):
+    """One of the times asked for, with each node's weight w_k as its complex numbers.
 
     Attributes:
-        real, imaginary: the parts of each node's weight w_k.
         misfit: the most by which the weighted sum can miss ψ(t), in norm.
     """
 
     time: float
-    real: list[float]
-    imaginary: list[float]
     misfit: float
     stepping: Stepping
 
     @property
     def weights(self) -> np.ndarray:
         """The w_k."""
-        return np.array(self.real) + 1j * np.array(self.imaginary)
+        return self.array
 
     def coefficients(self, amplitudes: Amplitudes) -> np.ndarray:
         """conj(w_k′)·w_k for the circuits of this time, twice where k′ ≠ k, and 0 for others."""

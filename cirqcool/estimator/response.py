@@ -17,6 +17,7 @@ import numpy as np
 from cirqcool.cooling import cooling_function
 from cirqcool.estimator import analysis, constants
 from cirqcool.estimator.amplitudes import Amplitudes
+from cirqcool.estimator.complexes import Complexes
 from cirqcool.estimator.curves import Quantity, ResponseLine
 from cirqcool.estimator.data import Data
 from cirqcool.estimator.levels import fitted_levels
@@ -26,22 +27,6 @@ from cirqcool.estimator.results import Budget, Level, Result
 from cirqcool.estimator.search import find_lines
 from cirqcool.estimator.settings import Settings, StepError
 from cirqcool.estimator.signals import Signal, signal_of_means
-
-
-@dataclass(frozen=True)
-class Complexes:
-    """Complex numbers in a form that JSON can hold."""
-
-    real: list[float]
-    imaginary: list[float]
-
-    @staticmethod
-    def of(values: np.ndarray) -> "Complexes":
-        return Complexes(values.real.tolist(), values.imag.tolist())
-
-    @property
-    def array(self) -> np.ndarray:
-        return np.array(self.real) + 1j * np.array(self.imaginary)
 
 
 @dataclass(frozen=True)

@@ -78,7 +78,11 @@ class DynamicsSystem:
         values = scale * weights.values
         stepping = self._stepping(time, self._common_period or time or self.times[-1])
         return Moment(
-            time, values.real.tolist(), values.imag.tolist(), scale * weights.misfit, stepping
+            real=values.real.tolist(),
+            imaginary=values.imag.tolist(),
+            time=time,
+            misfit=scale * weights.misfit,
+            stepping=stepping,
         )
 
     def single_shot_error(self, time: float, moment: Moment | None = None) -> float:

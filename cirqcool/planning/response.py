@@ -16,8 +16,9 @@ from cirqcool import machine
 from cirqcool.compiler.correlations import correlation_tests
 from cirqcool.cooling.schedule import Schedule, with_both_parts
 from cirqcool.estimator import Result
+from cirqcool.estimator.complexes import Complexes
 from cirqcool.estimator.curves import strong_lines
-from cirqcool.estimator.response import Complexes, ResponseSettings, Sandwich
+from cirqcool.estimator.response import ResponseSettings, Sandwich
 from cirqcool.planning import constants, cool_first, top_up
 from cirqcool.planning.cool_first import CoolingRecipe
 from cirqcool.planning.recipe import Outlook, Recipe, Task

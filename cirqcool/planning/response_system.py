@@ -13,8 +13,9 @@ from cirqcool.compiler.formula import spectrum_bounds
 from cirqcool.cooling.level_filter import LevelFilter, Unwanted, level_filter
 from cirqcool.errors import InputError
 from cirqcool.estimator import Result
+from cirqcool.estimator.complexes import Complexes
 from cirqcool.estimator.quantities import Stepping
-from cirqcool.estimator.response import Complexes, Sandwich
+from cirqcool.estimator.response import Sandwich
 from cirqcool.planning import constants
 from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.stepping import (
