@@ -8,7 +8,7 @@ from cirqcool.experiment.hamiltonian_loading import load_hamiltonian
 from cirqcool.experiment.hamiltonian_table import HamiltonianTable
 from cirqcool.experiment.state_building import StateBuilder
 from cirqcool.experiment.state_table import StateTable
-from cirqcool.problems.assembly import State, assemble
+from cirqcool.problems.assembly import GivenState, assemble
 from cirqcool.problems.chemistry.geometry import is_file_name
 from cirqcool.problems.problem import Problem
 from cirqcool.problems.question_operators import LEVELS, QuestionInput
@@ -28,7 +28,7 @@ def build_problem(
     source = load_hamiltonian(hamiltonian, directory)
     mapping = "jordan-wigner" if hamiltonian.mapping is None else hamiltonian.mapping
 
-    def assembled(initial: State | None, width: int | None) -> Problem:
+    def assembled(initial: GivenState | None, width: int | None) -> Problem:
         return assemble(
             source,
             initial,
@@ -39,9 +39,8 @@ def build_problem(
             question=question,
         )
 
-    return StateBuilder(source, assembled, mapping, bool(hamiltonian.taper)).problem(
-        state, directory
-    )
+    builder = StateBuilder(source, assembled, mapping, hamiltonian.taper)
+    return builder.problem(state, directory)
 
 
 def named_files(hamiltonian: HamiltonianTable, state: StateTable) -> list[str]:

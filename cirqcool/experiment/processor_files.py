@@ -32,6 +32,8 @@ _OF_PAIRS = ("two_qubit_error", "gate", *_ANGLES)
 _TIMES = ("one_qubit_ns", "two_qubit_ns", "measurement_ns")
 _COLUMNS = ("qubit", "partner", *_OF_QUBITS, *_OF_PAIRS, *_TIMES)
 _IGNORED = re.compile(r"index|id|no|unnamed_0|(comment|note|remark)s?")
+#: An error this large is a fidelity, or a percentage without its sign.
+_LARGEST_ERROR = 0.5
 #: 4_5, q4_5, q(4, 5) and the like, or a plain number for a qubit of row 0.
 _SITE = re.compile(r"q?\(?(?:(\d{1,6})(?:_|, ?| ))?(\d{1,6})\)?", re.IGNORECASE | re.ASCII)
 
@@ -198,8 +200,7 @@ def _time(row: Row, column: str) -> float | None:
 
 
 def _probability(row: Row, column: str) -> float | None:
-    """An error of a half or more is a fidelity, or a percentage without its sign."""
-    if (value := row.number(column)) is not None and not 0 <= value < 0.5:
+    if (value := row.number(column)) is not None and not 0 <= value < _LARGEST_ERROR:
         raise InputError(
             f"{row.where}: {column} is the probability of an error, from 0 to under 0.5, and this "
             f"is {value:g}. Write it as in 0.003 or 0.3%, and give no fidelity."

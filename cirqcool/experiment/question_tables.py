@@ -39,29 +39,23 @@ Curve = Annotated[
 
 
 class ThermalTable(Table):
-    """Averages in the Gibbs state."""
+    """Averages in the Gibbs state at each inverse temperature, from at most so many `states`."""
 
-    beta: Curve = Field((), description="The inverse temperatures.")
-    states: Annotated[Integer, Field(ge=8, le=4096)] | None = Field(
-        None, description="The most product states to measure. Without it, the planner decides."
-    )
+    beta: Curve = ()
+    states: Annotated[Integer, Field(ge=8, le=4096)] | None = None
 
 
 class TimesTable(Table):
     """What a run keeps of [dynamics], as the loss goes into its problem."""
 
-    times: Curve = Field((), description="The times at which the state is wanted.")
+    times: Curve = ()
 
 
 class DynamicsTable(TimesTable):
-    """Evolution of the initial state under H − iL."""
+    """Evolution of the initial state under H − iL, with L = loss + Σ J†J/2 over the jumps."""
 
-    loss: OperatorInput | None = Field(
-        None, description="The Hermitian operator L. Where it is negative, there is gain."
-    )
-    jumps: Annotated[tuple[OperatorInput, ...], BeforeValidator(_as_list)] = Field(
-        (), description="Jump operators J, each of which adds J†J/2 to L."
-    )
+    loss: OperatorInput | None = None
+    jumps: Annotated[tuple[OperatorInput, ...], BeforeValidator(_as_list)] = ()
 
 
 def with_defaults(tables: dict[str, Any]) -> dict[str, Any]:

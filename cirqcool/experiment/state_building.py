@@ -14,17 +14,16 @@ import cirq
 from cirqcool.errors import InputError
 from cirqcool.experiment.state_methods import starting_bits
 from cirqcool.experiment.state_table import StateTable
-from cirqcool.problems.assembly import State
+from cirqcool.problems.assembly import GivenState
 from cirqcool.problems.encoding import Encoding
 from cirqcool.problems.mappings import MappingName
 from cirqcool.problems.operator import Operator
-from cirqcool.problems.problem import Problem, StateRequest
+from cirqcool.problems.problem import Bits, Problem, StateRequest, bit_text
 from cirqcool.problems.readers.circuits import given_circuit, parse_bits
 from cirqcool.problems.several_states import together
 from cirqcool.problems.tapering import taper
 from cirqcool.states import factors
 from cirqcool.states.amplitudes import from_amplitudes
-from cirqcool.states.basis_states import Bits
 from cirqcool.states.cisd import leading_determinants
 
 #: A norm this near to 1 comes from typing a few digits, and is mended without a note.
@@ -43,7 +42,7 @@ class StateBuilder:
     """
 
     source: Operator | cirq.PauliSum
-    assembled: Callable[[State | None, int | None], Problem]
+    assembled: Callable[[GivenState | None, int | None], Problem]
     mapping: MappingName
     tapered: bool
 
@@ -170,7 +169,7 @@ class StateBuilder:
         determinants, share = leading_determinants(self.source.integrals, bits, count)
         note = (
             f"The initial state has the {len(determinants)} leading determinants of CISD from "
-            f"{''.join(map(str, bits))}, which hold {share:.1%} of that state."
+            f"{bit_text(bits)}, which hold {share:.1%} of that state."
         )
         request = StateRequest("cisd", bits, determinants=count, pending=False)
         return replace(_with_notes(self._superpositions([determinants]), note), request=request)
@@ -186,7 +185,7 @@ class StateBuilder:
         problem = self._posed(bits)
         if self.tapered and bits is None:
             bits = starting_bits(problem, request)
-            note = f"Tapering keeps the sector of {''.join(map(str, bits))}, the lowest found."
+            note = f"Tapering keeps the sector of {bit_text(bits)}, the lowest found."
             problem = _with_notes(problem.from_state(bits), note)
         problem = taper(problem) if self.tapered else problem
         assert isinstance(problem.state, tuple)

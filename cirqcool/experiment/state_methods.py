@@ -7,13 +7,13 @@ from cirqcool.compiler.designs import require_compilable
 from cirqcool.compiler.plain_step import plain_step
 from cirqcool.errors import InputError
 from cirqcool.problems.matrix_products import MAX_OPERATOR_BOND
-from cirqcool.problems.problem import Problem, StateRequest
+from cirqcool.problems.problem import Bits, Problem, StateRequest, bit_text
 from cirqcool.problems.readers.gate_lists import MAX_GATES
 from cirqcool.problems.several_states import together
 from cirqcool.states import constants
 from cirqcool.states.adiabatic import ramp
 from cirqcool.states.auto import Choice, automatic_states
-from cirqcool.states.basis_states import Bits, local_scale, lowest_bits
+from cirqcool.states.basis_states import local_scale, lowest_bits
 from cirqcool.states.candidates import Survival, best_circuit, nominal_survival
 from cirqcool.states.dmrg import Dmrg
 from cirqcool.states.search import low_states
@@ -64,7 +64,7 @@ def starting_bits(problem: Problem, request: StateRequest) -> Bits:
 def _fitted(problem: Problem, request: StateRequest, survival: Survival) -> Choice:
     """A circuit for DMRG's lowest state. The product state is the one with no two-qubit layer."""
     dmrg = Dmrg(problem, request.bond_dimension)
-    if not dmrg.can_hold(request.bits or (0,) * problem.n_qubits):
+    if not dmrg.can_hold(request.bits):
         raise InputError(
             f'method = "{request.method}" needs H as a matrix product with a bond dimension of at '
             f"most {MAX_OPERATOR_BOND}, and this H has too many long terms for that. Use "
@@ -84,7 +84,7 @@ def _variational(problem: Problem, request: StateRequest, _: Survival) -> Choice
     bits = starting_bits(problem, request)
     layers = constants.VARIATIONAL_LAYERS if request.layers is None else request.layers
     note = (
-        f"The initial state is variational: {''.join(map(str, bits))}, and then gates on the bonds "
+        f"The initial state is variational: {bit_text(bits)}, and then gates on the bonds "
         f"of H (layers = {layers}), optimised classically for the energy."
     )
     return Choice([variational_state(problem, bits, layers)], note)
@@ -105,7 +105,7 @@ def _adiabatic(problem: Problem, request: StateRequest, _: Survival) -> Choice:
             f"has {count:,}. Lower ramp_steps or ramp_time, or choose another method."
         )
     note = (
-        f"The initial state is adiabatic: a ramp from {''.join(map(str, bits))} to H, in {steps} "
+        f"The initial state is adiabatic: a ramp from {bit_text(bits)} to H, in {steps} "
         f"steps over the time {duration:.3g}."
     )
     return Choice([ramp(bits, step, constants.RAMP_FIELD * scale, duration, steps)], note)

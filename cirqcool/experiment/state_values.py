@@ -10,6 +10,7 @@ import numpy as np
 
 from cirqcool.errors import InputError
 from cirqcool.problems.preparations import ZERO_AMPLITUDE
+from cirqcool.problems.problem import bit_text
 from cirqcool.problems.readers.circuits import parse_bits
 from cirqcool.problems.readers.text import excerpt
 from cirqcool.problems.several_states import require_few
@@ -85,7 +86,7 @@ def _from_table(table: Mapping[Any, Any]) -> Amplitudes:
     for key, value in table.items():
         if not isinstance(key, str):
             raise InputError(f'A key must be text such as "01", and one is {excerpt(key)}.')
-        bits = "".join(map(str, parse_bits(key)))
+        bits = bit_text(parse_bits(key))
         first = next(iter(amplitudes), bits)
         if len(bits) != len(first):
             raise InputError(

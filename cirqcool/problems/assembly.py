@@ -9,7 +9,7 @@ from cirqcool.errors import InputError
 from cirqcool.problems.encoding import Encoding, on_indices
 from cirqcool.problems.mappings import MappingName
 from cirqcool.problems.operator import Operator, require_size
-from cirqcool.problems.problem import Paulis, Problem
+from cirqcool.problems.problem import Paulis, Problem, bit_text
 from cirqcool.problems.question_operators import (
     LEVELS,
     QuestionInput,
@@ -21,12 +21,13 @@ from cirqcool.problems.readers.circuits import preparation
 from cirqcool.problems.readers.objects import qubit_indices
 from cirqcool.problems.readers.text import excerpt
 
-State = tuple[int, ...] | cirq.AbstractCircuit
+#: Bits, or a circuit on any kind of qubit, before it is checked and put on the problem's qubits.
+GivenState = tuple[int, ...] | cirq.AbstractCircuit
 
 
 def assemble(
     hamiltonian: Operator | cirq.PauliSum,
-    state: State | None,
+    state: GivenState | None,
     observables: Mapping[str, Any],
     *,
     state_width: int | None = None,
@@ -77,7 +78,7 @@ def assemble(
 
 
 def _number_qubits(
-    hamiltonian: Operator | cirq.PauliSum, state: State | None, others: Iterable[Any]
+    hamiltonian: Operator | cirq.PauliSum, state: GivenState | None, others: Iterable[Any]
 ) -> tuple[dict[cirq.Qid, int], list[str]]:
     """One numbering for the Cirq qubits of all the parts, and a note if it is not evident."""
     sums = [part for part in others if isinstance(part, cirq.PauliSum | cirq.PauliString)]
@@ -125,7 +126,7 @@ def _hartree_fock(operator: Operator) -> tuple[int, ...]:
 def _default_state_note(
     operator: Operator, occupations: tuple[int, ...], mapping: MappingName
 ) -> str:
-    bits = "".join(map(str, occupations))
+    bits = bit_text(occupations)
     if mapping == "paired":
         return f"The initial state has a pair in each of the fullest orbitals: {bits[::2]}."
     return f"The initial state is {operator.determinant}: {bits}."
@@ -133,7 +134,7 @@ def _default_state_note(
 
 def _width(
     operator: Operator,
-    state: State,
+    state: GivenState,
     declared: int | None,
     indices: Mapping[cirq.Qid, int],
     mapping: MappingName,

@@ -80,7 +80,8 @@ class _Terms:
     def refine(self, colours: np.ndarray) -> np.ndarray:
         """Split the colours until sites of one colour have the same surroundings."""
         count = 0
-        while count < (count := len(np.unique(colours))) and not self.exhausted:
+        while (distinct := len(np.unique(colours))) > count and not self.exhausted:
+            count = distinct
             surroundings = _scramble(self.term_colours(colours)[self.terms] ^ self.letters)
             colours = _scramble(colours)
             np.add.at(colours, self.sites, surroundings)

@@ -22,6 +22,9 @@ __all__ = ["ExactLevel", "exact_levels", "sparse_matrix", "state_vector"]
 #: Limits on the states in reach of the initial state: for finding all levels, and for any.
 MAX_DENSE_STATES = 2500
 MAX_STATES = 300_000
+#: Lanczos iteration keeps all its vectors: at most this many, and in at most half a gigabyte.
+_LANCZOS_STEPS = 400
+_KRYLOV_AMPLITUDES = 30_000_000
 
 #: Tolerances, as fractions of the largest energy apart from the constant.
 _DEGENERACY = 1e-10
@@ -34,8 +37,11 @@ _INDEPENDENCE = 1e-4
 class ExactLevel:
     """An eigenvalue, the initial state's weight in its eigenspace, and observables there.
 
-    With several states, `weight` is their mean, and `multiplicity` is the dimension of the part of
-    the eigenspace that they reach.
+    Attributes:
+        energy: the eigenvalue.
+        weight: the initial state's weight in the eigenspace. For several states, it is their mean.
+        observables: each observable's expectation in the state's part there, by name.
+        multiplicity: the dimension of the part of the eigenspace that the states reach.
     """
 
     energy: float
@@ -62,8 +68,17 @@ def exact_levels(problem: Problem, *, min_weight: float = 1e-9) -> list[ExactLev
 
     Equal eigenvalues make one level, whose observables are those of the initial state's projection
     onto the eigenspace. For several states, they are the mean over the span of the projections.
-    If more than 2500 inequivalent basis states are in reach, the list has only the outer levels,
-    which Lanczos iteration converges, and its weights sum to less than 1.
+
+    Args:
+        problem: as `Experiment.problem` returns it.
+        min_weight: levels of less weight are left out.
+
+    Returns:
+        The levels. If more than 2500 inequivalent basis states are in reach, there are only the
+        outer ones, which Lanczos iteration converges, and their weights sum to less than 1.
+
+    Raises:
+        InputError: if the state reaches more than 300,000 basis states.
     """
     n = problem.n_qubits
     constant, _ = split_constant(problem.hamiltonian)
@@ -134,7 +149,7 @@ def _lanczos(matrix: scipy.sparse.csr_array, state: np.ndarray) -> tuple[np.ndar
 
     SciPy's `eigsh` restarts, and so loses the state's own direction within a degenerate level.
     """
-    steps = min(400, 30_000_000 // len(state))
+    steps = min(_LANCZOS_STEPS, _KRYLOV_AMPLITUDES // len(state))
     krylov = np.zeros((steps, len(state)), np.result_type(matrix.dtype, state.dtype))
     bound = abs(matrix).sum(axis=0).max()
     diagonal, norms = [], []

@@ -7,7 +7,8 @@ import numpy as np
 import scipy.sparse.linalg
 
 from cirqcool.errors import InputError
-from cirqcool.problems.matrices import state_vector, transitions
+from cirqcool.problems.matrices import sparse_matrix, state_vector
+from cirqcool.problems.operator import hermitian_parts
 from cirqcool.problems.problem import ComplexPaulis, Paulis, Problem
 
 #: A dense matrix on this many qubits takes about a minute to diagonalise.
@@ -31,10 +32,9 @@ def exact_thermal(problem: Problem, betas: Sequence[float]) -> list[dict[str, An
         chances = np.exp(-beta * (energies - energies[0]))
         chances /= chances.sum()
         energy = float(chances @ energies)
+        variance = float(chances @ (energies - energy) ** 2)
         point = {"beta": beta, "energy": energy}
-        point["specific_heat"] = (
-            beta**2 * float(chances @ (energies - energy) ** 2) / problem.n_qubits
-        )
+        point["specific_heat"] = beta**2 * variance / problem.n_qubits
         values = {name: float(chances @ diagonal.real) for name, diagonal in diagonals.items()}
         points.append(point | {"observables": values})
     return points
@@ -96,10 +96,6 @@ def _thermal_basis(problem: Problem) -> np.ndarray:
 
 
 def _matrix(terms: Paulis | ComplexPaulis, problem: Problem) -> np.ndarray:
-    indices = np.arange(2**problem.n_qubits)
-    matrix = np.zeros((len(indices), len(indices)), dtype=complex)
-    for factor, part in ((1, np.real), (1j, np.imag)):
-        paulis = {string: float(part(c)) for string, c in terms.items() if part(c)}
-        for flips, amplitudes in transitions(indices, paulis, problem.n_qubits):
-            matrix[indices ^ flips, indices] += factor * amplitudes
-    return matrix
+    """The dense matrix of A + iB, from its two Hermitian parts."""
+    real, imaginary = (sparse_matrix(part, problem.n_qubits) for part in hermitian_parts({**terms}))
+    return (real + 1j * imaginary).toarray()

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from cirqcool.errors import InputError
-from cirqcool.problems.masks import Masks, from_masks, multiply, to_masks
+from cirqcool.problems.masks import Masks, from_masks, multiply, to_masks, unpack
 from cirqcool.problems.operator import Terms, collect
 from cirqcool.problems.problem import PauliString
 
@@ -43,7 +43,7 @@ def map_occupations(occupations: Sequence[int], mapping: MappingName) -> tuple[i
             # Both terms of a creation operator flip the same qubits.
             flips, _ = next(iter(_ladder(mode, 1, len(occupations), mapping)))
             flipped ^= flips
-    return tuple(flipped >> qubit & 1 for qubit in range(len(occupations)))
+    return unpack(flipped, len(occupations))
 
 
 @functools.lru_cache(maxsize=1024)

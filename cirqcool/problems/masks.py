@@ -7,7 +7,7 @@ coefficient of a pair carries one factor of i for each Y.
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from cirqcool.actions import Generator
-from cirqcool.problems.problem import PauliString
+from cirqcool.problems.problem import Bits, PauliString
 
 Masks = dict[tuple[int, int], complex]
 
@@ -31,15 +31,21 @@ def from_masks(masks: Masks) -> dict[PauliString, complex]:
     return paulis
 
 
-def generators_of(paulis: Mapping[PauliString, float]) -> list[Generator]:
-    """The terms of a Pauli sum, gathered by the qubits that they flip."""
-    gathered: dict[int, list[tuple[int, complex]]] = {}
+def by_flips(paulis: Mapping[PauliString, float]) -> dict[int, dict[int, complex]]:
+    """The terms of a Pauli sum, gathered by the qubits that they flip: coefficients by x and z."""
+    gathered: dict[int, dict[int, complex]] = {}
     for (x, z), coefficient in to_masks(paulis).items():
-        gathered.setdefault(x, []).append((z, coefficient))
-    return [Generator(x, tuple(terms)) for x, terms in gathered.items()]
+        gathered.setdefault(x, {})[z] = coefficient
+    return gathered
+
+
+def generators_of(paulis: Mapping[PauliString, float]) -> list[Generator]:
+    """A generator for each pattern of flips in a Pauli sum."""
+    return [Generator(x, tuple(terms.items())) for x, terms in by_flips(paulis).items()]
 
 
 def multiply(left: Masks, right: Masks) -> Masks:
+    """The product of two sums. Moving Z^z₁ past X^x₂ gives a sign for each qubit in both."""
     product: Masks = {}
     for (x1, z1), a in left.items():
         for (x2, z2), b in right.items():
@@ -54,7 +60,21 @@ def sign(mask: int) -> int:
 
 
 def pack(bits: Sequence[int]) -> int:
+    """A basis state as a mask, with bit q for qubit q."""
     return sum(bit << qubit for qubit, bit in enumerate(bits))
+
+
+def unpack(mask: int, n_qubits: int) -> Bits:
+    """The bits that `pack` made this mask of."""
+    return tuple(mask >> qubit & 1 for qubit in range(n_qubits))
+
+
+def patterns_on(qubits: Sequence[int]) -> list[int]:
+    """The masks of all values of some qubits, in the order of the rows of a gate's matrix."""
+    patterns = [0]
+    for qubit in qubits:
+        patterns = [pattern | bit << qubit for pattern in patterns for bit in (0, 1)]
+    return patterns
 
 
 def set_bits(mask: int) -> Iterator[int]:

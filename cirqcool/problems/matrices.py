@@ -7,11 +7,16 @@ import numpy as np
 import scipy.sparse
 
 from cirqcool.machine import require_memory
-from cirqcool.problems.masks import pack, to_masks
+from cirqcool.problems.masks import by_flips, pack
 from cirqcool.problems.operator import CANCELLATION
 from cirqcool.problems.problem import Paulis, Problem
 
 _REMEDY = "Use fewer qubits, or do without the exact reference."
+#: Memory for an amplitude, a row and an element of a matrix, with the copies made on the way.
+_BYTES_PER_AMPLITUDE, _BYTES_PER_ROW, _BYTES_PER_ELEMENT = 48, 64, 96
+#: Up to this many elements, asking how much memory is free would take longer than the work.
+_FEW_ELEMENTS = 10**6
+#: The qubits that one signed 64-bit integer holds with room to spare.
 _WORD_QUBITS = 62
 _WORD = 2**_WORD_QUBITS - 1
 
@@ -24,7 +29,7 @@ def indices(states: Sequence[int], n_qubits: int) -> np.ndarray:
 def state_vector(problem: Problem) -> np.ndarray:
     """The initial state's 2^n amplitudes."""
     n = problem.n_qubits
-    require_memory(48 * 2**n, f"A state vector on {n} qubits", _REMEDY)
+    require_memory(_BYTES_PER_AMPLITUDE * 2**n, f"A state vector on {n} qubits", _REMEDY)
     if isinstance(problem.state, tuple):
         return cirq.one_hot(index=pack(problem.state[::-1]), shape=(2**n,), dtype=np.complex128)
     qubits = cirq.LineQubit.range(n)
@@ -33,7 +38,7 @@ def state_vector(problem: Problem) -> np.ndarray:
 
 def sparse_matrix(paulis: Paulis, n_qubits: int) -> scipy.sparse.csr_array:
     """The 2^n × 2^n matrix of a Pauli sum."""
-    require_memory(64 * 2**n_qubits, f"A matrix on {n_qubits} qubits", _REMEDY)
+    require_memory(_BYTES_PER_ROW * 2**n_qubits, f"A matrix on {n_qubits} qubits", _REMEDY)
     return matrix_on(np.arange(2**n_qubits), paulis, n_qubits).astype(complex)
 
 
@@ -47,8 +52,11 @@ def matrix_on(basis: np.ndarray, paulis: Paulis, n_qubits: int) -> scipy.sparse.
         rows.append(places[inside])
         columns.append(sources[inside])
         values.append(amplitudes[sources[inside]])
-        if (stored := stored + len(sources)) > 10**6:
-            require_memory(96 * stored, f"A matrix on {size:,} basis states", _REMEDY)
+        stored += len(sources)
+        if stored > _FEW_ELEMENTS:
+            require_memory(
+                _BYTES_PER_ELEMENT * stored, f"A matrix on {size:,} basis states", _REMEDY
+            )
     entries = np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))
     return scipy.sparse.csr_array(entries, shape=(size, size))
 
@@ -67,9 +75,6 @@ def transitions(
         tuple((n_qubits - 1 - qubit, letter) for qubit, letter in string): value
         for string, value in paulis.items()
     }
-    groups: dict[int, dict[int, complex]] = {}
-    for (x, z), value in to_masks(mirrored).items():
-        groups.setdefault(x, {})[z] = value if value.imag else value.real
     shifts = range(0, n_qubits, _WORD_QUBITS)
     words = {shift: (basis >> shift & _WORD).astype(np.int64) for shift in shifts}
 
@@ -77,10 +82,11 @@ def transitions(
         parts = ((word, z >> shift & _WORD) for shift, word in words.items())
         return np.asarray(sum(np.bitwise_count(word & mask) for word, mask in parts if mask)) & 1
 
-    for x, group in groups.items():
+    for x, group in by_flips(mirrored).items():
         amplitudes = np.zeros(len(basis))
         for z, value in group.items():
-            amplitudes = amplitudes + np.where(odd(z), -value, value)
+            element = value if value.imag else value.real  # A real H keeps its arrays real.
+            amplitudes = amplitudes + np.where(odd(z), -element, element)
         if x:
             amplitudes[np.abs(amplitudes) <= CANCELLATION * sum(map(abs, group.values()))] = 0
         yield x, amplitudes

@@ -24,6 +24,9 @@ MAX_OPERATOR_BOND = 256
 MAX_IMAGE_BOND = 512
 #: A singular value this small is what rounding left of a zero.
 ZERO_SINGULAR_VALUE = 1e-10
+#: A large amplitude may have an unlikely beginning. So the search for the largest keeps this many
+#: beginnings for each that is wanted, and this many more.
+_BEAM_FACTOR, _BEAM_MARGIN = 4, 16
 
 #: X^x·Z^z for each letter. All are real, and so a real H keeps its arithmetic real.
 _FACTORS = {"I": gates.I2.real, "X": gates.X.real, "Z": gates.Z.real, "Y": (-1j * gates.Y).real}
@@ -56,7 +59,7 @@ def from_paulis(paulis: Paulis, n_qubits: int) -> MPO | None:
     shared, weighted = {}, []
     for (x, z), value in to_masks(paulis).items():
         (string,) = from_masks({(x, z): 1})
-        letters = dict(string) or {0: "I"}
+        letters = dict(string) if string else {0: "I"}
         first, last = min(letters), max(letters)
         pivot = min(max(n_qubits // 2, first), last)
         left = bonds[first][before]
@@ -146,7 +149,7 @@ def leading_amplitudes(state: MPS, count: int) -> dict[tuple[int, ...], complex]
     for tensor in canonical.a:
         rows = np.tensordot(rows, tensor, 1).reshape(2 * len(rows), -1)
         norms = np.linalg.norm(rows, axis=1)
-        kept = np.argsort(-norms, kind="stable")[: 4 * count + 16]
+        kept = np.argsort(-norms, kind="stable")[: _BEAM_FACTOR * count + _BEAM_MARGIN]
         kept = kept[norms[kept] > ZERO_SINGULAR_VALUE * norms.max()]
         strings, rows = [(*strings[index // 2], index % 2) for index in kept.tolist()], rows[kept]
     return dict(zip(strings[:count], rows[:count, 0].tolist(), strict=True))

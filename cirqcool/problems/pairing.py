@@ -12,15 +12,20 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cirqcool.problems.automorphisms import site_permutations
-from cirqcool.problems.masks import orthogonal_basis, reduced_basis
+from cirqcool.problems.masks import orthogonal_basis, reduced_basis, set_bits
 from cirqcool.problems.matrices import split_constant, state_vector
 from cirqcool.problems.moments import MAX_CIRCUIT_QUBITS
 from cirqcool.problems.operator import collect
-from cirqcool.problems.problem import Paulis, PauliString, Problem
+from cirqcool.problems.problem import Bits, Paulis, PauliString, Problem
 from cirqcool.problems.sectors import conserved_quantities
-from cirqcool.problems.symmetries import SAME_STATE_TOLERANCE, Bits, Symmetry, orbit, symmetries
+from cirqcool.problems.symmetries import Symmetry, orbit, symmetries
 
-_LEADING_AMPLITUDES = 16  # a state whose largest amplitudes share a sector is taken to lie in it
+#: Two states are one if their overlap is within this of 1: angles are often typed to six digits.
+SAME_STATE_TOLERANCE = 1e-6
+#: A state whose largest amplitudes, this many, share a sector is taken to lie in it.
+_LEADING_AMPLITUDES = 16
+#: The asymmetry of a state that is orthogonal to its image, as a basis state is.
+_FULLY_BROKEN = 0.5
 
 
 @dataclass(frozen=True)
@@ -75,9 +80,10 @@ def _of_bits(problem: Problem, states: list[Bits]) -> Pairing:
     exchanging = [s for s in generators if {s.on_bits(state) for state in states} == partners]
     if exchanging:  # each of these parts the same pairs, so the tightest bound holds
         observables = problem.observables.items()
-        return Pairing(0.5, {k: min(odd_part(o, s) for s in exchanging) for k, o in observables})
+        bounds = {name: min(odd_part(terms, s) for s in exchanging) for name, terms in observables}
+        return Pairing(_FULLY_BROKEN, bounds)
     broken = [s for s in generators if any(s.on_bits(state) not in states for state in states)]
-    return Pairing(0.5, _odd_parts(problem, broken))
+    return Pairing(_FULLY_BROKEN, _odd_parts(problem, broken))
 
 
 def _of_circuits(problem: Problem) -> Pairing:
@@ -89,7 +95,7 @@ def _of_circuits(problem: Problem) -> Pairing:
     if not generators:
         return Pairing()
     if n > MAX_CIRCUIT_QUBITS:
-        return Pairing(0.5, _odd_parts(problem, generators))
+        return Pairing(_FULLY_BROKEN, _odd_parts(problem, generators))
     vectors = [state_vector(problem.from_state(state)) for state in problem.states]
     span = np.linalg.qr(np.transpose(vectors)).Q
     sector = conserved_quantities(problem.hamiltonian, n).sector
@@ -139,8 +145,8 @@ def _centre(strings: list[PauliString]) -> list[PauliString]:
     products = []
     for chosen in orthogonal_basis(reduced_basis(rows), len(strings)):
         codes: dict[int, int] = {}  # but for a phase, multiplying letters is XOR of their places
-        for k, string in enumerate(strings):
-            for site, letter in string if chosen >> k & 1 else ():
+        for k in set_bits(chosen):
+            for site, letter in strings[k]:
                 codes[site] = codes.get(site, 0) ^ "IXYZ".index(letter)
         products.append(tuple((site, "IXYZ"[code]) for site, code in sorted(codes.items()) if code))
     return products

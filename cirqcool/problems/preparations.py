@@ -9,7 +9,7 @@ import numpy as np
 
 from cirqcool import gates
 from cirqcool.gates import Gate
-from cirqcool.problems.masks import pack
+from cirqcool.problems.masks import pack, patterns_on
 from cirqcool.problems.problem import State
 
 #: Wider operations are whole subcircuits, which unroll with their phase.
@@ -86,9 +86,7 @@ class Preparation:
 
 def applied(gate: Gate, amplitudes: dict[int, complex]) -> dict[int, complex]:
     """A gate's action on a few basis states, each a mask with bit q for qubit q."""
-    patterns = [0]
-    for qubit in gate.qubits:
-        patterns = [pattern | bit << qubit for pattern in patterns for bit in (0, 1)]
+    patterns = patterns_on(gate.qubits)
     columns = dict(zip(patterns, gate.matrix.T.tolist(), strict=True))
     image: dict[int, complex] = defaultdict(complex)
     for basis_state, amplitude in amplitudes.items():

@@ -15,13 +15,21 @@ Paulis = dict[PauliString, float]
 #: A Pauli sum that need not be Hermitian.
 ComplexPaulis = dict[PauliString, complex]
 
-#: Bits, qubit 0 first, or a unitary circuit on `cirq.LineQubit`s that prepares a state from zeros.
-State = tuple[int, ...] | cirq.FrozenCircuit
+#: A basis state, qubit 0 first.
+Bits = tuple[int, ...]
+
+#: Bits, or a unitary circuit on `cirq.LineQubit`s that prepares a state from zeros.
+State = Bits | cirq.FrozenCircuit
 
 
 def label(string: PauliString) -> str:
     """A Pauli string as text, such as "X0 Z3". The identity is ""."""
     return " ".join(f"{letter}{qubit}" for qubit, letter in string)
+
+
+def bit_text(bits: Bits) -> str:
+    """Bits as a user writes them, such as "0101"."""
+    return "".join(map(str, bits))
 
 
 def is_real(string: PauliString) -> bool:
@@ -82,19 +90,25 @@ class Trial:
 class Problem:
     """A Hamiltonian, an initial state and observables on qubits 0 to `n_qubits` − 1.
 
-    The state is either bits, qubit 0 first, or a unitary circuit on `cirq.LineQubit`s that
-    prepares it from zeros. `notes` say how the input was read, and are shown with the result.
-
-    `further_states` are used together with `state`, and `states` lists them all. What is known of
-    their symmetry saves circuits: H never connects two states whose `state_sectors` differ, and
-    each of the `state_maps` makes some amplitudes equal. Both may be left empty.
-
-    A state that is computed comes with its `request`. Where a mapping or tapering has mixed the
-    qubits, `occupation_masks` has the string of Z that tells each original mode or spin, so that
-    charges such as the particle number can still be found.
-
-    The last three belong to one question each: `fermions` to temperature, the `loss` L of H − iL
-    to dynamics, and the `probes`, by name, to response.
+    Attributes:
+        n_qubits: the number of qubits.
+        hamiltonian: real coefficients by Pauli string, such as {((0, "X"), (1, "X")): 0.5}.
+        state: bits, qubit 0 first, or a unitary circuit on `cirq.LineQubit`s that prepares the
+            initial state from zeros.
+        observables: Pauli sums by name.
+        energy_unit: "Ha" for molecules, and otherwise empty.
+        notes: how the input was read. They are shown with the result.
+        further_states: initial states that are used together with `state`.
+        state_sectors: a label for each of the `states`, or none. H never connects two states
+            whose labels differ, which saves circuits.
+        state_maps: symmetries that exchange the states, and so make some amplitudes equal.
+        request: how the state is computed, if the user did not write it down.
+        trial: a state found classically, whose energy bounds the lowest level from above.
+        occupation_masks: where a mapping or tapering has mixed the qubits, the string of Z that
+            tells each original mode or spin. Charges such as the particle number follow from them.
+        fermions: for temperature, the number of particles that the trace keeps.
+        loss: for dynamics, the L of H − iL.
+        probes: for response, the operators by name.
     """
 
     n_qubits: int
@@ -119,5 +133,19 @@ class Problem:
         return (self.state, *self.further_states)
 
     def from_state(self, state: State) -> Problem:
-        """The same problem with this one initial state."""
+        """The same problem with one other initial state.
+
+        Args:
+            state: bits, or a circuit on the problem's qubits.
+
+        Returns:
+            A copy with that state alone.
+        """
         return replace(self, state=state, further_states=(), state_sectors=(), state_maps=())
+
+
+def mode_strings(problem: Problem) -> tuple[int, ...]:
+    """For each original mode or spin, the mask of the string of Z that tells its occupation."""
+    if problem.occupation_masks:
+        return problem.occupation_masks
+    return tuple(1 << qubit for qubit in range(problem.n_qubits))

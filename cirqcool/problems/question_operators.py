@@ -27,12 +27,6 @@ class QuestionInput:
     probes: Mapping[str, Any] = field(default_factory=dict)
 
     @property
-    def table(self) -> str | None:
-        """The name of the table that asks the question, if it is not that of levels."""
-        asked = {"thermal": self.thermal, "dynamics": self.dynamics, "response": self.probes}
-        return next((name for name, given in asked.items() if given), None)
-
-    @property
     def operators(self) -> list[Any]:
         return [self.loss, *self.jumps, *self.probes.values()]
 

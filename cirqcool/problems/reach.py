@@ -18,6 +18,10 @@ from cirqcool.problems.problem import Problem
 _COUNTED_STATES = 128
 #: A circuit on more qubits than this is not run just to count states.
 _COUNTED_CIRCUIT_QUBITS = 12
+#: An amplitude this small is what a circuit's rounding left of a zero.
+_ROUNDED_AMPLITUDE = 1e-14
+#: Amplitudes and elements that agree to this many decimals of the largest are equal.
+_EQUAL_DECIMALS = 13
 
 
 def most_levels(problem: Problem) -> int | None:
@@ -45,7 +49,7 @@ def reach(problem: Problem, limit: int) -> tuple[np.ndarray, np.ndarray] | None:
         support, amplitudes = indices([pack(problem.state[::-1])], problem.n_qubits), np.ones(1)
     else:
         vector = state_vector(problem)
-        support = np.flatnonzero(np.abs(vector) > 1e-14)
+        support = np.flatnonzero(np.abs(vector) > _ROUNDED_AMPLITUDE)
         amplitudes = np.real_if_close(vector[support])
     basis = frontier = support
     while len(frontier):
@@ -74,8 +78,8 @@ def equivalent_states(matrix: scipy.sparse.csr_array, state: np.ndarray) -> scip
     random = np.random.default_rng(0)
 
     def ranks(values: np.ndarray) -> np.ndarray:
-        scale = np.abs(values).max(initial=0) or 1
-        return np.unique((values / scale).round(13), return_inverse=True)[1]
+        scale = np.abs(values).max() if values.any() else 1
+        return np.unique((values / scale).round(_EQUAL_DECIMALS), return_inverse=True)[1]
 
     def hashes(labels: np.ndarray) -> np.ndarray:
         return random.integers(2**64, size=len(labels), dtype=np.uint64)[labels]

@@ -8,9 +8,9 @@ import numpy as np
 from cirqcool import gates
 from cirqcool.problems.matrices import state_vector
 from cirqcool.problems.moments import MAX_CIRCUIT_QUBITS
-from cirqcool.problems.problem import Problem, StateMap
+from cirqcool.problems.problem import Bits, Problem, StateMap
 from cirqcool.problems.sectors import Conserved, conserved_quantities
-from cirqcool.problems.symmetries import Bits, Symmetry, symmetries
+from cirqcool.problems.symmetries import Symmetry, symmetries
 
 #: States that differ by less than this, in norm, are taken as equal: it is far under shot noise.
 NEGLIGIBLE_AMPLITUDE = 1e-7

@@ -1,15 +1,16 @@
-"""The symmetries of H among Pauli strings and permutations of the sites, and what a state keeps.
+"""The symmetries of H among Pauli strings and permutations of the sites.
 
 A state that breaks a symmetry has partners of the same energy. Their sum and difference lie in
 different levels, which in an ordered phase are so close that they pass for one.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import cirq
 import numpy as np
 
+from cirqcool import gates
 from cirqcool.problems.automorphisms import WEIGHT_TOLERANCE, site_permutations
 from cirqcool.problems.masks import (
     from_masks,
@@ -17,15 +18,11 @@ from cirqcool.problems.masks import (
     reduced_basis,
     to_masks,
 )
-from cirqcool.problems.matrices import split_constant, state_vector
-from cirqcool.problems.moments import MAX_CIRCUIT_QUBITS
-from cirqcool.problems.problem import Paulis, PauliString, Problem, label
-from cirqcool.problems.sectors import conserved_quantities
+from cirqcool.problems.matrices import split_constant
+from cirqcool.problems.problem import Bits, Paulis, PauliString
 
-#: Two states are one if their overlap is within this of 1: angles are often typed to six digits.
-SAME_STATE_TOLERANCE = 1e-6
-
-Bits = tuple[int, ...]
+#: An orbit is followed this far: beyond the translations and mirrors of a hundred-site ring.
+MAX_ORBIT = 256
 
 
 @dataclass(frozen=True)
@@ -39,15 +36,6 @@ class Symmetry:
     def moves_sites(self) -> bool:
         return self.sites != tuple(range(len(self.sites)))
 
-    def __str__(self) -> str:
-        """Words for a message, such as "a permutation of the sites with X0 X1"."""
-        shown = label(self.pauli)
-        if len(self.pauli) > 6:
-            shown = f"{label(self.pauli[:2])} … {label(self.pauli[-1:])}"
-        if not self.moves_sites:
-            return shown
-        return f"a permutation of the sites with {shown}" if shown else "a permutation of the sites"
-
     def on_bits(self, bits: Sequence[int]) -> Bits:
         """The image of a basis state, without its phase."""
         image = [0] * len(bits)
@@ -58,21 +46,12 @@ class Symmetry:
                 image[site] ^= 1
         return tuple(image)
 
-    def on_circuit(self, circuit: cirq.FrozenCircuit) -> cirq.FrozenCircuit:
-        """A preparation of the image of the state that a circuit prepares from zeros."""
-        qubits = cirq.LineQubit.range(len(self.sites))
-        places = {qubit: qubits[site] for qubit, site in zip(qubits, self.sites, strict=True)}
-        moved = circuit.unfreeze().transform_qubits(lambda qubit: places[qubit])  # type: ignore[index]
-        moved.append(getattr(cirq, letter)(qubits[site]) for site, letter in self.pauli)
-        return moved.freeze()
-
     def on_vector(self, vector: np.ndarray) -> np.ndarray:
         """The image of 2^n amplitudes, with qubit 0 as the most significant bit of an index."""
         n = len(self.sites)
         tensor = np.moveaxis(vector.reshape([2] * n), range(n), self.sites)
         for site, letter in self.pauli:
-            matrix = cirq.unitary(getattr(cirq, letter))
-            tensor = cirq.targeted_left_multiply(matrix, tensor, [site])
+            tensor = cirq.targeted_left_multiply(gates.PAULI[letter], tensor, [site])
         return tensor.reshape(-1)
 
 
@@ -101,71 +80,15 @@ def symmetries(hamiltonian: Paulis, n_qubits: int) -> list[Symmetry]:
     return found
 
 
-def broken_symmetries(problem: Problem, *, same_sector: bool = False) -> list[Symmetry]:
-    """The generators of which the initial state is not an eigenstate.
-
-    Args:
-        problem: H and the state. A circuit too wide to examine is taken to break them all.
-        same_sector: For bits, count only symmetries that lead to a partner with the same parities
-            and charges. Other partners have exactly the same levels, and so make no close pair.
-    """
-    generators = symmetries(problem.hamiltonian, problem.n_qubits)
-    state = problem.state
-    if isinstance(state, tuple):
-        broken = [symmetry for symmetry in generators if symmetry.on_bits(state) != state]
-        if same_sector and broken and not partners(problem, limit=1, same_sector=True):
-            return []
-        return broken
-    if problem.n_qubits > MAX_CIRCUIT_QUBITS:
-        return generators
-    vector = state_vector(problem)
-    return [symmetry for symmetry in generators if not _same(symmetry.on_vector(vector), vector)]
-
-
-def partners(
-    problem: Problem, *, limit: int = 8, same_sector: bool = False
-) -> list[Bits | cirq.FrozenCircuit]:
-    """The other states to which the symmetries take the initial state, nearest first.
-
-    Args:
-        problem: H and the state. A circuit too wide to examine has no partners.
-        limit: The most to return.
-        same_sector: For bits, return only partners with the same parities and charges.
-    """
-    generators = symmetries(problem.hamiltonian, problem.n_qubits)
-    state = problem.state
-    if isinstance(state, tuple):
-        images = orbit(state, generators)[1:]
-        if same_sector:
-            sector = conserved_quantities(problem.hamiltonian, problem.n_qubits).sector
-            images = [bits for bits in images if sector(bits) == sector(state)]
-        return list(images[:limit])
-    if problem.n_qubits > MAX_CIRCUIT_QUBITS:
-        return []
-    circuits, vectors = [state], [state_vector(problem)]
-    for circuit in circuits:
-        vector = state_vector(replace(problem, state=circuit))
-        for symmetry in generators:
-            image = symmetry.on_vector(vector)
-            if len(circuits) <= limit and not any(_same(image, known) for known in vectors):
-                circuits.append(symmetry.on_circuit(circuit))
-                vectors.append(image)
-    return list(circuits[1:])
-
-
-def orbit(bits: Bits, generators: Sequence[Symmetry], limit: int = 256) -> list[Bits]:
-    """A basis state and then its images under products of the generators, up to `limit` in all."""
+def orbit(bits: Bits, generators: Sequence[Symmetry]) -> list[Bits]:
+    """A basis state and then its images under products of the generators, up to `MAX_ORBIT`."""
     found, seen = [bits], {bits}
     for known in found:
         for symmetry in generators:
-            if len(found) < limit and (image := symmetry.on_bits(known)) not in seen:
+            if len(found) < MAX_ORBIT and (image := symmetry.on_bits(known)) not in seen:
                 found.append(image)
                 seen.add(image)
     return found
-
-
-def _same(first: np.ndarray, second: np.ndarray) -> bool:
-    return abs(np.vdot(first, second)) > 1 - SAME_STATE_TOLERANCE
 
 
 def _commutation_row(x: int, z: int, n_qubits: int) -> int:

@@ -11,7 +11,7 @@ from dataclasses import replace
 from cirqcool.errors import InputError
 from cirqcool.problems.masks import from_masks, pack, reduced_basis, remainder, sign, to_masks
 from cirqcool.problems.operator import collect, hermitian
-from cirqcool.problems.problem import Paulis, Problem
+from cirqcool.problems.problem import Paulis, Problem, mode_strings
 
 
 def taper(problem: Problem) -> Problem:
@@ -27,28 +27,27 @@ def taper(problem: Problem) -> Problem:
         )
     flips = [x for x, _ in to_masks(problem.hamiltonian)]
     differences = [pack(bits) ^ pack(states[0]) for bits in states[1:]]
-    basis = reduced_basis(flips + differences) or {0: 1}
+    basis = reduced_basis(flips + differences)
+    if not basis:  # H is diagonal. A circuit still needs a qubit, so qubit 0 stays.
+        basis = {0: 1}
     origin = remainder(pack(states[0]), basis)
     first, *further = (tuple(bits[qubit] for qubit in basis) for bits in states)
 
+    def restrict_flips(x: int) -> int:
+        return pack([x >> qubit & 1 for qubit in basis])
+
     def restrict_string(z: int) -> int:
+        """Z^z gives each vector of V a sign, and a kept qubit gets a Z where that sign is −1."""
         return pack([(z & vector).bit_count() & 1 for vector in basis.values()])
 
     def restrict(paulis: Paulis) -> Paulis:
         terms = collect(
-            (
-                (
-                    pack([x >> qubit & 1 for qubit in basis]),
-                    restrict_string(z),
-                ),
-                sign(z & origin) * value,
-            )
+            ((restrict_flips(x), restrict_string(z)), sign(z & origin) * value)
             for (x, z), value in to_masks(paulis).items()
             if not remainder(x, basis)
         )
         return hermitian(from_masks(terms), "A tapered operator")
 
-    occupations = problem.occupation_masks or [1 << qubit for qubit in range(problem.n_qubits)]
     note = (
         f"Tapered from {problem.n_qubits} qubits to {len(basis)}: only levels with the initial "
         f"state's parities remain. The qubits kept are {', '.join(map(str, basis))}."
@@ -61,5 +60,5 @@ def taper(problem: Problem) -> Problem:
         further_states=tuple(further),
         observables={name: restrict(paulis) for name, paulis in problem.observables.items()},
         notes=(*problem.notes, note),
-        occupation_masks=tuple(map(restrict_string, occupations)),
+        occupation_masks=tuple(map(restrict_string, mode_strings(problem))),
     )

@@ -12,7 +12,7 @@ import numpy as np
 from cirqcool import gates
 from cirqcool.gates import Gate
 from cirqcool.problems.preparations import Preparation
-from cirqcool.states.basis_states import Bits
+from cirqcool.problems.problem import Bits
 
 
 def ramp(

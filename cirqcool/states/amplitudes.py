@@ -13,10 +13,10 @@ import scipy.linalg
 from cirqcool import gates
 from cirqcool.errors import InputError
 from cirqcool.gates import Gate
-from cirqcool.problems.masks import pack, set_bits
+from cirqcool.problems.masks import pack, set_bits, unpack
 from cirqcool.problems.preparations import ZERO_AMPLITUDE, Preparation, applied
+from cirqcool.problems.problem import Bits
 from cirqcool.states import constants
-from cirqcool.states.basis_states import Bits
 from cirqcool.states.merging import cheapest_merge
 
 
@@ -33,7 +33,9 @@ def from_amplitudes(amplitudes: Mapping[Bits, complex]) -> Preparation:
         for bits, value in amplitudes.items()
         if abs(value) > ZERO_AMPLITUDE * norm
     }
-    if len(state) <= constants.MOST_MERGED and (0 not in state or len(state) < 2**n / 4):
+    # Only merging keeps the vacuum, which spares a control. That counts for more than its gates.
+    sparse = len(state) / 2**n < constants.SPARSE_SHARE
+    if len(state) <= constants.MOST_MERGED and (0 not in state or sparse):
         return _by_merging(state, n)
     if n > constants.MOST_DENSE_QUBITS:
         raise InputError(
@@ -61,7 +63,7 @@ def _by_merging(state: dict[int, complex], n: int) -> Preparation:
         undoing.extend(sequence)
 
     while len(state) > 1:
-        rows = np.array([[mask >> qubit & 1 for qubit in range(n)] for mask in state], bool)
+        rows = np.array([unpack(mask, n) for mask in state], bool)
         merge = cheapest_merge(rows, spare_vacuum=spare_vacuum)
         first, target = list(state)[merge.first], merge.target
         for control, flipped in merge.cnots:
@@ -72,8 +74,7 @@ def _by_merging(state: dict[int, complex], n: int) -> Preparation:
         angle = np.arctan2(abs(state[low]), abs(state[high]))
         apply(_controlled_turn(target, {q: low >> q & 1 for q in merge.controls}, angle))
     (last,) = state
-    bits = tuple(last >> qubit & 1 for qubit in range(n))
-    return Preparation(bits, tuple(gates.fuse(gates.inverse(undoing), cancel=True)))
+    return Preparation(unpack(last, n), tuple(gates.fuse(gates.inverse(undoing), cancel=True)))
 
 
 def _phase(value: complex) -> complex:

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from cirqcool.problems.preparations import Preparation
-from cirqcool.problems.problem import Problem, Trial
+from cirqcool.problems.problem import Bits, Problem, Trial, bit_text
 from cirqcool.problems.several_states import MAX_STATES
 from cirqcool.problems.symmetries import symmetries
 from cirqcool.states import constants
-from cirqcool.states.basis_states import Bits, Landscape, local_scale, lowest_bits
+from cirqcool.states.basis_states import Landscape, local_scale, lowest_bits
 from cirqcool.states.candidates import Survival, best_circuit
 from cirqcool.states.dmrg import Dmrg, LowState
 from cirqcool.states.search import low_states
@@ -45,9 +45,8 @@ def automatic_states(
         survival: the price of a preparation's gates.
     """
     dmrg = Dmrg(problem, bond_dimension)
-    most = min(constants.MOST_CHOSEN + 2 * (levels - 1), MAX_STATES)
-    some_bits = sector or (0,) * problem.n_qubits
-    if Landscape(problem.hamiltonian).is_classical or not dmrg.is_quick(some_bits):
+    most = min(constants.MOST_CHOSEN + constants.CHOSEN_PER_LEVEL * (levels - 1), MAX_STATES)
+    if Landscape(problem.hamiltonian).is_classical or not dmrg.is_quick(sector):
         return _lowest_basis_states(problem, sector, levels, most)
     lows = low_states(problem, dmrg, sector, levels)
     lowest, *others = _one_for_each_level_first(lows, dmrg.scale)
@@ -114,7 +113,7 @@ def _lowest_basis_states(problem: Problem, sector: Bits | None, levels: int, mos
     chosen = [level[0] for level in wanted] + [bits for level in wanted for bits in level[1:]]
     reason = "H is diagonal" if landscape.is_classical else "H has too many terms for DMRG"
     note = (
-        f"The initial state was chosen automatically: {''.join(map(str, chosen[0]))}, the lowest "
+        f"The initial state was chosen automatically: {bit_text(chosen[0])}, the lowest "
         f"basis state that a short search found, as {reason}. It need not be the lowest of all."
     )
     if len(chosen) > 1:

@@ -4,12 +4,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from cirqcool.problems.masks import pack, sign, to_masks
+from cirqcool.problems.masks import by_flips, pack, sign, unpack
 from cirqcool.problems.operator import CANCELLATION
-from cirqcool.problems.problem import Paulis
+from cirqcool.problems.problem import Bits, Paulis
 from cirqcool.states.constants import BEAM_WIDTH
-
-Bits = tuple[int, ...]
 
 
 def local_scale(paulis: Paulis) -> float:
@@ -50,9 +48,7 @@ class Landscape:
     """The energies ⟨b|H|b⟩ of basis states, and the moves that H makes between them."""
 
     def __init__(self, paulis: Paulis) -> None:
-        self._by_flips: dict[int, dict[int, complex]] = defaultdict(dict)
-        for (x, z), value in to_masks(paulis).items():
-            self._by_flips[x][z] = value
+        self._by_flips = by_flips(paulis)
         self._diagonal = self._by_flips.pop(0, {})
 
     @property
@@ -76,7 +72,7 @@ class Landscape:
                     packed ^= flips
             if packed == start:
                 break
-        return tuple(packed >> qubit & 1 for qubit in range(len(bits)))
+        return unpack(packed, len(bits))
 
     def _leads_down(self, packed: int, flips: int, terms: dict[int, complex]) -> bool:
         if abs(_element(terms, packed)) <= CANCELLATION * sum(map(abs, terms.values())):

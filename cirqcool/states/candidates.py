@@ -11,11 +11,10 @@ from cirqcool.gates import Gate
 from cirqcool.problems import matrix_products
 from cirqcool.problems.moments import MAX_CIRCUIT_QUBITS
 from cirqcool.problems.preparations import Preparation, gates_of
-from cirqcool.problems.problem import Paulis
+from cirqcool.problems.problem import Bits, Paulis, bit_text
 from cirqcool.problems.symmetries import Symmetry
 from cirqcool.states import constants
 from cirqcool.states.amplitudes import from_amplitudes
-from cirqcool.states.basis_states import Bits
 from cirqcool.states.dmrg import LowState
 from cirqcool.states.fitting import fitted_circuits
 from cirqcool.states.sector import Sectors
@@ -39,7 +38,7 @@ class Candidate:
 
     def __str__(self) -> str:
         if not self.preparation.gates:
-            return "".join(map(str, self.preparation.bits))
+            return bit_text(self.preparation.bits)
         if self.basis_states:
             return f"a superposition of {self.basis_states} basis states"
         if not self.layers:

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from cirqcool.errors import InputError
 from cirqcool.problems.chemistry.integrals import Integrals
+from cirqcool.problems.chemistry.library import pyscf
+from cirqcool.problems.problem import Bits
 from cirqcool.states import constants
-from cirqcool.states.basis_states import Bits
 
 
 def leading_determinants(
@@ -27,15 +27,17 @@ def leading_determinants(
         reference: the occupations of the modes in the reference determinant.
         count: how many determinants to keep, or None for enough to hold `CISD_SHARE`.
     """
-    amplitudes = sorted(_determinants(integrals, reference), key=lambda d: -round(abs(d[1]), 9))
-    weights = np.array([amplitude**2 for _, amplitude in amplitudes])
+    amplitudes = dict(_determinants(integrals, reference))
+    ranked = sorted(
+        amplitudes, key=lambda bits: -round(abs(amplitudes[bits]), constants.TIE_DECIMALS)
+    )
+    weights = np.array([amplitudes[bits] ** 2 for bits in ranked])
     shares = np.cumsum(weights) / weights.sum()
     if count is None:
         enough = int(np.searchsorted(shares, constants.CISD_SHARE)) + 1
         count = min(max(enough, 2), constants.MOST_DETERMINANTS)
-    # Symmetry makes many amplitudes vanish, but for the tolerance of the solver.
-    count = min(count, int(np.count_nonzero(weights > 1e-10)))
-    return dict(amplitudes[:count]), float(shares[count - 1])
+    count = min(count, int(np.count_nonzero(weights > constants.CISD_ZERO_WEIGHT)))
+    return {bits: amplitudes[bits] for bits in ranked[:count]}, float(shares[count - 1])
 
 
 def _determinants(integrals: Integrals, reference: Bits) -> Iterator[tuple[Bits, float]]:
@@ -69,26 +71,19 @@ def _excited(reference: Bits, modes: Sequence[int], amplitude: float) -> tuple[B
 
 def _solve(integrals: Integrals, filled: list[list[int]], empty: list[list[int]]) -> Any:
     """PySCF's amplitudes: c₀, the singles of each spin, and the doubles ↑↑, ↑↓ and ↓↓."""
-    try:
-        from pyscf import ao2mo, ci, gto, scf
-    except ImportError as error:
-        raise InputError(
-            'method = "cisd" needs PySCF, which is not installed. Install it with '
-            "`pip install '.[chem]'` in cirqcool's folder, or use method = \"mps\"."
-        ) from error
-
+    library = pyscf('method = "cisd"', 'use method = "mps"')
     size = len(integrals.one_body)
-    molecule = gto.M(verbose=0)
+    molecule = library.gto.M(verbose=0)
     molecule.nelec = len(filled[0]), len(filled[1])
     molecule.incore_anyway = True
-    field = scf.uhf.UHF(molecule)
+    field = library.scf.uhf.UHF(molecule)
     field.get_hcore = lambda *_: integrals.one_body
     field.get_ovlp = lambda *_: np.eye(size)
-    field._eri = ao2mo.restore(8, integrals.two_body, size)
+    field._eri = library.ao2mo.restore(8, integrals.two_body, size)
     orders = [[mode // 2 for mode in filled[spin] + empty[spin]] for spin in (0, 1)]
     field.mo_coeff = np.array([np.eye(size)[:, order] for order in orders])
     field.mo_occ = np.array([np.arange(size) < len(modes) for modes in filled], dtype=float)
     with threadpool_limits(limits=1):  # threads add in varying order, and so change last digits
-        solver = ci.UCISD(field)
+        solver = library.ci.UCISD(field)
         solver.kernel()
     return solver.cisdvec_to_amplitudes(solver.ci)

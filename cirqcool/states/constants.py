@@ -15,6 +15,10 @@ REFINED_DOUBT = 0.004
 MAX_BOND_DIMENSION = 32
 #: Random entries added to a starting state, so that every index of every bond can come into use.
 START_NOISE = 0.15
+#: A state that is refined is already good, and gets a tenth of that.
+REFINING_NOISE = START_NOISE / 10
+#: A basis state with this much noise on it is a random state.
+ALL_NOISE = 3.0
 #: Steps of Lanczos iteration for one tensor. Sweeps repeat, so one visit need not converge.
 LANCZOS_STEPS = 8
 #: Sweeps end when one gains less than this for each qubit, or after this many.
@@ -27,6 +31,10 @@ PENALTY_GROWTH = 3.0
 PENALTY_RISES = 2
 #: A state with at most this weight outside a sector counts as inside it.
 MOST_LEAK = 0.02
+#: A state with this much outside has settled in another sector.
+LOST_LEAK = 0.5
+#: The largest amplitudes among which a state's own sector is looked for, to name it by.
+NAMING_AMPLITUDES = 4
 #: The price of overlapping a state that is already known. It exceeds that of flipping a qubit.
 OVERLAP_PENALTY = 2.5
 #: Strings of bits that are drawn from a state to find its likeliest sector.
@@ -44,6 +52,10 @@ NEIGHBOURING_SECTORS = 4
 NEAR_LEVELS = 0.05
 #: Energies nearer than this are taken for one degenerate level.
 SAME_ENERGY = 1e-4
+#: Two results of DMRG that overlap by more than this stand for the same eigenstate.
+SAME_STATE_WEIGHT = 0.5
+#: Energies and amplitudes are ranked to this many decimals, so that rounding breaks no tie.
+TIE_DECIMALS = 9
 #: Runs of DMRG for the lowest level, and for each further one.
 MOST_RUNS = 9
 RUNS_PER_LEVEL = 4
@@ -75,6 +87,10 @@ FIT_TOLERANCE = 1e-3
 MAX_FIT_SWEEPS = 20
 #: The size of the random change to every gate before a deeper fit.
 JOLT = 0.2
+#: Where the overlap does not depend on a part of a gate, this slight pull keeps that part as it is.
+INERTIA = 1e-6
+#: The strengths of bonds are ranked in this many steps when they are matched. Finer ones tie.
+STRENGTH_STEPS = 1e6
 #: The size of the random angles that move the variational state off its saddle point.
 START_ANGLE = 0.05
 VARIATIONAL_ITERATIONS = 60
@@ -83,6 +99,8 @@ VARIATIONAL_ITERATIONS = 60
 NOMINAL_GATE_LOSS = 2e-4
 #: The most basis states that are merged one by one, at a cost that grows as their square.
 MOST_MERGED = 256
+#: A state that fills more than this share of the basis is prepared qubit by qubit instead.
+SPARSE_SHARE = 0.25
 #: The nearest pairs of basis states that are tried for each merge.
 NEAREST_PAIRS = 8
 #: The most qubits of a state with more amplitudes than that. It takes up to 2^(n+1) CNOTs.
@@ -92,6 +110,8 @@ MOST_DENSE_QUBITS = 14
 
 #: The series grow as the square of the number of states. Four hold a triplet and a singlet.
 MOST_CHOSEN = 4
+#: Each further level that is wanted makes room for a state of its own and a partner.
+CHOSEN_PER_LEVEL = 2
 #: A circuit with this weight on a well-converged state brings only a few strong lines.
 CLEAN_WEIGHT = 0.8
 #: A further state must have at least this weight outside the span of those before it.
@@ -110,6 +130,8 @@ RAMP_FIELD = 0.2
 #: CISD keeps determinants until they hold this share of its state, but no more than this many.
 CISD_SHARE = 0.98
 MOST_DETERMINANTS = 24
+#: Symmetry makes many determinants vanish. The solver leaves them less weight than this.
+CISD_ZERO_WEIGHT = 1e-10
 
 # The trial state that bounds the lowest level
 

@@ -18,9 +18,9 @@ from pytenet import MPO, MPS
 from cirqcool import gates
 from cirqcool.problems import matrix_products
 from cirqcool.problems.matrices import split_constant
-from cirqcool.problems.problem import Problem, Trial
+from cirqcool.problems.problem import Bits, Problem, Trial
 from cirqcool.states import constants
-from cirqcool.states.basis_states import Bits, local_scale
+from cirqcool.states.basis_states import local_scale
 from cirqcool.states.sector import Sectors
 
 
@@ -67,13 +67,15 @@ class Dmrg:
         self._penalty = functools.cache(self.sectors.penalty)
         self._random = np.random.default_rng(0)
 
-    def can_hold(self, bits: Bits) -> bool:
-        """Whether H, and the penalty for the sector of these bits, are small enough to build."""
+    def can_hold(self, sector: Bits | None) -> bool:
+        """Whether H, and the penalty for a sector, are small enough to build. Penalties are all
+        alike in size, so with no sector given, that of the zeros stands in."""
+        bits = (0,) * self.n_qubits if sector is None else sector
         return self.operator is not None and self._penalty(bits) is not None
 
-    def is_quick(self, bits: Bits) -> bool:
+    def is_quick(self, sector: Bits | None) -> bool:
         """Whether a whole search takes no more than seconds."""
-        if self.operator is None or not self.can_hold(bits):
+        if self.operator is None or not self.can_hold(sector):
             return False
         return max(self.operator.bond_dims) <= constants.QUICK_OPERATOR_BOND
 
@@ -85,7 +87,7 @@ class Dmrg:
 
     def refined(self, low: LowState) -> LowState:
         """The lowest state of its sector near this one, at twice the bond dimension."""
-        start = self._widened(low.state.a, 2 * self.bond_dimension, constants.START_NOISE / 10)
+        start = self._widened(low.state.a, 2 * self.bond_dimension, constants.REFINING_NOISE)
         return self.within(low.bits, start)
 
     def anywhere(self, start: MPS) -> LowState:
@@ -117,7 +119,7 @@ class Dmrg:
         for rise in range(constants.PENALTY_RISES + 1):
             price = constants.SECTOR_PENALTY * constants.PENALTY_GROWTH**rise
             # A state that has left the sector altogether has no way back, so it starts again.
-            origin = state if rise and self._leak(state, bits) < 0.5 else start
+            origin = state if rise and self._leak(state, bits) < constants.LOST_LEAK else start
             state = self._sweep(operator + _times(price, penalty), origin, sweeps)
             if self._leak(state, bits) <= constants.MOST_LEAK:
                 break
@@ -164,7 +166,7 @@ class Dmrg:
         leak = self._leak(state, bits)
         bound = (mean + leak * self._norm) / (1 - leak) if leak < 1 else self._norm
         sector = self.sectors.label(bits)
-        leading = matrix_products.leading_amplitudes(state, 4)
+        leading = matrix_products.leading_amplitudes(state, constants.NAMING_AMPLITUDES)
         return LowState(
             state,
             bits=next((found for found in leading if self.sectors.label(found) == sector), bits),
@@ -180,7 +182,7 @@ class Dmrg:
         for tensor in state.a:
             rows = (row @ tensor.reshape(len(row), -1)).reshape(2, -1)
             chances = (abs(rows) ** 2).sum(axis=1)
-            bits.append(int(self._random.random() * chances.sum() < chances[1]))
+            bits.append(1 if self._random.random() * chances.sum() < chances[1] else 0)
             row = rows[bits[-1]] / chances[bits[-1]] ** 0.5
         return tuple(bits)
 

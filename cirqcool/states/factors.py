@@ -10,8 +10,8 @@ from cirqcool import gates
 from cirqcool.errors import InputError
 from cirqcool.gates import Gate
 from cirqcool.problems.preparations import ZERO_AMPLITUDE, Preparation
-from cirqcool.problems.problem import Paulis
-from cirqcool.states.basis_states import Bits
+from cirqcool.problems.problem import Bits, Paulis
+from cirqcool.states.constants import STRENGTH_STEPS
 
 Pair = tuple[int, int]
 
@@ -52,7 +52,7 @@ def turn_towards(qubits: tuple[int, ...], base: Bits, stays: complex, flips: com
 def product_state(directions: Sequence[tuple[float, float]]) -> Factors:
     """Each qubit in cos(θ/2)·|0⟩ + e^{iφ}·sin(θ/2)·|1⟩, from its angles (θ, φ)."""
     spinors = [(np.cos(t / 2), np.exp(1j * phi) * np.sin(t / 2)) for t, phi in directions]
-    base = tuple(int(abs(zero) < ZERO_AMPLITUDE) for zero, _ in spinors)
+    base = tuple(1 if abs(zero) < ZERO_AMPLITUDE else 0 for zero, _ in spinors)
     turned = [q for q, spinor in enumerate(spinors) if min(map(abs, spinor)) > ZERO_AMPLITUDE]
     flipped = [_flipped(base, [qubit]) for qubit in turned]
     return Factors((base, *flipped), tuple(spinors[qubit] for qubit in turned))
@@ -89,9 +89,9 @@ def dimers(paulis: Paulis, pairs: Sequence[Pair], rest: Bits) -> Factors:
     for first, second in pairs:
         base[first], base[second] = 0, 1
     signs = [1 if exchange.get((min(pair), max(pair)), 0) < 0 else -1 for pair in pairs]
-    half = gates.H[0, 0]
+    root_half = gates.H[0, 0]
     flipped = [_flipped(base, pair) for pair in pairs]
-    return Factors((tuple(base), *flipped), tuple((half, sign * half) for sign in signs))
+    return Factors((tuple(base), *flipped), tuple((root_half, sign * root_half) for sign in signs))
 
 
 def heaviest_matching(weights: dict[Pair, float]) -> list[Pair]:
@@ -99,7 +99,8 @@ def heaviest_matching(weights: dict[Pair, float]) -> list[Pair]:
     largest, last = max(weights.values()), max(second for _, second in weights)
     graph = nx.Graph()
     for (first, second), weight in weights.items():
-        ranked = round(1e6 * weight / largest) * last**3 + last**2
+        # Whole numbers, in which one step of strength outweighs the preferences of all pairs.
+        ranked = round(STRENGTH_STEPS * weight / largest) * last**3 + last**2
         graph.add_edge(first, second, weight=ranked - last * (second - first - 1) - first)
     return sorted((min(pair), max(pair)) for pair in nx.max_weight_matching(graph))
 
@@ -109,8 +110,8 @@ def _exchange(paulis: Paulis) -> dict[Pair, float]:
     exchange: dict[Pair, float] = {}
     for string, value in paulis.items():
         if "".join(letter for _, letter in string) in ("XX", "YY"):
-            pair = string[0][0], string[1][0]
-            exchange[pair] = exchange.get(pair, 0.0) + value
+            (first, _), (second, _) = string
+            exchange[first, second] = exchange.get((first, second), 0.0) + value
     return exchange
 
 

@@ -14,14 +14,10 @@ from pytenet import MPS
 
 from cirqcool.gates import Gate
 from cirqcool.problems.preparations import Preparation
-from cirqcool.problems.problem import Paulis
+from cirqcool.problems.problem import Bits, Paulis
 from cirqcool.states import constants
-from cirqcool.states.basis_states import Bits
 from cirqcool.states.layers import Contraction, Place, layers, shortened
 from cirqcool.states.sector import Sectors
-
-#: Where the overlap does not depend on a part of a gate, this slight pull keeps that part as it is.
-_INERTIA = 1e-6
 
 
 def fitted_circuits(
@@ -78,7 +74,7 @@ def _fit(
     for _ in range(constants.MAX_FIT_SWEEPS):
         for index, environment in contraction.environments(target, matrices):
             allowed = masks[index] * environment.conj().T
-            pull = _INERTIA * max(abs(allowed).max(), np.finfo(float).tiny ** 0.5)
+            pull = constants.INERTIA * max(abs(allowed).max(), np.finfo(float).tiny ** 0.5)
             matrices[index] = _nearest_unitary(allowed + pull * matrices[index], masks[index])
             overlap = abs(np.trace(matrices[index] @ environment))
         if overlap <= before * (1 + constants.FIT_TOLERANCE):

@@ -9,6 +9,7 @@ import collections
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from pytenet import MPS
@@ -16,12 +17,12 @@ from pytenet import MPS
 from cirqcool import gates
 from cirqcool.gates import Gate
 from cirqcool.problems.preparations import ZERO_AMPLITUDE, Preparation
-from cirqcool.problems.problem import Paulis
-from cirqcool.states.basis_states import Bits
+from cirqcool.problems.problem import Bits, Paulis
 from cirqcool.states.factors import Pair, heaviest_matching, turn_towards
 from cirqcool.states.sector import Sectors
 
 Place = tuple[int, ...]
+_Kind = Literal["open", "gate", "close"]
 
 #: The name of the target's bond among the axes of the window, which are otherwise qubits.
 _BOND = -1
@@ -66,7 +67,7 @@ class _Step:
     `order` brings the axes that it acts on to the front, where its own axes then stay.
     """
 
-    kind: str
+    kind: _Kind
     index: int
     order: tuple[int, ...]
 
@@ -140,7 +141,7 @@ class Contraction:
                 self._waiting[other].popleft()
             self._add("gate", index, taken=place, left=place)
 
-    def _add(self, kind: str, index: int, *, taken: list[int], left: list[int]) -> None:
+    def _add(self, kind: _Kind, index: int, *, taken: list[int], left: list[int]) -> None:
         others = [axis for axis in self._axes if axis not in taken]
         self._steps.append(_Step(kind, index, tuple(map(self._axes.index, taken + others))))
         self._axes = left + others

@@ -1,6 +1,5 @@
 """Which two basis states of a superposition to merge next, and by which gates."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -81,19 +80,23 @@ def _merge(
 
 def _isolated_pair(rows: np.ndarray) -> tuple[int, int, int]:
     """Two rows that few qubits single out, and the qubit that parts the two."""
-    *_, (before, split, (first,)) = _halvings(rows, np.arange(len(rows)))
-    rest = before[before != first]
-    second, *_ = [rest, *(left for _, _, left in _halvings(rows, rest))][-1]
-    return int(first), int(second), split
-
-
-def _halvings(rows: np.ndarray, group: np.ndarray) -> Iterator[tuple[np.ndarray, int, np.ndarray]]:
-    """Split a group of rows as unevenly as one qubit can, keep the smaller part, and so on until
-    one row is left. Each item is a group, the qubit, and the part that is kept."""
-    while len(group) > 1:
-        ones = rows[group].sum(axis=0)
-        smaller = np.minimum(ones, len(group) - ones)
-        qubit = int(np.argmin(np.where(smaller > 0, smaller, len(group))))
-        kept = group[rows[group, qubit] == (ones[qubit] == smaller[qubit])]
-        yield group, qubit, kept
+    group = np.arange(len(rows))
+    while True:
+        split, kept = _smaller_part(rows, group)
+        if len(kept) == 1:
+            break
         group = kept
+    first = kept.item()
+    rest = group[group != first]
+    while len(rest) > 1:
+        _, rest = _smaller_part(rows, rest)
+    return first, rest.item(), split
+
+
+def _smaller_part(rows: np.ndarray, group: np.ndarray) -> tuple[int, np.ndarray]:
+    """The qubit that splits a group of rows most unevenly, and the smaller of the two parts."""
+    ones = rows[group].sum(axis=0)
+    smaller = np.minimum(ones, len(group) - ones)
+    qubit = int(np.argmin(np.where(smaller > 0, smaller, len(group))))
+    rarer_bit = ones[qubit] == smaller[qubit]
+    return qubit, group[rows[group, qubit] == rarer_bit]

@@ -10,15 +10,10 @@ from collections.abc import Iterator
 from pytenet import MPS
 
 from cirqcool.problems import matrix_products
-from cirqcool.problems.problem import Problem
+from cirqcool.problems.problem import Bits, Problem
 from cirqcool.states import constants
-from cirqcool.states.basis_states import Bits, Landscape, lowest_bits
+from cirqcool.states.basis_states import Landscape, lowest_bits
 from cirqcool.states.dmrg import Dmrg, LowState
-
-#: A basis state with this much noise on it is a random state.
-_ALL_NOISE = 3.0
-#: Two results of DMRG that overlap by more than this stand for the same eigenstate.
-_SAME_STATE = 0.5
 
 
 def low_states(problem: Problem, dmrg: Dmrg, sector: Bits | None, levels: int) -> list[LowState]:
@@ -37,7 +32,7 @@ def low_states(problem: Problem, dmrg: Dmrg, sector: Bits | None, levels: int) -
     else:
         search.add(dmrg.within(sector, dmrg.start(search.landscape.descend(sector))))
         if search.ranks_levels:
-            search.add(dmrg.within(sector, dmrg.start(sector, noise=_ALL_NOISE)))
+            search.add(dmrg.within(sector, dmrg.start(sector, noise=constants.ALL_NOISE)))
     followed: list[LowState] = []
     while waiting := [low for low in search.contenders() if low not in followed]:
         followed.append(waiting[0])
@@ -58,12 +53,12 @@ def _free_starts(problem: Problem, dmrg: Dmrg) -> Iterator[MPS]:
         for axis in "ZXY"
         for energy, bits in lowest_bits(problem.hamiltonian, n, axis)[: constants.PRODUCT_STARTS]
     ]
-    products.sort(key=lambda product: round(product[0] / dmrg.scale, 9))
+    products.sort(key=lambda product: round(product[0] / dmrg.scale, constants.TIE_DECIMALS))
     ranked = n <= constants.MOST_RANKED_QUBITS
     for _, axis, bits in products[: constants.PRODUCT_STARTS if ranked else 1]:
         yield dmrg.start(bits, axis)
     if ranked:
-        yield dmrg.start((0,) * n, noise=_ALL_NOISE)
+        yield dmrg.start((0,) * n, noise=constants.ALL_NOISE)
 
 
 class _Search:
@@ -83,7 +78,7 @@ class _Search:
         same = [
             known
             for known in self._in_sector_of(low)
-            if matrix_products.weight(known.state, low.state) > _SAME_STATE
+            if matrix_products.weight(known.state, low.state) > constants.SAME_STATE_WEIGHT
         ]
         if all(low.energy < known.energy for known in same):
             others = [known for known in self.found if known not in same]
@@ -118,7 +113,7 @@ class _Search:
         known = self._in_sector_of(low)
         most = constants.MOST_CHOSEN + self.levels - 1 if self.ranks_levels else self.levels
         if self.runs_left > 0 and len(known) < most and known[-1] in self.contenders():
-            start = self.dmrg.start(low.bits, noise=_ALL_NOISE)
+            start = self.dmrg.start(low.bits, noise=constants.ALL_NOISE)
             following = self.dmrg.within(low.bits, start, known)
             if following.bound < following.energy + self.dmrg.scale:  # or the sector has no more
                 self.add(following)

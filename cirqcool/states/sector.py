@@ -12,8 +12,8 @@ import scipy.linalg
 from pytenet import MPO
 
 from cirqcool.problems import matrix_products
-from cirqcool.problems.masks import from_masks, pack, sign
-from cirqcool.problems.problem import Paulis, Problem
+from cirqcool.problems.masks import from_masks, pack, patterns_on, sign
+from cirqcool.problems.problem import Paulis, Problem, mode_strings
 from cirqcool.problems.sectors import conserved_parities, conserved_sums
 
 #: Σ c·Z^z with whole coefficients c, keyed by the masks z. Its values differ by multiples of 2.
@@ -33,8 +33,7 @@ class Sectors:
     @staticmethod
     def of(problem: Problem) -> "Sectors":
         n, paulis = problem.n_qubits, problem.hamiltonian
-        single_qubits = [1 << qubit for qubit in range(n)]
-        strings = sorted(set(problem.occupation_masks or single_qubits) - {0})
+        strings = sorted(set(mode_strings(problem)) - {0})
         parities = [{mask: 1} for mask in conserved_parities(paulis, n)]
         charges = [
             {string: value for string, value in zip(strings, row, strict=True) if value}
@@ -49,9 +48,7 @@ class Sectors:
 
     def allowed(self, qubits: Sequence[int]) -> np.ndarray:
         """Which elements a gate on these qubits may have, if it is to keep every sector."""
-        patterns = [0]
-        for qubit in qubits:
-            patterns = [pattern | bit << qubit for pattern in patterns for bit in (0, 1)]
+        patterns = patterns_on(qubits)
         parts: dict[tuple[int, int], Diagonal] = defaultdict(dict)
         for index, quantity in enumerate(self.quantities):
             for mask, value in quantity.items():
@@ -67,7 +64,7 @@ class Sectors:
         None stands for an operator too large to build.
         """
         parities = {(0, 0): 0.0}
-        squares = []
+        of_charges = []
         for quantity, value in zip(self.quantities, self.label(bits), strict=True):
             if len(quantity) == 1:
                 (mask,) = quantity
@@ -75,15 +72,15 @@ class Sectors:
                 parities[0, mask] = -0.5 * value
             else:
                 terms = {(0, mask): c / 2 for mask, c in quantity.items()} | {(0, 0): -value / 2}
-                squares.append(self._operator(terms))
-        parts = [self._operator(parities), *squares]
-        built = [part for part in parts if part is not None]
-        if len(built) < len(parts):
+                of_charges.append(self._operator(terms))
+        of_parities = self._operator(parities)
+        roots = [root for root in of_charges if root is not None]
+        if of_parities is None or len(roots) < len(of_charges):
             return None
-        bond = max(built[0].bond_dims) + sum(max(part.bond_dims) ** 2 for part in built[1:])
+        bond = max(of_parities.bond_dims) + sum(max(root.bond_dims) ** 2 for root in roots)
         if bond > matrix_products.MAX_OPERATOR_BOND:
             return None
-        return functools.reduce(MPO.__add__, (part @ part for part in built[1:]), built[0])
+        return functools.reduce(MPO.__add__, (root @ root for root in roots), of_parities)
 
     def _operator(self, terms: dict[tuple[int, int], float]) -> MPO | None:
         paulis: Paulis = {string: value.real for string, value in from_masks({**terms}).items()}

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pytenet
 
+from cirqcool.problems.problem import Bits
 from cirqcool.problems.symmetries import Symmetry
 from cirqcool.states import constants
-from cirqcool.states.basis_states import Bits
 from cirqcool.states.candidates import Candidate
 from cirqcool.states.sector import Sectors
 

@@ -16,9 +16,9 @@ from cirqcool.gates import Gate
 from cirqcool.problems import matrix_products
 from cirqcool.problems.matrices import split_constant
 from cirqcool.problems.preparations import Preparation, gates_of
-from cirqcool.problems.problem import Problem
+from cirqcool.problems.problem import Bits, Problem
 from cirqcool.states import constants
-from cirqcool.states.basis_states import Bits, local_scale
+from cirqcool.states.basis_states import local_scale
 from cirqcool.states.layers import Contraction, layers, shortened
 from cirqcool.states.sector import Sectors
 
@@ -83,9 +83,8 @@ class _Energy:
             raise self._too_entangling()
         image = pytenet.apply_mpo(self.operator, state)
         slopes = {}
-        for index, environment in self.contraction.environments(
-            image, [g.matrix for g in sequence]
-        ):
+        matrices = [gate.matrix for gate in sequence]
+        for index, environment in self.contraction.environments(image, matrices):
             pull = 4j * resolvents[index] @ environment @ resolvents[index]
             slopes[index] = ((1 + 1j) * pull.T + (1 - 1j) * pull).real[self.masks[index]]
         gradient = np.concatenate([slopes[index] for index in range(len(sequence))])

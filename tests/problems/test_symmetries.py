@@ -1,14 +1,12 @@
 import itertools
 
-import cirq
 import numpy as np
 import pytest
 
-from cirqcool.problems import Problem
 from cirqcool.problems.automorphisms import site_permutations
 from cirqcool.problems.matrices import sparse_matrix
 from cirqcool.problems.sectors import conserved_quantities
-from cirqcool.problems.symmetries import Symmetry, broken_symmetries, orbit, partners, symmetries
+from cirqcool.problems.symmetries import Symmetry, orbit, symmetries
 
 
 def spins(bonds, letters="XYZ", fields=(), axis="Z"):
@@ -43,32 +41,18 @@ def test_generators_commute_with_h_and_give_every_permutation(seed):
     assert len(orbit(tuple(range(5)), generators)) == len(every)
 
 
+def partners(paulis, bits):
+    return orbit(bits, symmetries(paulis, len(bits)))[1:]
+
+
 def test_neel_has_one_partner_on_a_long_ring_in_a_field():
-    problem = Problem(200, spins(ring(200), fields=[1.0] * 200), (0, 1) * 100)
-    assert partners(problem) == [(1, 0) * 100]
+    assert partners(spins(ring(200), fields=[1.0] * 200), (0, 1) * 100) == [(1, 0) * 100]
 
 
 def test_a_staggered_field_keeps_the_mirror_with_a_flip():
     paulis = spins(chain(4), fields=[0.3, -0.3, 0.3, -0.3])
-    assert partners(Problem(4, paulis, (1, 0, 0, 0))) == [(1, 1, 1, 0)]
-    assert not broken_symmetries(Problem(4, paulis, (0, 1, 0, 1)))
-
-
-def test_a_partner_of_another_magnetisation_makes_no_pair():
-    problem = Problem(3, spins(chain(3)), (0, 1, 0))
-    assert broken_symmetries(problem)
-    assert not broken_symmetries(problem, same_sector=True)
-
-
-def test_a_cat_state_keeps_the_flip_that_its_halves_break():
-    paulis = spins(chain(3), "Z", [0.4] * 3, "X")
-    a, b, c = cirq.LineQubit.range(3)
-    cat = cirq.FrozenCircuit(cirq.H(a), cirq.CNOT(a, b), cirq.CNOT(b, c))
-    assert not broken_symmetries(Problem(3, paulis, cat))
-    half = Problem(3, paulis, cirq.FrozenCircuit(cirq.X.on_each(a, b, c)))
-    assert list(map(str, broken_symmetries(half))) == ["X0 X1 X2"]
-    (partner,) = partners(half)
-    assert abs(partner.final_state_vector()[0]) == pytest.approx(1)
+    assert partners(paulis, (1, 0, 0, 0)) == [(1, 1, 1, 0)]
+    assert not partners(paulis, (0, 1, 0, 1))
 
 
 def test_charges_of_two_chains_and_of_an_ising_chain():

@@ -78,12 +78,7 @@ def require_core_functions(molecule: Any) -> None:
         charge = molecule.atom_charge(atom)
         if charge <= 2 or molecule.atom_nelec_core(atom):
             continue
-        shells = [
-            [0, *([exponent, *row] for exponent, row in zip(*primitives, strict=True))]
-            for shell in molecule.atom_shell_ids(atom)
-            if molecule.bas_angular(shell) == 0
-            for primitives in [(molecule.bas_exp(shell), molecule.bas_ctr_coeff(shell))]
-        ]
+        shells = _s_shells(molecule, atom)
         lowest = 0.0
         if shells:
             symbol = molecule.atom_pure_symbol(atom)
@@ -96,6 +91,16 @@ def require_core_functions(molecule: Any) -> None:
                 'potential, and none is given. Name it, as in ecp = "def2-svp", or choose an '
                 "all-electron basis."
             )
+
+
+def _s_shells(molecule: Any, atom: int) -> list[list[Any]]:
+    """An atom's s functions in PySCF's form: l = 0, then each exponent with its coefficients."""
+    shells = []
+    for shell in molecule.atom_shell_ids(atom):
+        if molecule.bas_angular(shell) == 0:
+            primitives = zip(molecule.bas_exp(shell), molecule.bas_ctr_coeff(shell), strict=True)
+            shells.append([0, *([exponent, *row] for exponent, row in primitives)])
+    return shells
 
 
 def _name_for(names: Names, symbol: str) -> str | None:

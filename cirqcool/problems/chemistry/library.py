@@ -5,17 +5,18 @@ from typing import Any
 from cirqcool.errors import InputError
 
 
-def pyscf() -> Any:
-    """The package, with the modules that are used here."""
+def pyscf(purpose: str = "A molecule", alternative: str = "give an FCIDUMP file") -> Any:
+    """The package, with the modules that are used here. The arguments word the refusal."""
     try:
         import pyscf
+        import pyscf.ci
         import pyscf.data.elements
         import pyscf.lib.exceptions
         import pyscf.mcscf
         import pyscf.scf.stability
     except ImportError as error:
         raise InputError(
-            "A molecule needs PySCF, which is not installed. Install it with "
-            "`pip install '.[chem]'` in cirqcool's folder, or give an FCIDUMP file."
+            f"{purpose} needs PySCF, which is not installed. Install it with "
+            f"`pip install '.[chem]'` in cirqcool's folder, or {alternative}."
         ) from error
     return pyscf

@@ -19,6 +19,7 @@ from threadpoolctl import threadpool_limits
 
 from cirqcool.errors import InputError
 from cirqcool.problems.chemistry.constants import (
+    ORDER_DECIMALS,
     PAIR_GAIN,
     PAIR_GRADIENT,
     PAIR_RESTARTS,
@@ -116,7 +117,7 @@ def in_pair_orbitals(integrals: Integrals) -> Integrals:
             if energy < best_energy - PAIR_GAIN:
                 best_energy, best = energy, orbitals
         occupations = np.diag(space.lowest(rotated(integrals, best)).together)
-        fullest_first = np.argsort(-occupations.round(6), kind="stable")
+        fullest_first = np.argsort(-occupations.round(ORDER_DECIMALS), kind="stable")
         return replace(rotated(noted, best[:, fullest_first]), order=None)
 
 

@@ -27,7 +27,7 @@ def layout_of(names: Sequence[str], source: str) -> tuple[str, ...]:
     if len(layouts) != 1 or any(names.count(name) > 1 for name in layouts[0]):
         raise InputError(
             f"A series has the columns {LAYOUTS}, each once, and {source} has "
-            f"{', '.join(names) or 'none'}. Name its columns so."
+            f"{', '.join(names) if names else 'none'}. Name its columns so."
         )
     return layouts[0]
 

@@ -75,12 +75,13 @@ def _spin_blocks(entries: Entries, header: Header) -> tuple[Entries, bool]:
     if not (header.unrestricted and closes.sum() >= len(_MOLPRO_SPINS)):
         return entries, False
     require_indices(entries, n)
-    block = np.cumsum(closes) - closes
+    # Each line's block is the number of closing lines above it.
+    block = np.searchsorted(np.flatnonzero(closes), np.arange(len(closes)))
     inside = block < len(_MOLPRO_SPINS)
     is_integral = ranks > 1
-    if (is_integral & ~inside).any() or (
-        ranks[is_integral] != _MOLPRO_RANKS[block[is_integral]]
-    ).any():
+    if (is_integral & ~inside).any():
+        raise _unknown_layout(header)
+    if (ranks[is_integral] != _MOLPRO_RANKS[block[is_integral]]).any():
         raise _unknown_layout(header)
     indices = entries.indices.copy()
     indices[is_integral] += n * _MOLPRO_SPINS[block[is_integral]]
