@@ -13,7 +13,7 @@ class Complexes:
     imaginary: list[float]
 
     @staticmethod
-    def of(values: np.ndarray) -> "Complexes":
+    def from_array(values: np.ndarray) -> "Complexes":
         return Complexes(values.real.tolist(), values.imag.tolist())
 
     @property

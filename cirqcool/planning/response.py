@@ -55,7 +55,9 @@ class ResponseRecipe(Recipe):
         system = ResponseSystem.of(setup)
         settings = ResponseSettings(
             sandwich=self.sandwich,
-            operators={name: Complexes.of(values) for name, values in system.operators.items()},
+            operators={
+                name: Complexes.from_array(values) for name, values in system.operators.items()
+            },
             exchange_signs=system.exchange_signs,
             search=system.search,
             shift_scale=system.shift_scale,

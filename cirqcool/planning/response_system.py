@@ -164,7 +164,7 @@ class ResponseSystem:
         longest = max((room - points) / 2, 1) * self.spacing
         spacing, found = self._filter(cooled.unwanted, stepping, longest)
         phases = np.exp(1j * cooled.energy * spacing * np.arange(len(found.coefficients)))
-        coefficients = Complexes.of(found.coefficients * phases)
+        coefficients = Complexes.from_array(found.coefficients * phases)
         return Sandwich(spacing, coefficients, found.leak, self.spacing, points, stepping)
 
     def single_shot_error(self, sandwich: Sandwich, weight: float) -> float:
