@@ -1,6 +1,7 @@
 """The manual's examples run, its links lead somewhere, and it names all that is public."""
 
 import importlib
+import math
 import re
 import tomllib
 from pathlib import Path
@@ -12,6 +13,15 @@ from cirqcool.experiment.options import Options
 
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("[dhn]*/**/*.md")])
+ESTIMATE = re.compile(r"(-?[\d.]+) ± ([\d.]+)")
+#: Each program that a page follows with its output, and that output.
+OUTPUTS = {
+    program: shown
+    for page in PAGES
+    for program, shown in re.findall(
+        r"```python\n([^`]*)```\s*```text\n([^`]*)```", page.read_text("utf-8")
+    )
+}
 
 
 def blocks(language):
@@ -32,11 +42,28 @@ def test_experiments(text, tmp_path):
 
 
 @pytest.mark.parametrize("text", [b for b in blocks("python") if "Engine(" not in b.values[0]])
-def test_programs(text, tmp_path, monkeypatch):
+def test_programs(text, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     names = {}
     exec(text, names)
     assert "cirqcool" in names
+    if text in OUTPUTS:
+        assert_same_estimates(capsys.readouterr().out, OUTPUTS[text])
+
+
+def assert_same_estimates(printed, shown):
+    """Another CPU may draw other counts, so the numbers need only agree as their errors say."""
+    assert ESTIMATE.sub("#", printed) == ESTIMATE.sub("#", shown)
+    for ours, theirs in zip(ESTIMATE.findall(printed), ESTIMATE.findall(shown), strict=True):
+        (value, error), (shown_value, shown_error) = map(float, ours), map(float, theirs)
+        last_digit = 10.0 ** -len(theirs[0].partition(".")[2])
+        assert abs(value - shown_value) <= 4 * math.hypot(error, shown_error) + last_digit
+        assert abs(error - shown_error) <= shown_error + last_digit
+
+
+def test_the_readme_shows_an_output_that_is_checked():
+    readme = (ROOT / "README.md").read_text("utf-8")
+    assert any(ESTIMATE.search(shown) for program, shown in OUTPUTS.items() if program in readme)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
