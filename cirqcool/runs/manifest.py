@@ -21,6 +21,7 @@ from cirqcool.experiment.own_processor import OwnProcessor
 from cirqcool.problems.problem import Problem
 from cirqcool.problems.storage import problem_to_json
 from cirqcool.processor import Processor
+from cirqcool.runs.noise_identity import HASH_DIGITS, only_adds_hash, with_noise_hash
 from cirqcool.runs.problem_identity import nearly_equal, problem_difference
 
 FORMAT = 2
@@ -97,7 +98,7 @@ class Manifest:
             id=uuid.uuid4().hex,
             options=_options_to_json(options),
             problem=json.loads(json.dumps(problem_to_json(problem))),
-            sampler=None if sampler is None else type(sampler).__qualname__,
+            sampler=None if sampler is None else _sampler_to_json(sampler),
             versions={name: metadata.version(name) for name in _LIBRARIES},
         )
 
@@ -119,11 +120,20 @@ class Manifest:
             keys, theirs = self.options.get(table, {}), other.options.get(table, {})
             for key in sorted((keys.keys() | theirs.keys()) - {"shots", "threads", "gpu"}):
                 unstated = _FORMER_DEFAULTS.get(f"{table}.{key}")
-                if not nearly_equal(keys.get(key, unstated), theirs.get(key, unstated)):
+                if not _same(keys.get(key, unstated), theirs.get(key, unstated)):
                     return f"{table}.{key}"
         if part := problem_difference(self.problem, other.problem):
             return part
-        return None if self.sampler == other.sampler else "the sampler"
+        return None if _same(self.sampler, other.sampler) else "the sampler"
+
+
+def _same(stored: Any, posed: Any) -> bool:
+    return nearly_equal(stored, posed) or only_adds_hash(stored, posed)
+
+
+def _sampler_to_json(sampler: cirq.Sampler) -> str:
+    """A sampler's class, and if it is a simulator, its noise."""
+    return with_noise_hash(type(sampler).__qualname__, getattr(sampler, "noise", None))
 
 
 def _options_to_json(options: Options) -> dict[str, Any]:
@@ -149,10 +159,14 @@ def object_to_json(value: object) -> Any:
     elif isinstance(value, cirq.Device):
         parts = [_couplers(value), None]
     try:
-        text = cirq.to_json(parts)
+        return _hashed(value, cirq.to_json(parts))
     except (TypeError, ValueError):
-        text = repr(getattr(value, "__dict__", None))
-    return f"{type(value).__qualname__} {hashlib.sha256(text.encode()).hexdigest()[:16]}"
+        return with_noise_hash(_hashed(value, repr(getattr(value, "__dict__", None))), value)
+
+
+def _hashed(value: object, content: str) -> str:
+    digest = hashlib.sha256(content.encode()).hexdigest()
+    return f"{type(value).__qualname__} {digest[:HASH_DIGITS]}"
 
 
 def _couplers(device: cirq.Device) -> list[list[cirq.Qid]]:

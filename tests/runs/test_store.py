@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import cirq
 import numpy as np
 import pytest
 
@@ -201,3 +202,36 @@ def test_a_later_format_asks_for_an_upgrade(folder):
     manifest.write_text(manifest.read_text().replace('"format": 2', '"format": 99'))
     with pytest.raises(InputError, match="Upgrade"):
         cirqcool.analyze(folder)
+
+
+def written_noise(strength):
+    """A model as Cirq's tutorial writes one, whose strength is in no attribute."""
+
+    class Written(cirq.NoiseModel):
+        def noisy_operation(self, operation):
+            return [operation, cirq.depolarize(strength).on_each(operation.qubits)]
+
+    return Written()
+
+
+@pytest.mark.parametrize("where", ["noise.model", "the sampler"])
+def test_counts_of_one_noise_do_not_pass_for_those_of_another(where, tmp_path, monkeypatch):
+    qubit = {"hamiltonian": "[X0]", "state": "0", "cooling": {"tau": 1, "shots": 200}}
+    monkeypatch.setattr("cirqcool.api.save_spectrum", lambda *arguments: None)  # saves seconds
+
+    def run(strength, out):
+        model = written_noise(strength)
+        if where == "noise.model":
+            return cirqcool.run(cirqcool.Experiment(**qubit, noise=model), out=out).levels
+        sampler = cirq.DensityMatrixSimulator(noise=model, seed=1)
+        experiment = cirqcool.Experiment(**qubit, circuit={"step": 1.0})
+        return cirqcool.run(experiment, out=out, sampler=sampler).levels
+
+    assert run(0.001, tmp_path / "new") == run(0.001, tmp_path / "new")
+    with pytest.raises(InputError, match=f"{where} differs"):
+        run(0.002, tmp_path / "new")
+
+    with monkeypatch.context() as earlier_release:
+        earlier_release.setattr("cirqcool.runs.manifest.with_noise_hash", lambda text, _: text)
+        levels = run(0.001, tmp_path / "old")
+    assert run(0.001, tmp_path / "old") == levels
