@@ -70,9 +70,14 @@ def read_start(path: Path, size: int) -> bytes:
     raise InputError(f"Cannot read {path}: {cause}. Check the path and its permissions.")
 
 
+def with_plain_signs(text: str) -> str:
+    """The text without the dashes, quotes and spaces that word processors and web pages put in."""
+    return text.translate(_TYPOGRAPHY)
+
+
 def content_lines(text: str) -> Iterator[Line]:
     """The numbered lines that hold more than a comment, with typographic signs made plain."""
-    for number, line in enumerate(text.translate(_TYPOGRAPHY).split("\n"), start=1):
+    for number, line in enumerate(with_plain_signs(text).split("\n"), start=1):
         content = _COMMENT.sub("", line) if _COMMENT_SIGN.search(line) else line
         if content.strip(' \t;,"'):
             yield number, content

@@ -25,6 +25,7 @@ def state(text, n=3):
     [
         OLD + "h q[0];\ncu3(-0.2,0,0) q[0],q[1];",
         OLD + "h q[0];\ncu(0.2,0,0,0) q[0],q[1];",
+        OLD + "ry(\u2212pi/2)\u00a0q[0];\nz q[0];",
         OLD + "creg c[2];\nh q[0];\nbarrier q;\nmeasure q -> c;",
         NEW + "h q[0];\nctrl @ ry(0.2) q[0], q[1];",
         NEW.replace("3.0", "3") + "h q[0];",

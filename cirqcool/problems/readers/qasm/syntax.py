@@ -11,7 +11,7 @@ from openqasm3 import ast
 
 from cirqcool.errors import InputError
 from cirqcool.problems.readers.gate_lists import require_gate_count
-from cirqcool.problems.readers.text import excerpt
+from cirqcool.problems.readers.text import excerpt, with_plain_signs
 
 #: What a reset is called in version 2, where Qiskit writes it inside gates and 3 would refuse it.
 RESET = "reset_"
@@ -31,7 +31,7 @@ _NEW_SYNTAX = re.compile(r"@|=\s*measure\b|(?:^|;)\s*(?:qubit|bit)\b", re.MULTIL
 
 def parse_syntax(text: str, source: str) -> list[ast.Statement | ast.Pragma]:
     """The statements, with the lines of the text. Without a version, the keywords tell it."""
-    code = _COMMENT.sub(_line_breaks, text)
+    code = _COMMENT.sub(_line_breaks, with_plain_signs(text))
     require_gate_count(code.count(";") // 2)  # Half may be measurements or barriers.
     declared = _VERSION.search(code)
     old = int(declared[1]) < 3 if declared else re.search(r"\bqreg\b", code) is not None
