@@ -8,6 +8,11 @@ import numpy as np
 import pytest
 
 from cirqcool.backends import SamplerBackend
+from cirqcool.cooling import cooling_function
+from cirqcool.counts import Counts, Meaning, Record
+from cirqcool.estimator import Settings
+from cirqcool.estimator.data import Data
+from cirqcool.estimator.signals import signal
 from cirqcool.estimator.twirl_groups import excess, variance_of_means
 from cirqcool.twirling import GROUP, balanced_choices
 from tests.backends.engine import stages
@@ -97,3 +102,18 @@ def test_rough_variances_do_not_overstate_a_sum(scatter):
     added = excess(among, np.ones(circuits), np.full(circuits, 100))
     assert added.min() >= 0
     assert abs(added.mean() - scatter) < 4 * (1 + scatter) * np.sqrt(2 / circuits)
+
+
+def test_the_fit_weighs_a_circuit_by_its_own_number_of_groups():
+    rng, circuits, shots, scatter = np.random.default_rng(0), 400, 1000, 0.1
+    groups = rng.choice([1, 2, 32], circuits)
+    means = np.repeat(rng.normal(0, scatter, (32, circuits)), GROUP, axis=0)
+    taken = shots * (np.arange(32 * GROUP)[:, None] < GROUP * groups)
+    zeros = rng.binomial(taken, (1 + means) / 2)
+    times = np.column_stack([np.arange(circuits), np.zeros(circuits)])
+    counts = Counts(np.stack([zeros, taken - zeros], axis=-1))
+    labels = times, np.zeros(circuits, dtype=int), counts.shots.astype(float)
+    record = Record(Meaning("energy", ("a",), step=1.0), *labels, counts, balanced=True)
+    settings = Settings(function=cooling_function("gaussian"), tau=1.0, search=(-1, 1))
+    data = Data.of([signal(record, {"": 1.0})], settings)
+    assert abs(np.mean(data.y**2 * data.precision) - 1) < 4 * np.sqrt(2 / circuits)

@@ -15,6 +15,9 @@ from cirqcool.estimator.settings import Settings
 from cirqcool.estimator.signals import Signal, batch_variance
 from cirqcool.estimator.state_space import StateSpace
 
+#: A single group of twirls tells nothing of their scatter. This keeps a mean over such defined.
+_LEAST_FREEDOM = 1e-3
+
 
 class StepErrors(NamedTuple):
     """The `StepError` of each mean's step: ε, s and κ in the model's formula."""
@@ -192,7 +195,8 @@ def _smooth_variance(series: Signal) -> np.ndarray:
     """A variance for each mean that does not follow that mean's own luck, as weights must not.
 
     It is a running mean of the variance of a shot, over the number of shots, plus a running mean
-    of what the scatter among batches (twirls or trajectories) adds.
+    of what the scatter among batches (twirls or trajectories) adds. On a machine, each circuit has
+    its own number of groups of twirls, so it is the scatter of one group that is averaged.
     """
     count, square = series.count, series.square
     spread = square - series.mean**2
@@ -206,7 +210,11 @@ def _smooth_variance(series: Signal) -> np.ndarray:
     batches = np.count_nonzero(series.shots, axis=0)
     scatter = ((series.totals - series.shots * series.mean) ** 2).sum(axis=0) / count**2
     excess = np.where(batches > 1, scatter * batches / (batches - 1).clip(1) - variance, 0)
-    return variance + _running_mean(series, excess, 1 / variance**2).clip(min=0)
+    if series.among_twirls is None:
+        return variance + _running_mean(series, excess, 1 / variance**2).clip(min=0)
+    freedom = (batches - 1).clip(min=_LEAST_FREEDOM)
+    of_group = _running_mean(series, excess * batches, freedom / (variance * batches) ** 2)
+    return variance + of_group.clip(min=0) / batches
 
 
 def _running_mean(series: Signal, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
