@@ -13,7 +13,9 @@ import numpy as np
 
 from cirqcool.compiler import constants, recoding, reordering
 from cirqcool.compiler.candidates import design
+from cirqcool.compiler.compression import compressed
 from cirqcool.compiler.designs import Design
+from cirqcool.compiler.factorised_step import factorised_sweep, ladder
 from cirqcool.compiler.formula import Formula, bond_formula, flips, string_formula
 from cirqcool.compiler.hopping import find_hopping
 from cirqcool.compiler.parallel_network import Network, parallel_networks
@@ -32,12 +34,14 @@ class Freedom:
         encoding: whether it may recode the problem, see `recoding.py` and `reordering.py`.
         order: whether it may take first-order steps in place of second-order ones.
         dedicated_ancilla: whether it must keep an ancilla that is no system qubit.
+        shift: how far it may move the lowest level by a fit of the Hamiltonian.
     """
 
     layout: bool = True
     encoding: bool = True
     order: bool = True
     dedicated_ancilla: bool = False
+    shift: float = 0.0
 
 
 def alternatives(plain: Design, processor: Processor | None, freedom: Freedom) -> Iterator[Design]:
@@ -64,7 +68,8 @@ def alternatives(plain: Design, processor: Processor | None, freedom: Freedom) -
     if reduced and not parallel:
         yield reduced
     yield from _swapping(local, processor, freedom)
-    yield from _hopping(plain, processor, freedom)
+    hopping = list(_hopping(plain, processor, freedom))
+    yield from hopping if hopping else _factorised(plain, processor, freedom)
     yield from parallel
 
 
@@ -145,6 +150,27 @@ def _hopping(plain: Design, processor: Processor | None, freedom: Freedom) -> It
     formula, sweep = hopping.sweep(terms, placed.coupling(ancilla=False))
     problem = reordering.reordered(plain.problem, hopping.order)
     yield dataclasses.replace(placed, problem=problem, formula=formula, blocks=False, routed=sweep)
+
+
+def _factorised(plain: Design, processor: Processor | None, freedom: Freedom) -> Iterator[Design]:
+    """A first-order step of a molecule's compressed factorisation."""
+    if not (_may_recode(plain, freedom) and 1 in _orders(plain, freedom)):
+        return
+    fit = compressed(plain.problem, freedom.shift)
+    if fit is None:
+        return
+    placed = _placed(plain, ladder(plain.problem.n_qubits // 2), processor)
+    yield dataclasses.replace(
+        placed,
+        problem=fit.problem,
+        order=1,
+        formula=fit.formula,
+        central={},
+        blocks=False,
+        offset=fit.problem.hamiltonian[()],
+        routed=factorised_sweep(fit.factors, placed.coupling(ancilla=False)),
+        fit_shift=fit.shift,
+    )
 
 
 def _parallel(plain: Design, processor: Processor | None, freedom: Freedom) -> Iterator[Design]:

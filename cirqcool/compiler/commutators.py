@@ -109,13 +109,17 @@ def commutators(formula: Formula, bits: tuple[int, ...] | None) -> Commutators |
 
 
 def _terms(formula: Formula) -> tuple[_Terms, _Keys]:
-    x, z = symplectic(list(formula.terms))
+    """The terms of all layers. Where layers share strings, the largest stand for the rest: as many
+    as there are strings."""
+    every = [(s, c, n) for n, layer in enumerate(formula.layer_terms) for s, c in layer.items()]
+    largest = np.argsort([-abs(c) for _, c, _ in every], kind="stable")[: len(formula.terms)]
+    strings, coefficients, layer = zip(*(every[place] for place in sorted(largest)), strict=True)
+    x, z = symplectic(strings)
     y_count = (x * z).sum(axis=1).astype(int)
-    c = np.array(list(formula.terms.values())) * 1j**y_count
-    sizes = [sum(map(len, layer)) for layer in formula.layers]
-    layer = np.repeat(np.arange(len(sizes)), sizes)
-    keys = _Keys(*np.random.default_rng(0).integers(2**63, size=(4, max(x.shape[1], len(sizes)))))
-    return _Terms(c, x, z, _hash(x, keys.x), _hash(z, keys.z), layer), keys
+    c = np.array(coefficients) * 1j**y_count
+    count = max(x.shape[1], len(formula.layers))
+    keys = _Keys(*np.random.default_rng(0).integers(2**63, size=(4, count)))
+    return _Terms(c, x, z, _hash(x, keys.x), _hash(z, keys.z), np.array(layer)), keys
 
 
 def _first_commutators(terms: _Terms, keys: _Keys) -> _Terms:

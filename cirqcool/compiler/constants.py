@@ -102,6 +102,26 @@ MOST_GIVENS_MODES = 16
 #: All orders of a species' modes are tried up to this many: 120 orders take 30 ms.
 MOST_PERMUTED_MODES = 5
 
+# Compressed factorisation
+
+#: The numbers of orbitals for which it is tried. With fewer, a Pauli network on fewer qubits is as
+#: good. With more, writing each factor's Pauli terms takes longer than any such run is worth.
+FACTORISED_ORBITALS = range(5, 9)
+
+#: One factor has never been enough. Two for each orbital fit a molecule almost exactly.
+LEAST_RANK = 2
+MOST_RANK_PER_ORBITAL = 2
+
+#: The weight of the couplings' squares in the fit, beside the residual's. Up to a hundred times
+#: this, hydrogen chains get no longer steps, and a worse fit.
+FACTOR_PENALTY = 1e-5
+
+#: The angle by which a fit starts off any symmetry of the molecule, where its slope would vanish.
+FACTOR_NUDGE = 0.01
+
+#: The iterations of a fit, which take a third of a second for six orbitals.
+FACTOR_ITERATIONS = 1000
+
 # Parallel Pauli networks. The weights gave the least depth on H₃⁺, H₄ and Hubbard models.
 
 #: Tries times terms, and the most tries, which keep the search to about a second.

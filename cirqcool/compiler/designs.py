@@ -12,6 +12,7 @@ from cirqcool.compiler.coherent_errors import Trust
 from cirqcool.compiler.control import Reference
 from cirqcool.compiler.coupling import Coupling
 from cirqcool.compiler.formula import Formula
+from cirqcool.compiler.level_shift import FitShift
 from cirqcool.compiler.network_sweep import network_sweep
 from cirqcool.compiler.placement import Layout
 from cirqcool.compiler.state_routing import on_couplers
@@ -37,7 +38,8 @@ class Design:
 
     With `blocks`, each factor is one two-qubit gate, and otherwise the terms go through a Pauli
     network. A `routed` sweep is one that was found together with its formula. `method` and `trust`
-    say how two-qubit gates are made of native ones.
+    say how two-qubit gates are made of native ones. Where the Hamiltonian of `problem` is only a
+    fit to the user's, `fit_shift` says how far that may have moved the levels.
     """
 
     problem: Problem
@@ -53,6 +55,7 @@ class Design:
     dedicated_ancilla: bool
     routed: Sweep | None = None
     method: Method = "nominal"
+    fit_shift: FitShift = dataclasses.field(default_factory=FitShift)
     trust: Trust = dataclasses.field(default_factory=Trust)
 
     def made_by(self, method: Method, trust: Trust) -> "Design":

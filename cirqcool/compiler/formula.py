@@ -35,12 +35,12 @@ class Formula:
 
     @property
     def terms(self) -> Paulis:
-        return {string: c for factor in self.factors for string, c in factor.items()}
+        return summed(self.factors)
 
     @property
     def layer_terms(self) -> list[Paulis]:
         """The terms of each layer."""
-        return [{s: c for factor in layer for s, c in factor.items()} for layer in self.layers]
+        return [summed(layer) for layer in self.layers]
 
     @property
     def key(self) -> Hashable:
@@ -57,6 +57,15 @@ class Formula:
             if any(abs(amplitude) > CANCELLED * scale for amplitude in images.values()):
                 return None
         return energy
+
+
+def summed(parts: Iterable[Paulis]) -> Paulis:
+    """The sum of Pauli sums."""
+    total: Paulis = {}
+    for part in parts:
+        for string, c in part.items():
+            total[string] = total.get(string, 0.0) + c
+    return total
 
 
 def support(factor: Iterable[PauliString]) -> tuple[int, ...]:

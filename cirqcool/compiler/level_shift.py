@@ -41,6 +41,11 @@ _LEAST_SPREAD = 0.05
 _FAR_PROBE = 4
 #: The trial state is nearly an eigenvector of the step, so few steps correct it.
 _ARNOLDI_STEPS = 12
+#: A fit's shift of the lowest level is taken no smaller than this part of ‖Δφ‖. For six molecules
+#: and six ranks the median was about twice that, and less is a cancellation.
+_LEAST_FIT_SHIFT = 1 / 20
+#: There, no other level moved by more than 0.8 of the largest ‖Δφ‖, which this makes 1.6σ.
+_OTHER_FIT_SHIFT = 1 / 2
 _EXHAUSTED = 1e-7  # a Lanczos vector this short, beside the one it came from, is rounding
 _TAYLOR_TOLERANCE = 1e-16
 
@@ -56,12 +61,46 @@ class Shift(NamedTuple):
     following: float = 0.0
 
 
+class FitShift(NamedTuple):
+    """How far a fit of the Hamiltonian may move the `lowest` level, and any `other`, at one σ."""
+
+    lowest: float = 0.0
+    other: float = 0.0
+
+
 class _Ritz(NamedTuple):
     """Approximate eigenvalues, their vectors as columns, and the start's weight on each."""
 
     energies: np.ndarray
     vectors: np.ndarray
     weights: np.ndarray
+
+    @property
+    def spread(self) -> float:
+        """The standard deviation of the start's energy."""
+        mean = self.weights @ self.energies
+        return math.sqrt(self.weights @ (self.energies - mean) ** 2)
+
+    @property
+    def sought(self) -> np.ndarray:
+        """The places of the levels that a run may report as the lowest."""
+        weight_below = np.cumsum(self.weights) - self.weights
+        return np.flatnonzero((weight_below < _SURE_WEIGHT) & (self.weights > _LEAST_WEIGHT))
+
+
+class _Orders(NamedTuple):
+    """What a perturbation V does to a trial state φ of energy E.
+
+    Attributes:
+        first: ⟨φ|V|φ⟩.
+        strengths, distances: |⟨j|V|φ⟩|² and E − Eⱼ, for the levels j that are not near it.
+        splitting: the size of V between φ and the levels that are.
+    """
+
+    first: float
+    strengths: np.ndarray
+    distances: np.ndarray
+    splitting: float
 
 
 def level_shift(
@@ -92,19 +131,43 @@ def level_shift(
     return Shift(*np.max(totals, axis=0).tolist())
 
 
+def fit_shift(problem: Problem, change: Paulis) -> FitShift | None:
+    """Estimate how far a small change Δ of the Hamiltonian moves the levels of one initial state.
+
+    For the lowest level it is the sum of the sizes of the first and the second order in Δ. The
+    others go by ‖Δφ‖, as the changed Hamiltonian has a level within that of each level φ.
+
+    Returns:
+        The shifts, or None unless one space stands for the whole problem.
+    """
+    found = list(covers([problem.hamiltonian, change], problem))
+    if len(found) != 1:
+        return None
+    (space,) = found[0].spaces
+    hamiltonian, perturbation = space.layers
+    hamiltonian = _centred(hamiltonian)
+    ritz = _lanczos(hamiltonian, space.state)
+    perturbed = perturbation @ ritz.vectors
+    norms = np.linalg.norm(perturbed, axis=0)
+    near = max(_DEGENERATE * ritz.spread, norms.max())
+    lowest = 0.0
+    for level in ritz.sought:
+        orders = _orders(hamiltonian, ritz.vectors[:, level], perturbed[:, level], near)
+        size = abs(orders.first) + orders.strengths @ (1 / abs(orders.distances)) + orders.splitting
+        lowest = max(lowest, size, _LEAST_FIT_SHIFT * norms[level])
+    other = _OTHER_FIT_SHIFT * norms[ritz.weights > _LEAST_WEIGHT].max()
+    return FitShift(float(lowest), float(max(lowest, other)))
+
+
 def _shift_in(space: Space, order: int, probe: float) -> np.ndarray:
     """The largest of each coefficient among the levels that a run may report as the lowest."""
     layers = [_centred(layer) for layer in space.layers]
     hamiltonian = sum(layers[1:], layers[0])
     ritz = _lanczos(hamiltonian, space.state)
-    mean = ritz.weights @ ritz.energies
-    spread = math.sqrt(ritz.weights @ (ritz.energies - mean) ** 2)
-    near = _DEGENERATE * max(spread, _LEAST_SPREAD / probe)
-    weight_below = np.cumsum(ritz.weights) - ritz.weights
-    sought = np.flatnonzero((weight_below < _SURE_WEIGHT) & (ritz.weights > _LEAST_WEIGHT))
+    near = _DEGENERATE * max(ritz.spread, _LEAST_SPREAD / probe)
     shifts = [
         _coefficients(layers, hamiltonian, ritz.vectors[:, level], order, probe, near)
-        for level in sought
+        for level in ritz.sought
     ]
     return np.max(shifts, axis=0)
 
@@ -191,15 +254,21 @@ def _second_order(
     hamiltonian: Matrix, trial: np.ndarray, perturbed: np.ndarray, step: float, near: float
 ) -> tuple[float, float]:
     """δ(s), and the size of V between the trial state and the levels that are `near` it."""
+    orders = _orders(hamiltonian, trial, perturbed, near)
+    second = orders.strengths @ (step / 2 / np.tan(step * orders.distances / 2))
+    return orders.first + second, orders.splitting
+
+
+def _orders(hamiltonian: Matrix, trial: np.ndarray, perturbed: np.ndarray, near: float) -> _Orders:
+    """The orders of V, from `perturbed` = Vφ. Levels count as near within that distance."""
     first = np.vdot(trial, perturbed)
     rest = perturbed - first * trial
     if (size := np.linalg.norm(rest)) == 0:
-        return first.real, 0.0
+        return _Orders(first.real, np.zeros(0), np.zeros(0), 0.0)
     ritz = _lanczos(hamiltonian, rest / size, apart_from=trial)
     distances = np.vdot(trial, hamiltonian @ trial).real - ritz.energies
     strengths, far = size**2 * ritz.weights, abs(distances) > near
-    second = strengths[far] @ (step / 2 / np.tan(step * distances[far] / 2))
-    return first.real + second, math.sqrt(strengths[~far].sum())
+    return _Orders(first.real, strengths[far], distances[far], math.sqrt(strengths[~far].sum()))
 
 
 def _lanczos(hamiltonian: Matrix, start: np.ndarray, apart_from: np.ndarray | None = None) -> _Ritz:

@@ -14,7 +14,7 @@ import networkx as nx
 import numpy as np
 import scipy.sparse
 
-from cirqcool.compiler.formula import flips, support
+from cirqcool.compiler.formula import flips, summed, support
 from cirqcool.problems import matrix_products
 from cirqcool.problems.masks import pack
 from cirqcool.problems.matrices import locate, matrix_on, state_vector, transitions
@@ -141,7 +141,7 @@ def _space(
     layers: Sequence[Paulis], n_qubits: int, occupied: np.ndarray, amplitudes: np.ndarray
 ) -> Space:
     """The space around a state with these amplitudes on these basis states."""
-    terms = {string: c for layer in layers for string, c in layer.items()}
+    terms = summed(layers)
     size = int(np.clip(_EFFORT // (len(terms) + 1), *_SIZES))
     largest = np.argsort(-abs(amplitudes), kind="stable")[:size]
     occupied, amplitudes = occupied[largest], amplitudes[largest]

@@ -3,7 +3,8 @@
 - shots: the fitted E is linear in the means, δE = Σ w·δy, so it has the scatter of that sum.
 - trotter: with one step, the estimate ε of the shift, scaled for any level but the lowest. With
   several, what the fit leaves of the priors on the Trotter parameters, and all of the shift of a
-  line on which the steps disagree. Rounding sets a floor.
+  line on which the steps disagree. Rounding sets a floor, and
+  so does a compressed factorisation of the Hamiltonian.
 - noise: what the fit leaves of the priors on the lines' phases and decay rates, and the shifts
   that no fit can see, from stochastic and from coherent errors.
 - tau: how far levels that the fit did not separate may have moved the line. `blur` adds that.
@@ -62,7 +63,8 @@ def energy_budget(
         estimate = data.settings.step_error(data.step).energy * np.sqrt(sizes @ correlation @ sizes)
         shift = np.hypot(shift, estimate)
     doubts = c * [_doubt(model, line) for line in factors]
-    trotter = math.hypot(shift, *doubts, constants.ROUNDING / data.step)
+    from_fit = abs(c) @ _fit_shifts(model)[list(factors)]
+    trotter = math.hypot(shift, *doubts, from_fit, constants.ROUNDING / data.step)
     from_priors = np.linalg.norm(by_prior[_columns(model, NOISE_PARAMETERS) + noise_slack])
     unseen = c * [unseen_shift(model, line) for line in factors]
     # Unseen shifts add up in a mean over lines, and are not trusted to cancel in a difference.
@@ -113,6 +115,12 @@ def _doubt(model: Model, line: int) -> float:
     removed = model.energies_at(data.step)[line] - model.lines.energy[line]
     error = data.settings.step_error(data.step)
     return math.hypot(removed, error.energy * error.others)
+
+
+def _fit_shifts(model: Model) -> np.ndarray:
+    """How far a fit of the Hamiltonian may have moved each line, whatever the step."""
+    lowest, other = model.data.settings.lowest_fit_shift, model.data.settings.other_fit_shift
+    return priors.by_rank(model.lines, lowest=lowest, other=other)
 
 
 def _columns(model: Model, parameters: Sequence[LineParameter]) -> list[int]:

@@ -41,12 +41,16 @@ def mixing(lines: Lines, damping: float) -> np.ndarray:
 
 
 def shift_scales(data: Data, lines: Lines) -> np.ndarray:
-    """Each line's expected Trotter shift, in units of the estimate for the lowest level. That is
-    taken to be the lowest line that is not faint."""
-    scales = np.full(len(lines), data.settings.step_error(data.step).others)
+    """Each line's expected Trotter shift, in units of the estimate for the lowest level."""
+    return by_rank(lines, lowest=1.0, other=data.settings.step_error(data.step).others)
+
+
+def by_rank(lines: Lines, *, lowest: float, other: float) -> np.ndarray:
+    """A value for each line. The lowest level is taken to be the lowest line that is not faint."""
+    scales = np.full(len(lines), other)
     strong = lines.weight >= constants.LOWEST_LEVEL_WEIGHT * lines.weight.max(initial=0)
     if strong.any():
-        scales[np.where(strong, lines.energy, np.inf).argmin()] = 1.0
+        scales[np.where(strong, lines.energy, np.inf).argmin()] = lowest
     return scales
 
 

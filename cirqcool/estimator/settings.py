@@ -39,6 +39,8 @@ class Settings:
         asymmetry: the state's weight outside its main sector of a symmetry that it breaks.
         odd_parts: the 1-norm of the part of each observable that such a symmetry flips.
         coherent_shift: how far the coherent gate errors that remain may move a level, at one σ.
+        lowest_fit_shift, other_fit_shift: where the circuits evolve under a fit to the Hamiltonian,
+            how far that may have moved the lowest level, and any other, at one σ.
         gap: a distance within which the user vouches that the level has no neighbour.
         weight_floor: the weight under which a line may be an artefact of aliasing or noise.
         step_errors: the Trotter error of each step that was run.
@@ -79,6 +81,8 @@ class Settings:
     odd_parts: dict[str, float] = field(default_factory=dict)
     coherent_shift: float = 0.0
     noisy: bool = False
+    lowest_fit_shift: float = 0.0
+    other_fit_shift: float = 0.0
 
     def __post_init__(self) -> None:
         if self.damping is not None:

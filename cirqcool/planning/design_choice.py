@@ -35,6 +35,9 @@ _ERROR_PER_DAMPING = 0.03
 _CLEARLY_BETTER = 0.97
 #: The order of the steps, where the user gives none and no other is better.
 _USUAL_ORDER = 2
+#: The part of the accuracy that is left to a fit of the Hamiltonian. The accuracy is 2σ, so this
+#: takes a quarter of the variance.
+_FIT_SHARE = 0.25
 _LEAST_SPREAD = 1e-12  # keeps a step finite where H is a constant
 
 
@@ -71,6 +74,7 @@ def chosen_design(setup: Setup) -> Design:
             encoding=circuit.recode and setup.asks_for_levels,
             order=circuit.order is None and energies_alone,
             dedicated_ancilla=dedicated,
+            shift=_allowed_shift(setup),
         )
         design = _best(setup, list(alternatives(design, chip, freedom)))
     trust = coherence.trust(options, setup.processor, design, real=setup.on_hardware)
@@ -78,6 +82,13 @@ def chosen_design(setup: Setup) -> Design:
     if trust.ideal and methods == ["nominal"]:
         return design
     return _best(setup, [design.made_by(method, trust) for method in methods])
+
+
+def _allowed_shift(setup: Setup) -> float:
+    """How far a fit of the Hamiltonian may move the level. Only the lowest has an estimate that is
+    close enough to go by."""
+    accuracy = setup.options.cooling.accuracy
+    return _FIT_SHARE * accuracy if accuracy is not None and setup.seeks_lowest_alone else 0.0
 
 
 def _best(setup: Setup, designs: Sequence[Design]) -> Design:
@@ -103,7 +114,7 @@ def _expected_error(setup: Setup, design: Design) -> float:
     crowding = 1 + constants.OVERLAP_PENALTY * (damping / gap) ** 2
     stochastic = _ERROR_PER_DAMPING * damping * math.exp(head + tail) * crowding
     coherent = design.phase_error(step, twirled=setup.mitigation.twirling)
-    return math.hypot(stochastic, coherent / step)
+    return math.hypot(stochastic, coherent / step, design.fit_shift.lowest)
 
 
 def _spread(setup: Setup, design: Design) -> float:

@@ -187,7 +187,8 @@ class Forecast:
         step_shares = np.maximum(np.divide(parts, sum(parts)), constants.LEAST_STEP_SHARE)
         step_shares /= step_shares.sum()
         single = math.hypot(*(parts / np.sqrt(step_shares)))
-        return Expected(single, math.hypot(bias, self.noise_bias(steps)), step_shares.tolist())
+        bias = math.hypot(bias, self.noise_bias(steps), self.setup.design.fit_shift.lowest)
+        return Expected(single, bias, step_shares.tolist())
 
     def resolution(self, tau: float, shots: float) -> float:
         """The distance at which two equal levels would show as a broad line, without noise.

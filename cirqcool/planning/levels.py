@@ -70,11 +70,12 @@ class LevelsRecipe(Recipe):
         }
         gates = {step: own.step.two_qubit_gates for step, own in series.items() if own.step}
         shift = coherence.level_shift(setup.design, series)
+        moments = setup.compiled_moments
         return Settings(
             function=cooling.filter,
             tau=self.energy.tau,
             search=search,
-            mean=setup.moments[0] if setup.moments and setup.mitigation.sum_rules else None,
+            mean=moments[0] if moments and setup.mitigation.sum_rules else None,
             spread=setup.spread,
             most_levels=setup.most_levels,
             asymmetry=setup.pairing.asymmetry,
@@ -87,6 +88,8 @@ class LevelsRecipe(Recipe):
             },
             noisy=setup.noisy or setup.sampled,
             coherent_shift=shift,
+            lowest_fit_shift=setup.design.fit_shift.lowest,
+            other_fit_shift=setup.design.fit_shift.other,
             busy_ancilla=setup.design.steered,
             estimator=cooling.estimator,
             same_circuits=setup.mitigation.same_circuits,

@@ -64,6 +64,13 @@ class Setup:
         questions put states or operators of their own into the circuits."""
         return not (self.options.thermal.beta or self.options.dynamics.times or self.problem.probes)
 
+    @property
+    def seeks_lowest_alone(self) -> bool:
+        """Whether the accuracy applies to the lowest level and to no other."""
+        cooling = self.options.cooling
+        lowest = cooling.energy is None and cooling.window is None and cooling.levels == 1
+        return self.asks_for_levels and lowest
+
     @functools.cached_property
     def trotter(self) -> TrotterError:
         """The Trotter error, for the levels that the run is about."""
@@ -71,9 +78,7 @@ class Setup:
 
     def trotter_of(self, design: compiler.Design) -> TrotterError:
         """The same for any design. Only the lowest level has an estimate of its own."""
-        cooling = self.options.cooling
-        lowest = cooling.energy is None and cooling.window is None and cooling.levels == 1
-        if not (self.asks_for_levels and lowest):
+        if not self.seeks_lowest_alone:
             return design.trotter.for_any_level()
         return design.trotter.for_observables() if self.problem.observables else design.trotter
 
@@ -81,6 +86,11 @@ class Setup:
     def moments(self) -> tuple[float, float] | None:
         """The mean and the spread of the energy in the initial state."""
         return energy_moments(self.problem)
+
+    @functools.cached_property
+    def compiled_moments(self) -> tuple[float, float] | None:
+        """The same under the Hamiltonian of the circuits, which may be a fit to the user's."""
+        return energy_moments(self.design.problem) if self.design.fit_shift.other else self.moments
 
     @functools.cached_property
     def pairing(self) -> Pairing:
@@ -95,10 +105,10 @@ class Setup:
     @property
     def spread(self) -> float | None:
         """The spread of the energy, which is exactly 0 in an eigenstate."""
-        if self.moments is None:
+        if self.compiled_moments is None:
             return None
         low, high = self.design.bounds
-        _, spread = self.moments
+        _, spread = self.compiled_moments
         return spread if spread > _ROUNDED_SPREAD * (high - low) else 0.0
 
     @functools.cached_property

@@ -102,13 +102,13 @@ def electronic_hamiltonian(integrals: Integrals) -> Operator:
     if occupations is None:
         occupations = tuple(occupations_of(integrals.counts).tolist())
     return Operator(
-        _spin_terms(integrals.constant, integrals.one_body, integrals.two_body),
+        spin_terms(integrals.constant, integrals.one_body, integrals.two_body),
         2 * len(integrals.one_body),
         fermionic=True,
         fixed=True,
         occupations=occupations,
         determinant=integrals.determinant,
-        dipole=tuple(_spin_terms(*component) for component in integrals.dipole),
+        dipole=tuple(spin_terms(*component) for component in integrals.dipole),
         energy_unit="Ha",
         notes=integrals.notes,
         integrals=integrals if integrals.has_real_orbitals else None,
@@ -164,7 +164,7 @@ def ladder_terms(constant: float, one_body: np.ndarray, two_body: np.ndarray | N
     return tensor_terms(tensors)
 
 
-def _spin_terms(constant: float, one_body: np.ndarray, two_body: np.ndarray | None = None) -> Terms:
+def spin_terms(constant: float, one_body: np.ndarray, two_body: np.ndarray | None = None) -> Terms:
     """`ladder_terms` for spatial integrals, which are the same for both spins."""
     same_spin = np.eye(2)
     if two_body is not None:
