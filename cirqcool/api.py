@@ -145,6 +145,11 @@ def export_counts(folder: str | os.PathLike, path: str | os.PathLike) -> None:
         folder: a run folder.
         path: the file to write.
     """
+    if not isinstance(folder, str | os.PathLike):
+        raise InputError(
+            f"Counts are exported from a run folder, and this is a {type(folder).__name__}. Run "
+            "with out=DIR, and give that folder."
+        )
     write_counts(stored_records(Folder.read(Path(folder))), Path(path))
 
 

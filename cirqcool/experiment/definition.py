@@ -110,6 +110,11 @@ def table_in_full(name: str, value: Any) -> Any:
         return value if is_table else {"terms": value}
     if name == "noise" and isinstance(value, cirq.NoiseModel):
         return {"model": value}
+    if name == "noise" and isinstance(value, cirq.Gate):
+        raise InputError(
+            "A channel alone does not say where it acts. For every qubit after every moment, give "
+            f"cirq.ConstantQubitNoiseModel({excerpt(value)})."
+        )
     if name == "state":
         given = value if isinstance(value, list | tuple) else [value]
         if any(map(is_circuit, given)):

@@ -65,6 +65,10 @@ class Objects:
         if isinstance(value, str | int | float | None):
             return value
         if isinstance(value, Mapping) and not is_operator(value):  # PennyLane's sums are dicts.
+            if odd := [key for key in value if not isinstance(key, str | int)]:
+                raise InputError(
+                    f"The keys of a table must be text, and one is {excerpt(odd[0])}. Correct it."
+                )
             return {key: self._plain(item) for key, item in value.items()}
         if isinstance(value, list | tuple):
             return [self._plain(item) for item in value]

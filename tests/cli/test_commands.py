@@ -147,3 +147,9 @@ def test_python_calls_name_an_argument_of_the_wrong_kind():
     experiment = cirqcool.Experiment(hamiltonian="[X0]", state="0", cooling={"tau": 1})
     with pytest.raises(cirqcool.InputError, match=r"must be a cirq\.Sampler"):
         cirqcool.run(experiment, sampler="qsim")
+    with pytest.raises(cirqcool.InputError, match="ConstantQubitNoiseModel"):
+        cirqcool.Experiment(hamiltonian="[X0]", cooling={"tau": 1}, noise=cirq.depolarize(0.01))
+    with pytest.raises(cirqcool.InputError, match="from a run folder"):
+        cirqcool.export_counts(experiment, "counts.csv")
+    with pytest.raises(cirqcool.InputError, match="must be text"):
+        cirqcool.run_study(experiment, sweep={"hamiltonian.bonds": [{(0, 1): 2}]}, out="unused")
