@@ -112,9 +112,11 @@ class Data:
     @property
     def line_limit(self) -> int:
         """How many lines are sought everywhere. A fit costs about means·lines², so a short series
-        can afford more."""
+        can afford more, as long as it has means to spare for the lines around the target."""
         affordable = math.isqrt(constants.FIT_WORK // len(self.t))
-        return min(max(affordable, constants.LEAST_LINE_LIMIT), constants.LARGEST_LINE_LIMIT)
+        to_spare = len(self.t) // constants.MEANS_PER_LINE - constants.FOCUS_LINES
+        most = min(affordable, to_spare, constants.LARGEST_LINE_LIMIT)
+        return max(most, constants.LEAST_LINE_LIMIT)
 
     @functools.cached_property
     def space(self) -> StateSpace:

@@ -84,7 +84,7 @@ def analyze_series(series: MeasuredSeries, choices: Choices) -> Result:
             "circuits": len(series.t),
             "max_time": float(times[-1]),
         },
-        notes=_notes(search, period, has_start=len(evolved.t) < len(series.t)),
+        notes=[*_notes(search, period, has_start=len(evolved.t) < len(series.t)), *result.notes],
     )
 
 

@@ -1,8 +1,8 @@
-"""Taking back lines that a fit of several states no longer needs.
+"""Taking back lines that a fit no longer needs.
 
-Lines are added one at a time. Where a Trotter step splits a degenerate level, an early line can
-settle between two eigenstates, and further lines then mend its error. Once all eigenstates have
-been found, those are redundant, but they would leave the level in pieces.
+Lines are added one at a time. An early line can settle between two close levels, and further lines
+then mend its error. Once all the levels have been found, those are redundant, but they would leave
+a level in pieces, each with a huge error.
 """
 
 import dataclasses
@@ -18,11 +18,15 @@ _MOST_REFUSALS = 3  # each try costs a fit, so the tries end once this many have
 
 
 def pruned(model: Model, threshold: float) -> Model:
-    """Join near and alike lines, as long as that raises the cost by less than `threshold`."""
+    """Join near and alike lines, as long as that raises the cost by less than `threshold`.
+
+    A crowded fit stays so, as the lines that it left out still decide how its errors are made.
+    """
     refusals = 0
     while refusals < _MOST_REFUSALS and refusals < len(pairs := _near_pairs(model)):
         trial = model.with_lines(_joined(model.lines, *pairs[refusals])).refined()
-        if trial.cost < model.cost + threshold and trial.lines.weight.min() > 0:
+        as_good = trial.cost < model.cost + threshold and trial.lines.weight.min() > 0
+        if as_good and trial.crowded == model.crowded:
             model = trial
         else:
             refusals += 1

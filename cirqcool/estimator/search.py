@@ -50,7 +50,7 @@ def _search(model: Model, shift: float | None) -> Model:
         if model.cost - best.cost < inflation * threshold(data):
             break
         model = best
-    return pruned(model, threshold(data)) if len(data.space) > 1 else model
+    return pruned(model, threshold(data))
 
 
 def threshold(data: Data, false_alarm: float = constants.FALSE_ALARM) -> float:

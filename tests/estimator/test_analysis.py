@@ -87,3 +87,11 @@ def test_d_has_the_error_band_of_its_scatter():
     energies = spectra[0].energies
     exact = sum(w * GAUSSIAN.g(2.0 * (e - energies)) ** 2 for e, w in LEVELS.items())
     assert np.std([(s.values - exact) / s.errors for s in spectra]) == pytest.approx(1, abs=0.12)
+
+
+def test_a_weights_error_allows_for_the_turn_that_a_single_step_gives_the_state():
+    turn = 0.01
+    weights = {-3.0: np.cos(0.5 + turn) ** 2, 2.0: np.sin(0.5 + turn) ** 2}
+    settings = dataclasses.replace(SETTINGS, step_errors={0.2: StepError(0.01, state=turn)})
+    lowest = estimate([record(weights, 0, shots=10**8)], settings).levels[0]
+    assert abs(lowest.weight - np.cos(0.5) ** 2) < 2 * lowest.weight_error < 4 * turn

@@ -56,3 +56,11 @@ def test_the_covering_error_ignores_only_what_is_rare():
     assert covering_error(sizes, np.array([0.004, 0.004])) == 0
     assert covering_error(sizes, np.array([0.5, 0.004])) == 1 / 2
     assert covering_error(sizes, np.array([0.5, 0.02])) == 8 / 4
+
+
+def test_a_pair_by_chance_inside_the_spectrum_is_covered():
+    """Its distance is under the line's resolution, and 40 times the line's shot noise."""
+    levels = dict.fromkeys((-4.5, -3.0, -1.5, 1.5, 3.0, 4.5), 0.13) | {-0.04: 0.11, 0.04: 0.11}
+    for seed in range(4):
+        pair = estimate([record(levels, seed, shots=10**6)], SETTINGS).levels[3]
+        assert abs(abs(pair.energy) - 0.04) < 4 * pair.error

@@ -6,6 +6,10 @@ import numpy as np
 import pytest
 
 from cirqcool.estimator import StepError, estimate
+from cirqcool.estimator.data import Data
+from cirqcool.estimator.pruning import pruned
+from cirqcool.estimator.search import find_lines, threshold
+from cirqcool.estimator.signals import signal
 from tests.estimator.synthetic import SETTINGS, record
 
 
@@ -23,6 +27,23 @@ def test_a_weak_target_is_found_among_many_stronger_lines(weak, aim):
     result = estimate([dense(weak)], dataclasses.replace(SETTINGS, tau=15.0, spread=7.0, **aim))
     assert abs(result.target.energy - weak) < 4 * result.target.error < 0.1
     assert "dense" in result.notes[0]
+    assert any("poor (χ² = " in warning for warning in result.warnings)
+
+
+def test_a_short_series_is_fitted_with_all_of_its_many_lines():
+    energies = np.linspace(-12, 12, 36) + np.random.default_rng(0).uniform(-0.1, 0.1, 36)
+    made = record(dict.fromkeys(energies, 1 / 36), 0, shots=10**7, tau=4.5)
+    result = estimate([made], dataclasses.replace(SETTINGS, tau=4.5, spread=7.0))
+    assert [level.energy for level in result.levels] == pytest.approx(energies, abs=0.02)
+    assert not result.warnings
+
+
+def test_a_level_that_the_search_left_in_two_pieces_is_joined():
+    data = Data.of([signal(record({-3.0: 0.6, 2.0: 0.4}, 0), {"": 1.0})], SETTINGS)
+    model = find_lines(data)
+    in_pieces = model.with_lines(model.lines.split(0, 0.01)).refined()
+    joined = pruned(in_pieces, threshold(data))
+    assert sorted(joined.lines.energy) == pytest.approx(sorted(model.lines.energy), abs=1e-3)
 
 
 @pytest.mark.parametrize("damping", [0.0, 0.05, 0.6])

@@ -111,3 +111,19 @@ def test_the_jacobian_is_the_derivative_of_the_prediction():
     ):
         up, down = (model._with_parameters(start + sign * nudge).prediction for sign in (1, -1))
         assert row == pytest.approx((up - down) / 2e-6, abs=1e-6)
+
+
+@pytest.mark.parametrize("weight", [0.6, 0.7, 0.8])
+@pytest.mark.parametrize("size", [8.0, 20.0])
+def test_a_degenerate_level_that_each_step_splits_stays_one_level(weight, size):
+    """The stronger line's slack can absorb the other at the longer step, and so hide its shift."""
+    errors = {h: StepError(size * h**2, size * h**2 / 5, size * h**2 / 10, 1.7) for h in (0.1, 0.2)}
+    settings = dataclasses.replace(PARTNERS, step_errors=errors)
+    overlaps = np.array([[1, 1], [1, -1]]) * np.sqrt([weight, 1 - weight])
+    made = []
+    for seed, (step, error) in enumerate(errors.items()):
+        energies = -5 + error.energy * np.array([0.85, 1.0])
+        made += records(settings, energies, overlaps, seed, step=step, shots=10**6 // 4**seed)
+    (level,) = estimate(made, settings).levels
+    assert level.multiplicity == 2
+    assert abs(level.energy + 5) < 4 * level.error < 0.2
