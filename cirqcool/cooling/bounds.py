@@ -10,7 +10,13 @@ from cirqcool.cooling.functions import CoolingFunction
 
 @dataclass(frozen=True)
 class Requirement:
-    """An imaginary time, a cutoff and a number of shots that suffice under exact evolution."""
+    """What suffices under exact evolution.
+
+    Attributes:
+        tau: the imaginary time τ.
+        cutoff: the longest time of evolution, over τ.
+        shots: the number of shots in all.
+    """
 
     tau: float
     cutoff: float
@@ -20,7 +26,17 @@ class Requirement:
 def energy_requirement(
     function: CoolingFunction, *, accuracy: float, overlap: float, failure: float = 0.05
 ) -> Requirement:
-    """Theorem 2: an eigenenergy within `accuracy`, except with probability `failure`."""
+    """Theorem 2: an eigenenergy within `accuracy`, except with probability `failure`.
+
+    Args:
+        function: the cooling function g.
+        accuracy: the largest error of the energy.
+        overlap: the initial state's weight on the level.
+        failure: the probability of a larger error.
+
+    Returns:
+        With m = (1 − |g(1)|)·overlap: τ = g⁻¹(m/6)/accuracy, the cutoff √2·L(m/6), and 9K/m² shots.
+    """
     margin = (1 - float(abs(function.g(np.array(1.0))))) * overlap
     return Requirement(
         tau=float(function.inverse(margin / 6)) / accuracy,
@@ -41,6 +57,17 @@ def observable_requirement(
     """Theorem 1: an observable of 1-norm `norm` within `accuracy`, at a known energy.
 
     The theorem bounds the error by ε(norm + 1), and needs its shots once for D and once for N.
+
+    Args:
+        function: the cooling function g.
+        accuracy: the largest error of the observable.
+        overlap: the initial state's weight on the level.
+        gap: the distance to the nearest other level that the state overlaps.
+        norm: the sum of the sizes of the observable's Pauli coefficients.
+        failure: the probability of a larger error.
+
+    Returns:
+        With m = ε·overlap: τ = g⁻¹(m/12)/gap, the cutoff √2·L(m/12), and 2K·(6/m)² shots.
     """
     margin = min(accuracy / (norm + 1), 1.0) * overlap
     return Requirement(

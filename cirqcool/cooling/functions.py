@@ -10,6 +10,11 @@ from cirqcool.errors import InputError, suggestion
 
 Curve = Callable[[np.ndarray], np.ndarray]
 
+#: Under this argument, two terms of the triangle's series err by less than rounding does above it.
+_SERIES_BELOW = 1e-2
+#: The tail of the sech's p̃ is integrated over this length, in which it falls by 10⁻²⁵.
+_SECH_REACH = 40
+
 
 @dataclass(frozen=True, eq=False)
 class CoolingFunction:
@@ -75,8 +80,9 @@ def _triangle_p(x: np.ndarray) -> np.ndarray:
 def _triangle_p_tilde(y: np.ndarray) -> np.ndarray:
     """2(y − sin y) / (πy³), by its series where the difference would cancel."""
     y = np.asarray(y, dtype=float)
-    far = np.where(abs(y) < 1e-2, 1.0, y)
-    return 2 / np.pi * np.where(abs(y) < 1e-2, 1 / 6 - y**2 / 120, (far - np.sin(far)) / far**3)
+    near = abs(y) < _SERIES_BELOW
+    far = np.where(near, 1.0, y)
+    return 2 / np.pi * np.where(near, 1 / 6 - y**2 / 120, (far - np.sin(far)) / far**3)
 
 
 def _triangle_tail(x: float) -> float:
@@ -126,7 +132,7 @@ SECH = CoolingFunction(
     p=lambda x: _sech(np.pi * np.asarray(x) / 2) / 2,
     p_tilde=_sech_p_tilde,
     tail=lambda x: 4 / np.pi * np.arctan(np.exp(-np.pi * x / 2)),
-    tail_tilde=lambda y: 2 * integrate.quad(_sech_p_tilde, y, y + 40, epsabs=0)[0],
+    tail_tilde=lambda y: 2 * integrate.quad(_sech_p_tilde, y, y + _SECH_REACH, epsabs=0)[0],
     sample=lambda rng, size: 2 / np.pi * np.log(np.abs(rng.standard_cauchy(size))),
 )
 TRIANGLE = CoolingFunction(
@@ -143,7 +149,14 @@ BUILT_IN = {function.name: function for function in (GAUSSIAN, EXPONENTIAL, SECH
 
 
 def cooling_function(name: str) -> CoolingFunction:
-    """The built-in function of this name: gaussian, exponential, sech or triangle."""
+    """A built-in cooling function.
+
+    Args:
+        name: gaussian, exponential, sech or triangle, in any case.
+
+    Returns:
+        The function with its duals.
+    """
     if name.lower() in ("rectangle", "rectangular"):
         raise InputError(
             "The rectangle cannot serve as a cooling function: its dual sin(x)/x is not "

@@ -8,22 +8,42 @@ from scipy import interpolate
 from cirqcool.cooling.functions import CoolingFunction, Curve
 from cirqcool.errors import InputError
 
+#: The values in a function's table. A kink then leaves an error of about 10⁻⁷ in the dual.
 _POINTS = 2**14 + 1
-_PADDING = 16  # dual points per shortest period, so that a cubic spline is accurate to 1e-5
+#: Points of the dual for each of its shortest periods, so that a cubic spline is accurate to 10⁻⁵.
+_PADDING = 16
+#: A function ends where it stays under this part of its peak.
 _NEGLIGIBLE = 1e-8
+#: The |h| at which that end is sought, less than 0.1% apart. The table reaches a little further.
+_PROBES = (1e-3, 1e4, 20_000)
+_REACH_MARGIN = 1.05
+#: The dual of a jump falls as 1/x, so each doubling of the range adds the same mass again. A
+#: function has a jump if the last four doublings hold this much of a mass that is otherwise about 1.
+_OUTER_RANGE = 2**4
+_MASS_OF_A_JUMP = 0.05
+#: A rise by no more than this is rounding, and not a further peak.
+_ROUNDING = 1e-12
 
 
 def custom_function(g: Callable, *, name: str = "custom") -> CoolingFunction:
-    """Make a cooling function from any continuous g(h) that decays. It may be complex."""
+    """Make a cooling function of your own.
+
+    Args:
+        g: any continuous function of h = τ(H − E) that decays. It may be complex.
+        name: what results call it.
+
+    Returns:
+        The function, with duals that a Fourier transform has found.
+    """
     return from_table(*tabulate(g), name=name)
 
 
 def tabulate(g: Callable) -> tuple[float, np.ndarray]:
     """A reach beyond which g vanishes, and its values on an even grid within ±reach."""
-    magnitudes = np.geomspace(1e-3, 1e4, 20_000)
+    magnitudes = np.geomspace(*_PROBES)
     probe = np.concatenate([-magnitudes, magnitudes])
     size = abs(_evaluate(g, probe))
-    reach = 1.05 * abs(probe[size > _NEGLIGIBLE * size.max()]).max(initial=0)
+    reach = _REACH_MARGIN * abs(probe[size > _NEGLIGIBLE * size.max()]).max(initial=0)
     if not 0 < reach < magnitudes[-1]:
         raise InputError(
             f"A cooling function must be non-zero near h = 0 and fall below {_NEGLIGIBLE} of its "
@@ -37,10 +57,9 @@ def from_table(reach: float, values: np.ndarray, *, name: str) -> CoolingFunctio
     h = np.linspace(-reach, reach, len(values))
     size = abs(values)
     x, p = _dual(h, values)
-    p_tilde = _dual(h, size**2)[1]
+    _, p_tilde = _dual(h, size**2)
     tail = _tail(x, p)
-    # The dual of a jump falls as 1/x, so each doubling of the range adds the same mass again.
-    if tail(x[-1] / 16) > 0.05 * size.max():
+    if tail(x[-1] / _OUTER_RANGE) > _MASS_OF_A_JUMP * size.max():
         raise InputError(
             f"The cooling function {name!r} has a jump, so its dual is not absolutely integrable "
             "and cannot be sampled. Smooth its edges."
@@ -57,7 +76,7 @@ def from_table(reach: float, values: np.ndarray, *, name: str) -> CoolingFunctio
         tail=tail,
         tail_tilde=_tail(x, p_tilde),
         sample=lambda rng, count: np.interp(rng.random(count) * cumulative[-1], cumulative, x),
-        single_peak=bool(slopes.max() <= 1e-12),
+        single_peak=bool(slopes.max() <= _ROUNDING),
         table=(reach, values),
     )
 
@@ -88,6 +107,7 @@ def _spline(x: np.ndarray, values: np.ndarray) -> Curve:
 
 
 def _tail(x: np.ndarray, values: np.ndarray) -> Callable[[float], float]:
+    """The mass of |values| outside ±at, as a function of `at`."""
     centre = len(x) // 2
     folded = (abs(values[centre:]) + abs(values[centre::-1])) * (x[1] - x[0])
     beyond = np.cumsum(folded[::-1])[::-1] - folded / 2
