@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cirqcool.cooling.functions import CoolingFunction
+from cirqcool.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -35,9 +36,17 @@ def energy_requirement(
         failure: the probability of a larger error.
 
     Returns:
-        With m = (1 − |g(1)|)·overlap: τ = g⁻¹(m/6)/accuracy, the cutoff √2·L(m/6), and 9K/m² shots.
+        With m = (1 − |g(1)/g(0)|)·overlap: τ = g⁻¹(m/6)/accuracy, the cutoff √2·L(m/6), and
+        9K/m² shots.
     """
-    margin = (1 - float(abs(function.g(np.array(1.0))))) * overlap
+    _require_positive(accuracy=accuracy, overlap=overlap, failure=failure)
+    at_zero, at_one = abs(function.g(np.array([0.0, 1.0])))
+    margin = (1 - float(at_one / at_zero)) * overlap
+    if not margin > 0:
+        raise InputError(
+            f"Theorem 2 needs a function that has fallen by h = 1, and {function.name!r} has not. "
+            "Make it narrower."
+        )
     return Requirement(
         tau=float(function.inverse(margin / 6)) / accuracy,
         cutoff=math.sqrt(2) * function.length(margin / 6),
@@ -69,12 +78,19 @@ def observable_requirement(
     Returns:
         With m = ε·overlap: τ = g⁻¹(m/12)/gap, the cutoff √2·L(m/12), and 2K·(6/m)² shots.
     """
+    _require_positive(accuracy=accuracy, overlap=overlap, gap=gap, failure=failure)
     margin = min(accuracy / (norm + 1), 1.0) * overlap
     return Requirement(
         tau=float(function.inverse(margin / 12)) / gap,
         cutoff=math.sqrt(2) * function.length(margin / 12),
         shots=2 * math.ceil(_confidence_constant(failure) * (6 / margin) ** 2),
     )
+
+
+def _require_positive(**arguments: float) -> None:
+    for name, value in arguments.items():
+        if not value > 0:
+            raise InputError(f"The theorems need a positive {name}, but {value:g} was given.")
 
 
 def _confidence_constant(failure: float) -> float:

@@ -26,8 +26,8 @@ class CoolingFunction:
         inverse: the h ≥ 0 beyond which |g(±h)| stays under a given level.
         p: the dual of g.
         p_tilde: the dual of |g|², which is p⋆p.
-        tail: the mass of |p| outside ±x.
-        tail_tilde: the mass of |p̃| outside ±y.
+        tail: the mass of |p| outside ±x, over the peak of |g|.
+        tail_tilde: the mass of |p̃| outside ±y, over the peak of |g|².
         sample: given a generator and a size, draws x from |p|, normalised.
         single_peak: whether |g| falls away from its maximum at 0, and so selects one level.
         table: for a function found numerically, the reach and the values that define it.

@@ -35,6 +35,8 @@ def custom_function(g: Callable, *, name: str = "custom") -> CoolingFunction:
     Returns:
         The function, with duals that a Fourier transform has found.
     """
+    if not callable(g):
+        raise InputError(f"A cooling function must be a function of h, but {g!r} was given.")
     return from_table(*tabulate(g), name=name)
 
 
@@ -58,8 +60,8 @@ def from_table(reach: float, values: np.ndarray, *, name: str) -> CoolingFunctio
     size = abs(values)
     x, p = _dual(h, values)
     _, p_tilde = _dual(h, size**2)
-    tail = _tail(x, p)
-    if tail(x[-1] / _OUTER_RANGE) > _MASS_OF_A_JUMP * size.max():
+    tail = _tail(x, p / size.max())
+    if tail(x[-1] / _OUTER_RANGE) > _MASS_OF_A_JUMP:
         raise InputError(
             f"The cooling function {name!r} has a jump, so its dual is not absolutely integrable "
             "and cannot be sampled. Smooth its edges."
@@ -74,7 +76,7 @@ def from_table(reach: float, values: np.ndarray, *, name: str) -> CoolingFunctio
         p=_spline(x, p),
         p_tilde=_spline(x, p_tilde),
         tail=tail,
-        tail_tilde=_tail(x, p_tilde),
+        tail_tilde=_tail(x, p_tilde / size.max() ** 2),
         sample=lambda rng, count: np.interp(rng.random(count) * cumulative[-1], cumulative, x),
         single_peak=bool(slopes.max() <= _ROUNDING),
         table=(reach, values),

@@ -53,6 +53,8 @@ def allocate(
     Returns:
         Each circuit's shots, and the factor from its share to their mean.
     """
+    if not np.isclose(total := np.sum(shares), 1):
+        raise InputError(f"The shares must add up to 1, but add up to {total:g}. Divide by that.")
     rng = np.random.default_rng(seed)
     if independent:
         counts = np.zeros(len(shares), dtype=np.int64)
@@ -137,6 +139,8 @@ def with_both_parts(
 
 
 def _last_index(tau: float, cutoff: float, spacing: float, *, dimensions: int) -> int:
+    if not spacing > 0:
+        raise InputError(f"The spacing of the times must be positive, but is {spacing:g}.")
     last = int(tau * cutoff / spacing + _ROUNDING)
     if last < 1:
         raise InputError(

@@ -90,3 +90,21 @@ def test_theorems_use_the_supplements_constants():
     observable = observable_requirement(gaussian, accuracy=0.02, overlap=0.4, gap=2.0)
     assert observable.tau == pytest.approx(np.sqrt(np.log(12 / 0.004)) / 2)
     assert gaussian.tail(observable.cutoff / np.sqrt(2)) == pytest.approx(0.004 / 12)
+
+
+@pytest.mark.parametrize("height", [1e-3, 3.0])
+def test_the_height_of_a_function_changes_no_length(height):
+    own, gaussian = (
+        custom_function(lambda h: height * np.exp(-(h**2))),
+        cooling_function("gaussian"),
+    )
+    assert own.length_tilde(0.03) == pytest.approx(gaussian.length_tilde(0.03), rel=1e-3)
+    found, true = (energy_requirement(f, accuracy=0.1, overlap=0.5) for f in (own, gaussian))
+    assert (found.cutoff, found.shots) == pytest.approx((true.cutoff, true.shots), rel=1e-3)
+
+
+@pytest.mark.parametrize("wrong", [{"accuracy": -1}, {"overlap": 0}, {"gap": 0}])
+def test_the_theorems_refuse_what_is_not_positive(wrong):
+    given = {"accuracy": 0.1, "overlap": 0.5, "gap": 1} | wrong
+    with pytest.raises(InputError, match=f"positive {next(iter(wrong))}"):
+        observable_requirement(cooling_function("gaussian"), **given)

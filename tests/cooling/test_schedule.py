@@ -46,3 +46,8 @@ def test_pairs_cover_half_the_square():
 def test_an_enormous_grid_is_refused():
     with pytest.raises(InputError, match="limit"):
         pair_grid(GAUSSIAN, tau=1e6, cutoff=4.0, spacing=0.1)
+
+
+def test_shares_that_would_give_other_shots_are_refused():
+    with pytest.raises(InputError, match="add up to 4"):
+        allocate(np.array([1.0, 3.0]), 100, 0)
