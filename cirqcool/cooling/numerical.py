@@ -18,7 +18,7 @@ _NEGLIGIBLE = 1e-8
 _PROBES = (1e-3, 1e4, 20_000)
 _REACH_MARGIN = 1.05
 #: The dual of a jump falls as 1/x, so each doubling of the range adds the same mass again. A
-#: function has a jump if the last four doublings hold this much of a mass that is otherwise about 1.
+#: function has a jump if the last four doublings hold this much, over its peak.
 _OUTER_RANGE = 2**4
 _MASS_OF_A_JUMP = 0.05
 #: A rise by no more than this is rounding, and not a further peak.
