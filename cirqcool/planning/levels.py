@@ -4,6 +4,8 @@ import dataclasses
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
+import numpy as np
+
 from cirqcool.cooling import energy_requirement, observable_requirement
 from cirqcool.estimator import Settings
 from cirqcool.estimator.stored_settings import settings_to_json
@@ -157,7 +159,8 @@ PLANNER = planner.Planner(series_stage=main_stage, main_stage=main_stage)
 def _theorems(setup: Setup, known: Knowledge, expected_error: float) -> dict[str, Any]:
     """What the paper proves sufficient for the same accuracy, under exact evolution."""
     cooling = setup.options.cooling
-    if not cooling.filter.single_peak:
+    at_zero, at_one = abs(cooling.filter.g(np.array([0.0, 1.0])))
+    if not cooling.filter.single_peak or at_one >= at_zero:  # the theorems do not apply
         return {}
     accuracy = 2 * expected_error if cooling.accuracy is None else cooling.accuracy
     given = {"accuracy": accuracy, "overlap": known.overlap}
