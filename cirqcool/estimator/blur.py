@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cirqcool.estimator import constants
+from cirqcool.estimator.estimates import Level
 from cirqcool.estimator.model import Model
 from cirqcool.estimator.neighbours import Neighbour, Surroundings
-from cirqcool.estimator.results import Level
 
 
 class Blur(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cirqcool.estimator import constants
-from cirqcool.estimator.results import Budget
+from cirqcool.estimator.estimates import Budget
 
 
 class Point(NamedTuple):

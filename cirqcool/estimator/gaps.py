@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from cirqcool.estimator import constants
+from cirqcool.estimator.estimates import Estimate
 from cirqcool.estimator.level_errors import energy_budget
 from cirqcool.estimator.model import Model
 from cirqcool.estimator.multiplets import Multiplet
-from cirqcool.estimator.results import Estimate
 from cirqcool.estimator.sum_rules import SumRules
 
 

@@ -3,8 +3,8 @@
 - shots: the fitted E is linear in the means, δE = Σ w·δy, so it has the scatter of that sum.
 - trotter: with one step, the estimate ε of the shift, scaled for any level but the lowest. With
   several, what the fit leaves of the priors on the Trotter parameters, and all of the shift of a
-  line on which the steps disagree. Rounding sets a floor, and
-  so does a compressed factorisation of the Hamiltonian.
+  line on which the steps disagree. Rounding sets a floor, and so does a compressed factorisation of
+  the Hamiltonian.
 - noise: what the fit leaves of the priors on the lines' phases and decay rates, and the shifts
   that no fit can see, from stochastic and from coherent errors.
 - tau: how far levels that the fit did not separate may have moved the line. `blur` adds that.
@@ -28,9 +28,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from cirqcool.estimator import constants, priors
+from cirqcool.estimator.estimates import Budget
 from cirqcool.estimator.lines import NOISE_PARAMETERS, TROTTER_PARAMETERS, LineParameter
 from cirqcool.estimator.model import Model
-from cirqcool.estimator.results import Budget
 
 
 def level_budget(model: Model, line: int) -> Budget:

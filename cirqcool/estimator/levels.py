@@ -6,10 +6,10 @@ import numpy as np
 
 from cirqcool.estimator import constants
 from cirqcool.estimator.blur import Blur, with_blur
+from cirqcool.estimator.estimates import Level
 from cirqcool.estimator.level_errors import level_budget
 from cirqcool.estimator.model import Model
 from cirqcool.estimator.neighbours import Surroundings
-from cirqcool.estimator.results import Level
 
 
 class Findings(NamedTuple):

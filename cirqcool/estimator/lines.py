@@ -17,7 +17,7 @@ NOISE_PARAMETERS: tuple[LineParameter, ...] = ("phase", "decay")
 
 @dataclass(frozen=True, eq=False)
 class Lines:
-    """An array for each parameter, with an entry for each line. `Model` has the formula.
+    """An array for each parameter, with an entry for each line. See `SignalModel`.
 
     Attributes:
         weight: a, the line's signal at time zero.

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cirqcool.estimator import constants
+from cirqcool.estimator.estimates import Level
 from cirqcool.estimator.level_errors import energy_budget, weight_error
 from cirqcool.estimator.levels import initial_signal
 from cirqcool.estimator.model import Model
-from cirqcool.estimator.results import Level
 
 
 class Multiplet(NamedTuple):

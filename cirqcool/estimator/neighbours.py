@@ -23,8 +23,8 @@ import numpy as np
 from scipy import special
 
 from cirqcool.estimator import constants
+from cirqcool.estimator.estimates import Level
 from cirqcool.estimator.model import Model
-from cirqcool.estimator.results import Level
 
 # The cells of the distribution: distances in units of 1/T, and amplitudes √q. The smallest distance
 # is under the resolution of 10¹¹ shots. The largest move no line, but can leak into an observable.

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 from cirqcool.counts import Record
 from cirqcool.estimator.aim import Aim
+from cirqcool.estimator.estimates import Budget, Estimate
 from cirqcool.estimator.extrapolation import extrapolate
 from cirqcool.estimator.ratio import Ratio, TooLittleSignal
-from cirqcool.estimator.results import Budget, Estimate
 
 __all__ = ["Aim", "TooLittleSignal", "estimate_observable"]
 

@@ -11,8 +11,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy import optimize
 
+from cirqcool.estimator.estimates import Budget, Level
 from cirqcool.estimator.model import Model
-from cirqcool.estimator.results import Budget, Level
 from cirqcool.estimator.signals import weighted_sum
 from cirqcool.estimator.spectrum import filter_weights
 

@@ -11,10 +11,10 @@ import numpy as np
 from cirqcool.counts import Record
 from cirqcool.estimator import constants
 from cirqcool.estimator.aim import Aim, TooLittleSignal
+from cirqcool.estimator.estimates import Budget
 from cirqcool.estimator.extrapolation import Point
 from cirqcool.estimator.filters import Filter, Modes
 from cirqcool.estimator.levels import initial_signal
-from cirqcool.estimator.results import Budget
 from cirqcool.estimator.signals import Signal, signal, weighted_sum
 
 

@@ -19,10 +19,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from cirqcool.estimator import constants, priors
+from cirqcool.estimator.estimates import Budget, Level
 from cirqcool.estimator.level_errors import energy_budget, unseen_shift, weight_biases
 from cirqcool.estimator.levels import weight_limit
 from cirqcool.estimator.model import Model
-from cirqcool.estimator.results import Budget, Level
 
 _PLACES = 100  # at which an unseen line is tried
 
