@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from cirqcool.counts import Record
+from cirqcool.errors import InputError
 from cirqcool.estimator import constants
 from cirqcool.estimator.data import Data
 from cirqcool.estimator.fitted_series import fitted_series
@@ -45,6 +46,8 @@ def estimate(records: Sequence[Record], settings: Settings) -> Result:
         [record for record in records if record.meaning.kind == kind]
         for kind in ("energy", "observable", "readout")
     )
+    if not energy:
+        raise InputError('Levels need a record of the kind "energy". Give all records of a stage.')
     energy.sort(key=lambda record: (record.meaning.step, record.meaning.bra, record.meaning.ket))
     series = [signal(record, {"": 1.0}, calibrations) for record in energy]
     return estimate_from(series, settings, observed, calibrations)

@@ -37,6 +37,8 @@ _FILTER_TAIL = 0.028
 _SCAN_PITCH = 0.1
 #: Shot noise alone is taken to explain a χ² unless it gives a larger one less often than this.
 _POOR_FIT = 1e-3
+#: A window may exceed a period by this factor, as a user types a period that was rounded.
+_ROOM = 1.001
 #: The scatter beyond shot noise has settled after this many fits.
 _SCATTER_ROUNDS = 3
 
@@ -119,7 +121,8 @@ def _search_interval(
     distances = np.diff(times)
     widest = 2 * np.pi / np.quantile(distances, _SHORT_DISTANCE, method="lower")
     limit = 2 * np.pi * _MOST_PERIODS / times[-1]
-    low, high = choices.window if choices.window else (choices.energy or 0.0,) * 2
+    centre = 0.0 if choices.energy is None else choices.energy
+    low, high = choices.window if choices.window else (centre, centre)
     if max(high - low, 2 * np.pi / np.median(distances)) > limit:
         raise InputError(
             f"Levels can be sought over {_MOST_PERIODS:,} periods of the longest time, which is a "
@@ -131,7 +134,7 @@ def _search_interval(
     period = alias_period(abs(series.t), series.shots, strength, width)
     if period is not None:
         width = period
-    if high - low > 1.001 * width:
+    if high - low > _ROOM * width:
         raise InputError(
             f"These times cannot tell levels {width:.6g} apart from each other, and the window is "
             f"{high - low:.6g} wide. Narrow it."
@@ -145,7 +148,7 @@ def _search_interval(
 def _half_period(low: float, high: float, period: float) -> tuple[float, float]:
     """For one part of G alone: the half period around a window, in which no level has a mirror."""
     start = period / 2 * np.floor(2 * low / period + 1e-9)
-    if low == high == 0 or high > start + 1.001 * period / 2:
+    if low == high == 0 or high > start + _ROOM * period / 2:
         raise InputError(
             "This series has only one part of G, which cannot tell a level E from −E. Measure a "
             f"second phase, or give a window on one side, such as from {-period / 2:.4g} to 0."

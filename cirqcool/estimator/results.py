@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from cirqcool.errors import InputError, suggestion
 from cirqcool.estimator.curves import ResponseLine, ThermalPoint, TimePoint, broadened
 from cirqcool.estimator.estimates import Budget, Estimate, Level
 
@@ -18,7 +19,14 @@ __all__ = ["NO_SPECTRUM", "Budget", "Estimate", "Level", "Result", "Series", "Sp
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """D(E) on a grid of energies, with its shot noise, and the D(E) of the `fitted` series."""
+    """D(E) on a grid of energies.
+
+    Attributes:
+        energies: the grid.
+        values: D(E) of the measured series.
+        errors: the standard deviations of those values, from shot noise.
+        fitted: D(E) of the fitted series.
+    """
 
     energies: np.ndarray
     values: np.ndarray
@@ -154,7 +162,14 @@ class Result:
             name: the operator's name in `response`.
             frequencies: where to evaluate the curve.
             width: the half-width of a line at half its height.
+
+        Returns:
+            The curve's value at each frequency.
         """
+        if not self.response:
+            raise InputError("This result has no response. Run with a [response] table.")
+        if name not in self.response:
+            raise InputError(f"No operator is named {name!r}. {suggestion(name, self.response)}")
         return broadened(self.response[name], np.asarray(frequencies, dtype=float), width)
 
     @property

@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 import pytest
 
+from cirqcool.errors import InputError
 from cirqcool.estimator import StepError, estimate
 from tests.estimator.synthetic import GAUSSIAN, SETTINGS, record
 
@@ -95,3 +96,13 @@ def test_a_weights_error_allows_for_the_turn_that_a_single_step_gives_the_state(
     settings = dataclasses.replace(SETTINGS, step_errors={0.2: StepError(0.01, state=turn)})
     lowest = estimate([record(weights, 0, shots=10**8)], settings).levels[0]
     assert abs(lowest.weight - np.cos(0.5) ** 2) < 2 * lowest.weight_error < 4 * turn
+
+
+def test_what_is_missing_gets_a_message():
+    with pytest.raises(InputError, match="record of the kind"):
+        estimate([], SETTINGS)
+    result = estimate([record(LEVELS, 0)], SETTINGS)
+    with pytest.raises(InputError, match="no response"):
+        result.response_curve("z0", [0.0], 0.1)
+    with pytest.raises(InputError, match="Did you mean 'z0'"):
+        dataclasses.replace(result, response={"z0": []}).response_curve("z00", [0.0], 0.1)
