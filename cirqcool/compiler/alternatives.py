@@ -62,14 +62,14 @@ def alternatives(plain: Design, processor: Processor | None, freedom: Freedom) -
         return
     local = plain if blocked is None else blocked
     smallest = local if reduced is None else reduced
-    parallel = list(_parallel(smallest, processor, freedom))
+    parallel = list(parallel_designs(smallest, processor, freedom))
     if not parallel or len(local.formula.terms) <= constants.SMALL_NETWORK:
         yield local
     if reduced and not parallel:
         yield reduced
     yield from _swapping(local, processor, freedom)
     hopping = list(_hopping(plain, processor, freedom))
-    yield from hopping if hopping else _factorised(plain, processor, freedom)
+    yield from hopping if hopping else factorised_designs(plain, processor, freedom)
     yield from parallel
 
 
@@ -152,7 +152,9 @@ def _hopping(plain: Design, processor: Processor | None, freedom: Freedom) -> It
     yield dataclasses.replace(placed, problem=problem, formula=formula, blocks=False, routed=sweep)
 
 
-def _factorised(plain: Design, processor: Processor | None, freedom: Freedom) -> Iterator[Design]:
+def factorised_designs(
+    plain: Design, processor: Processor | None, freedom: Freedom
+) -> Iterator[Design]:
     """A first-order step of a molecule's compressed factorisation."""
     if not (_may_recode(plain, freedom) and 1 in _orders(plain, freedom)):
         return
@@ -173,7 +175,9 @@ def _factorised(plain: Design, processor: Processor | None, freedom: Freedom) ->
     )
 
 
-def _parallel(plain: Design, processor: Processor | None, freedom: Freedom) -> Iterator[Design]:
+def parallel_designs(
+    plain: Design, processor: Processor | None, freedom: Freedom
+) -> Iterator[Design]:
     """The shallowest Pauli networks on a compact patch of qubits, for each order."""
     size, terms = plain.problem.n_qubits, plain.formula.terms
     if size > constants.MOST_PARALLEL_QUBITS or not 0 < len(terms) <= constants.NETWORK_EFFORT:

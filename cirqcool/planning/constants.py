@@ -14,6 +14,10 @@ BIAS_SHARE = 0.4
 #: An accuracy is reached if it is this many errors: 95% confidence.
 CONFIDENCE = 1.96
 
+#: The part of the accuracy that is left to a fit of the Hamiltonian. The accuracy is 2σ, so this
+#: takes a quarter of the variance.
+FIT_SHARE = 0.25
+
 # Stages
 
 #: The shots of a run that gives neither shots nor an accuracy: those of the paper's example.

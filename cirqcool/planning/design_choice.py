@@ -35,9 +35,6 @@ _ERROR_PER_DAMPING = 0.03
 _CLEARLY_BETTER = 0.97
 #: The order of the steps, where the user gives none and no other is better.
 _USUAL_ORDER = 2
-#: The part of the accuracy that is left to a fit of the Hamiltonian. The accuracy is 2σ, so this
-#: takes a quarter of the variance.
-_FIT_SHARE = 0.25
 _LEAST_SPREAD = 1e-12  # keeps a step finite where H is a constant
 
 
@@ -88,7 +85,9 @@ def _allowed_shift(setup: Setup) -> float:
     """How far a fit of the Hamiltonian may move the level. Only the lowest has an estimate that is
     close enough to go by."""
     accuracy = setup.options.cooling.accuracy
-    return _FIT_SHARE * accuracy if accuracy is not None and setup.seeks_lowest_alone else 0.0
+    if accuracy is None or not setup.seeks_lowest_alone:
+        return 0.0
+    return constants.FIT_SHARE * accuracy
 
 
 def _best(setup: Setup, designs: Sequence[Design]) -> Design:
