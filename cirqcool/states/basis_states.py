@@ -74,12 +74,26 @@ class Landscape:
                 break
         return unpack(packed, len(bits))
 
+    def neighbours(self, bits: Bits) -> list[Bits]:
+        """The basis states that one element of H leads to."""
+        packed = pack(bits)
+        return [
+            unpack(packed ^ flips, len(bits))
+            for flips, terms in self._by_flips.items()
+            if _connects(terms, packed)
+        ]
+
     def _leads_down(self, packed: int, flips: int, terms: dict[int, complex]) -> bool:
-        if abs(_element(terms, packed)) <= CANCELLATION * sum(map(abs, terms.values())):
+        if not _connects(terms, packed):
             return False
         reversed_terms = {z: c for z, c in self._diagonal.items() if (z & flips).bit_count() % 2}
         rounding = CANCELLATION * sum(map(abs, reversed_terms.values()))
         return _element(reversed_terms, packed).real > rounding
+
+
+def _connects(terms: dict[int, complex], packed: int) -> bool:
+    """Whether the terms of one pattern of flips do not cancel on a basis state."""
+    return abs(_element(terms, packed)) > CANCELLATION * sum(map(abs, terms.values()))
 
 
 def _element(terms: dict[int, complex], packed: int) -> complex:

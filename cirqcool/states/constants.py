@@ -136,10 +136,17 @@ CISD_ZERO_WEIGHT = 1e-10
 # The trial state that bounds the lowest level
 
 #: These keep the trial's cost far under that of a run, and its energy within about 1% of the width
-#: of the spectrum. Larger problems use the best basis state alone.
+#: of the spectrum. Larger problems use basis states in place of DMRG.
 TRIAL_BOND_DIMENSION = 4
 TRIAL_SWEEPS = 3
 TRIAL_OPERATOR_BOND = 48
 TRIAL_QUBITS = 128
 #: A longer circuit would take seconds to follow, and gets no trial.
 TRIAL_GATES = 5000
+#: An H too large for DMRG is diagonalised among the lowest neighbours of a basis state. This many
+#: take a tenth of a second, and hold all singles and doubles of a molecule on 20 qubits.
+TRIAL_NEIGHBOURS = 700
+#: With more terms than this, building that matrix would take seconds.
+TRIAL_TERMS = 20_000
+#: The largest amplitudes of that state, from which the initial state's weight on it is found.
+TRIAL_AMPLITUDES = 32

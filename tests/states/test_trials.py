@@ -66,3 +66,16 @@ def ground_of_sector(hamiltonian, bits):
         inside &= np.bitwise_count(states & mask) == (int(bits, 2) & mask).bit_count()
     matrix = sparse_matrix(problem.hamiltonian, 8).toarray()
     return np.linalg.eigvalsh(matrix[inside][:, inside])[0]
+
+
+def test_a_molecule_too_large_for_dmrg_has_a_trial_under_the_level_that_hartree_fock_shows():
+    """A stretched H₂O⁺, whose Hartree-Fock state hardly overlaps its lowest levels."""
+    pytest.importorskip("pyscf")
+    atoms = "O -0.07 -0.03 1.51; H 0.33 1.19 2.70; H 1.04 1.51 4.12"
+    hamiltonian = {"molecule": atoms, "charge": 1, "active_electrons": 5, "active_orbitals": 5}
+    problem = Experiment(hamiltonian=hamiltonian, cooling={"tau": 1}).problem()
+    levels = exact_levels(problem, min_weight=0)
+    shown = next(level for level in levels if level.weight > 0.03)
+    trial = lowest_trial(problem)
+    assert levels[0].energy - 1e-9 <= trial.energy < shown.energy - 0.02
+    assert trial.weight < 0.03
