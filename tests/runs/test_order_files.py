@@ -6,10 +6,11 @@ import cirq
 import numpy as np
 import pytest
 
-from cirqcool.backends.engine import jobs
+from cirqcool.backends.engine import jobs, limits
 from cirqcool.counts import Meaning
-from cirqcool.errors import StorageError
+from cirqcool.errors import InputError, StorageError
 from cirqcool.planning.stage import Order
+from cirqcool.processor import Processor
 from cirqcool.runs.order_files import read_order, write_order
 from tests.backends.engine import stages
 
@@ -23,6 +24,18 @@ def middle_at(steps):
 def order_of(request):
     size = len(request.rows)
     return Order(request, MEANING, np.ones((size, 2)), np.arange(size) / 3, independent=False)
+
+
+def test_a_stored_order_is_checked_whichever_depths_it_has(tmp_path):
+    request = stages.request(middle_at=middle_at)
+    request = dataclasses.replace(request, rows=request.rows * [7, 1, 1])
+    write_order(tmp_path / "o.npz", order_of(request))
+    stored = read_order(tmp_path / "o.npz").request
+    willow = Processor.named("willow_pink")
+    limits.validate(stored, willow)
+    foreign = dataclasses.replace(stored.family, gate=cirq.SQRT_ISWAP)
+    with pytest.raises(InputError, match="cannot run on willow_pink"):
+        limits.validate(dataclasses.replace(stored, family=foreign), willow)
 
 
 @pytest.mark.parametrize(

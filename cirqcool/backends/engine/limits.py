@@ -1,5 +1,7 @@
 """What a processor and the service accept, checked before anything is spent."""
 
+import dataclasses
+
 import cirq_google
 import numpy as np
 from cirq_google.engine.engine_validator import MAX_MESSAGE_SIZE, MAX_MOMENTS
@@ -47,7 +49,8 @@ def validate(request: Request, processor: Processor) -> None:
 
 def _validate_gates(request: Request, processor: Processor) -> None:
     """One short circuit for each tail holds every gate, on every qubit, that the others do."""
-    family, rows = request.family, request.rows
+    # Every middle has the same pairs, and a stored order has only those of its own rows.
+    family, rows = dataclasses.replace(request.family, middle_at=None), request.rows
     couplers = processor.couplers(family.gate)
     steps, seconds, tails = rows.T
     for tail in np.unique(tails):
