@@ -15,6 +15,8 @@ _IMPOSSIBLE_ERRORS = 6
 _MOST_SHOTS = 1e15
 #: Phases that differ by less than this from a multiple of π measure the same part of G.
 _SAME_PHASE = 1e-3
+#: The usual phases in degrees are multiples of this, as those in radians are only by design.
+_ROUND_DEGREES = 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,7 @@ class MeasuredSeries:
         """
         _require_numbers(columns, row_name)
         if "phase" in columns:
+            _require_radians(columns["phase"])
             t, phase, zeros, ones = (columns[name] for name in ("t", "phase", "zeros", "ones"))
         else:
             _require_means(columns, row_name)
@@ -110,6 +113,16 @@ def _require_numbers(columns: Mapping[str, np.ndarray], row_name: Callable[[int]
             raise InputError(
                 f"{row_name(row)}: {name} must be {rule}, and is {values[row]:g}. Correct the row."
             )
+
+
+def _require_radians(phases: np.ndarray) -> None:
+    """Phases in degrees would be fitted as other angles, and give false levels."""
+    if phases.any() and not (phases % _ROUND_DEGREES).any():
+        raise InputError(
+            f"The phases must be in radians, and these look like degrees: they are multiples of "
+            f"{_ROUND_DEGREES}, up to {abs(phases).max():g}. Multiply them by π/180. If they are "
+            "radians, take multiples of 2π off them."
+        )
 
 
 def _require_means(columns: Mapping[str, np.ndarray], row_name: Callable[[int], str]) -> None:

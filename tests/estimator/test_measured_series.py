@@ -105,6 +105,12 @@ def test_real_parts_alone_need_a_window_on_one_side():
     assert_levels(cirqcool.analyze(series, window=(-3, 0)), negative)
 
 
+def test_phases_in_degrees_are_refused():
+    degrees = np.tile([0.0, -90.0], 15)
+    with pytest.raises(InputError, match="look like degrees"):
+        cirqcool.analyze(phases(GRID, np.radians(degrees)) | {"phase": degrees})
+
+
 def test_noise_alone_has_no_level():
     assert cirqcool.analyze(parts(damping=50.0)).levels == []
 
