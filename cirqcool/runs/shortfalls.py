@@ -13,18 +13,23 @@ def shortfall_warnings(result: Result, manifest: Manifest, entry: StageEntry) ->
     """A warning for each number that misses the accuracy. `entry` is the result's last stage."""
     if (accuracy := entry.parameters["accuracy"]) is None:
         return []
+    missed = {
+        name: found
+        for name, found in _judged(result, accuracy).items()
+        if CONFIDENCE * found.error > accuracy
+    }
     shortfalls = [
         f"The accuracy {accuracy:g} was not reached for {name}: it is within "
         f"{2 * found.error:.2g} at 95% confidence. The largest part is {found.budget.dominant}; "
         f"{found.budget.advice}."
-        for name, found in _judged(result, accuracy).items()
-        if CONFIDENCE * found.error > accuracy
+        for name, found in missed.items()
     ]
     further = len(shortfalls) - constants.MOST_SHORTFALLS
     if further > 1 and (result.curve or result.response):
         shortfalls = shortfalls[: constants.MOST_SHORTFALLS]
         shortfalls.append(f"Nor was it reached for {further} further values.")
-    if shortfalls and _limited_by_time(manifest.options["backend"], entry):
+    by_shots = any(found.budget.dominant == "shots" for found in missed.values())
+    if by_shots and _limited_by_time(manifest.options["backend"], entry):
         shortfalls.append(
             "On a processor, the error from shots includes that from few twirls and from circuits "
             "left out. More backend.processor_minutes lower those, and more shots do not."
