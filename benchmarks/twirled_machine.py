@@ -14,11 +14,11 @@ import numpy as np
 
 from cirqcool import gates, twirling
 from cirqcool.backends import Noise, Request
-from cirqcool.backends.base import Progress, silent
 from cirqcool.backends.noise import channels
 from cirqcool.backends.noise.sources import PULSE, READ, Layer
 from cirqcool.counts import Counts
 from cirqcool.family import Family, Piece
+from cirqcool.progress import Progress, silent
 
 _COMMUTES = np.array([[1, 1, 1, 1], [1, 1, -1, -1], [1, -1, 1, -1], [1, -1, -1, 1]], np.float32)
 

@@ -140,6 +140,11 @@ class Processor:
         return max(pulse, wait(_ONE_QUBIT_NS)) + wait(idle_ns)
 
 
+def gateset_of(gate: cirq.Gate) -> str:
+    """The name of a native gate."""
+    return next(name for name, native in NATIVE_GATES.items() if native == gate)
+
+
 def fsim_angles(gate: cirq.PhasedFSimGate) -> np.ndarray:
     """The five angles, in the order in which `cirq.PhasedFSimGate` takes them."""
     return np.array([gate.theta, gate.zeta, gate.chi, gate.gamma, gate.phi], dtype=float)

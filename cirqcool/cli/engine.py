@@ -70,10 +70,15 @@ def _advance(
     retry: bool = False,
     submit: bool = True,
 ) -> None:
+    """Take a run as far as it goes without waiting. With no experiment, the folder's goes on."""
     from cirqcool.api import execute
     from cirqcool.runs.hardware import Submission, stored_table
 
-    table = experiment.backend if experiment else stored_table(Path(folder or ""))
+    if experiment is None:
+        assert folder is not None
+        table = stored_table(folder)
+    else:
+        table = experiment.backend
     if not table.remote:
         raise InputError(
             '`submit` needs kind = "engine" or "files" in [backend]. On qsim, use `cirqcool run`.'

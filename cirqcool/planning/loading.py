@@ -27,7 +27,7 @@ from cirqcool.planning.time_budget import Allowance, aimed_scatter
 from cirqcool.twirling import GROUP
 
 #: Prices are sought over this range, by so many halvings of its logarithm.
-_PRICES = (1e-30, 1e3)
+_LOWEST_PRICE, _HIGHEST_PRICE = 1e-30, 1e3
 _HALVINGS = 22
 
 
@@ -61,6 +61,10 @@ class Circuits:
     def loading(self, shots: int, allowance: Allowance) -> Loading:
         """As few twirls as make their scatter small beside the shot noise, if there is the time.
 
+        Args:
+            shots: of all circuits together.
+            allowance: the seconds that they may take.
+
         Raises:
             InputError: if no useful part of the circuits fits into the user's budget.
         """
@@ -72,7 +76,7 @@ class Circuits:
         ample = at_price(self._ample_price(shots), may_skip=False)
         if self._seconds(ample, shots) <= allowance.wanted:
             return ample
-        highest = _PRICES[1]
+        highest = _HIGHEST_PRICE
         if self._may_skip:
             highest = _turning_point(lambda price: self._covered(price) > constants.LEAST_LOADED)
         least = self._seconds(at_price(highest), shots)
@@ -87,6 +91,7 @@ class Circuits:
         return at_price(highest)
 
     def _loading(self, price: float, *, shots: int, may_skip: bool = True) -> Loading:
+        """The circuits and twirls that are worth their time at the price λ."""
         chance = self._chance(price) if may_skip else np.ones(len(self.shares))
         loading = Loading(chance, self.luck < chance, np.zeros(len(chance), dtype=int))
         best = self.shares / chance * self._twirl_worth / np.sqrt(price)
@@ -109,7 +114,7 @@ class Circuits:
         return np.where(saved > price * seconds, 2, 1)
 
     def _chance(self, price: float) -> np.ndarray:
-        """π. The circuit with the largest share in each task is always loaded."""
+        """π, which is 1 for the essential circuits."""
         if not self._may_skip:
             return np.ones(len(self.shares))
         chance = self.shares * np.sqrt(self._scatter.signal / (price * self._load))
@@ -125,7 +130,7 @@ class Circuits:
         each = np.sqrt(self._scatter.variance * self._load / runtime.POINTS_PER_LOAD)
         total = self.shares @ np.where(self._twirled, each, 0.0)
         if total == 0:
-            return _PRICES[1]
+            return _HIGHEST_PRICE
         return float(aimed_scatter(self.setup) * per_shot / shots / total) ** 2
 
     def _seconds(self, loading: Loading, shots: int) -> float:
@@ -144,6 +149,7 @@ class Circuits:
 
     @functools.cached_property
     def _twirl_worth(self) -> np.ndarray:
+        """√(v·m/c), which is T for a share of 1 at a price of 1."""
         return np.sqrt(self._scatter.variance * runtime.POINTS_PER_LOAD / self._load)
 
     @functools.cached_property
@@ -153,6 +159,8 @@ class Circuits:
 
     @functools.cached_property
     def _essential(self) -> np.ndarray:
+        """The readout's circuits, and the one with the largest share in each other task."""
+
         def largest(task: Task) -> np.ndarray:
             shares = task.schedule.shares[task.positions]
             if task.test.meaning.kind == "readout":
@@ -208,7 +216,7 @@ def in_whole_sweeps(shots: np.ndarray, twirls: np.ndarray) -> tuple[np.ndarray, 
 
 def _turning_point(too_low: Callable[[float], bool]) -> float:
     """About the least price that is not too low."""
-    low, high = _PRICES
+    low, high = _LOWEST_PRICE, _HIGHEST_PRICE
     for _ in range(_HALVINGS):
         middle = (low * high) ** 0.5
         if too_low(middle):

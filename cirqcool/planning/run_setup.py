@@ -28,6 +28,7 @@ from cirqcool.processor import Processor
 _TYPICAL_NOISE = backends.Noise((backends.Depolarizing(0.001, 0.005),))
 #: A spread under this part of the spectrum's width is the root of a rounding error.
 _ROUNDED_SPREAD = 1e-7
+_LEAST_SURVIVAL = 1e-30  # keeps a logarithm finite
 
 
 class Mitigation(NamedTuple):
@@ -173,6 +174,10 @@ class Setup:
             if self.noise and isinstance(error, InputError):
                 raise
             return survival(family, piece, _TYPICAL_NOISE)
+
+    def loss(self, family: Family, piece: Piece | None) -> float:
+        """−ln of that chance, which adds up over the pieces of a circuit."""
+        return -math.log(max(self.survival(family, piece), _LEAST_SURVIVAL))
 
     @functools.cached_property
     def _published(self) -> backends.Noise:

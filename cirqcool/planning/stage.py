@@ -24,7 +24,7 @@ _READOUT_SHARE = 0.02
 
 
 class Order(NamedTuple):
-    """A request, and the record that its counts complete."""
+    """A request, and the labels that make its counts a `Record`, which explains each."""
 
     request: Request
     meaning: Meaning
@@ -34,19 +34,19 @@ class Order(NamedTuple):
     chance: np.ndarray | None = None
 
     def record(self, counts: Counts) -> Record:
-        tails, expected = self.request.rows[:, 2], self.expected
+        """The record of these counts."""
+        (_, _, tails), expected = self.request.rows.T, self.expected
         if self.independent:  # a circuit weighs as often as it was drawn, whatever a machine gave
             expected = expected * (counts.shots / self.request.shots)
-        balanced = self.request.twirls is not None
         return Record(
             self.meaning,
             self.times,
             tails,
             expected,
             counts,
-            self.independent,
-            balanced,
-            self.chance,
+            independent=self.independent,
+            balanced=self.request.twirls is not None,
+            chance=self.chance,
         )
 
 
@@ -98,19 +98,7 @@ class Stage:
         return sum(runtime.request_seconds(order.request) for order in orders)
 
     def _orders(self, budgets: list[int], *, for_machine: bool) -> list[Order]:
-        shots, scale = self.allocation(budgets[-1])
-        expected = scale * self._shares
-        if len(budgets) > 1:
-            shots = shots - self.allocation(budgets[-2])[0]
-        twirls = np.zeros(len(shots), dtype=int)
-        if (balanced := self._balanced_twirls(shots, for_machine=for_machine)) is not None:
-            drawn = shots
-            shots, twirls = in_whole_sweeps(shots, balanced)
-            if self._independent and len(budgets) == 1:  # the draws still set the weights
-                expected = expected * shots / np.maximum(drawn, 1)
-        elif not (self.setup.options.backend.shot_noise or self._independent):
-            sampled = self._shares > 0  # none of these is left to chance
-            shots, expected = np.maximum(shots, sampled), np.maximum(expected, 1)
+        shots, expected, twirls = self._round(budgets, for_machine=for_machine)
         orders, start = [], 0
         for task in self.tasks:
             run = np.flatnonzero(shots[start : start + len(task.rows)])
@@ -127,6 +115,26 @@ class Stage:
             chance = self._loading(self.recipe.shots).chance[own] if self._budgeted else None
             orders.append(Order(request, meaning, times, expected[own], self._independent, chance))
         return orders
+
+    def _round(
+        self, budgets: list[int], *, for_machine: bool
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For every circuit: its shots in the last round, its mean shots in all rounds, and its
+        balanced twirls, or 0."""
+        shots, scale = self.allocation(budgets[-1])
+        expected = scale * self._shares
+        if len(budgets) > 1:
+            shots = shots - self.allocation(budgets[-2])[0]
+        twirls = np.zeros(len(shots), dtype=int)
+        if (balanced := self._balanced_twirls(shots, for_machine=for_machine)) is not None:
+            drawn = shots
+            shots, twirls = in_whole_sweeps(shots, balanced)
+            if self._independent and len(budgets) == 1:  # the draws still set the weights
+                expected = expected * shots / np.maximum(drawn, 1)
+        elif not (self.setup.options.backend.shot_noise or self._independent):
+            sampled = self._shares > 0  # none of these is left to chance
+            shots, expected = np.maximum(shots, sampled), np.maximum(expected, 1)
+        return shots, expected, twirls
 
     def _balanced_twirls(self, shots: np.ndarray, *, for_machine: bool) -> np.ndarray | None:
         """Each circuit's twirls, if they run one by one and in balanced groups."""

@@ -12,8 +12,6 @@ from cirqcool.planning import constants
 from cirqcool.planning.run_setup import Setup
 from cirqcool.processor import MAX_DURATION_US, duration_us
 
-_LEAST_SURVIVAL = 1e-30  # keeps a logarithm finite
-
 
 def duration_limit_us(setup: Setup) -> float:
     """The user's limit on a circuit, or that of Google's hardware for a noisy processor."""
@@ -78,4 +76,4 @@ class StepCosts:
         return max((limit_us - fixed) / per_step, constants.FEWEST_ALLOWED_STEPS)
 
     def _loss_in(self, piece: Piece | None) -> float:
-        return -math.log(max(self.setup.survival(self.test.family, piece), _LEAST_SURVIVAL))
+        return self.setup.loss(self.test.family, piece)

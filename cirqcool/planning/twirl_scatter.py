@@ -7,7 +7,6 @@ infidelities, and exp(−L) is the signal that all errors leave. Instances that 
 the first order too, which adds κ₁·C·exp(−2L) to v.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +16,6 @@ from cirqcool.family import Family, Piece
 from cirqcool.planning import constants, time_budget
 from cirqcool.planning.run_setup import Setup
 from cirqcool.twirling import GROUP
-
-_LEAST_SURVIVAL = 1e-30  # keeps a logarithm finite
 
 
 class Scatter(NamedTuple):
@@ -37,7 +34,7 @@ class Scatter(NamedTuple):
 
 def scatter(setup: Setup, family: Family, rows: np.ndarray) -> Scatter:
     """The forecast for these rows of a family."""
-    losses = [_loss(setup, family, piece) for piece in family.pieces]
+    losses = [setup.loss(family, piece) for piece in family.pieces]
     coherent = [
         _coherent_loss(setup, family, piece, loss)
         for piece, loss in zip(family.pieces, losses, strict=True)
@@ -70,7 +67,7 @@ def inflation(setup: Setup, family: Family, most_steps: float) -> float:
     """
     if not setup.on_hardware or not family.twirls:
         return 1.0
-    loss = _loss(setup, family, family.step)
+    loss = setup.loss(family, family.step)
     steps = min(most_steps, constants.TYPICAL_LOSS / loss) if loss > 0 else 1
     row = np.array([[max(round(steps), 1), 0, 0]])
     forecast, per_shot = scatter(setup, family, row), shot_variance(verified=bool(family.verified))
@@ -78,19 +75,15 @@ def inflation(setup: Setup, family: Family, most_steps: float) -> float:
     if time_budget.chooses_twirls(setup):
         load = runtime.load_seconds(len(family.qubits), family.depth(row))
         shots_each = time_budget.shots_per_second(setup) * load / runtime.POINTS_PER_LOAD
-        excesses += [(shots_each * forecast.variance).item() / per_shot]
-        excesses += [time_budget.aimed_scatter(setup)]
+        excesses.append((shots_each * forecast.variance).item() / per_shot)
+        excesses.append(time_budget.aimed_scatter(setup))  # no time is spent to get under that
     if (twirls := setup.options.mitigation.given_twirls) is not None:
         variance = forecast.variance
         if twirls % GROUP != 0 and not time_budget.chooses_twirls(setup):
-            variance = variance + forecast.first_order
+            variance = variance + forecast.first_order  # these are not balanced
         shots_each = time_budget.expected_shots(setup) / (constants.TELLING_CIRCUITS * twirls)
-        excesses += [(shots_each * variance).item() / per_shot]
+        excesses.append((shots_each * variance).item() / per_shot)
     return 1 + max(excesses)
-
-
-def _loss(setup: Setup, family: Family, piece: Piece | None) -> float:
-    return -math.log(max(setup.survival(family, piece), _LEAST_SURVIVAL))
 
 
 def _coherent_loss(setup: Setup, family: Family, piece: Piece | None, loss: float) -> float:

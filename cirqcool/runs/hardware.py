@@ -8,13 +8,14 @@ from pathlib import Path
 
 import cirq_google
 
-from cirqcool.backends.base import Progress, Remote
+from cirqcool.backends.base import Remote
 from cirqcool.backends.engine import Cost, EngineBackend, EngineSettings, fetch_processor
 from cirqcool.backends.file_exchange import FilesBackend
 from cirqcool.errors import InputError
 from cirqcool.experiment.backend_table import BackendTable
 from cirqcool.planning.run_setup import local_processor
 from cirqcool.processor import Processor
+from cirqcool.progress import Progress
 from cirqcool.runs.pending import collect_pending
 from cirqcool.runs.store import Folder
 

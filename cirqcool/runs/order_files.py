@@ -17,7 +17,7 @@ from cirqcool.backends import Request
 from cirqcool.counts import Meaning
 from cirqcool.family import Family, Piece
 from cirqcool.planning.stage import Order
-from cirqcool.processor import NATIVE_GATES
+from cirqcool.processor import NATIVE_GATES, gateset_of
 
 
 def write_order(path: Path, order: Order) -> None:
@@ -73,7 +73,7 @@ def _encoded(value: Any, arrays: dict[str, np.ndarray]) -> Any:
         case cirq.LineQubit():
             return {"line": value.x}
         case cirq.Gate():
-            return {"gate": next(name for name, gate in NATIVE_GATES.items() if gate == value)}
+            return {"gate": gateset_of(value)}
     return value
 
 

@@ -4,11 +4,12 @@ import dataclasses
 
 import numpy as np
 
-from cirqcool.backends.base import JobsPending, Progress, Remote
+from cirqcool.backends.base import JobsPending, Remote
 from cirqcool.backends.engine import EngineBackend
 from cirqcool.counts import Counts, Record
 from cirqcool.errors import IncompleteRun
 from cirqcool.planning.stage import Order
+from cirqcool.progress import Progress
 from cirqcool.runs.first_release import recover_orders
 from cirqcool.runs.manifest import Round
 from cirqcool.runs.order_files import read_order, write_order

@@ -49,11 +49,11 @@ def _arrays(table: Mapping[str, Any]) -> dict[str, np.ndarray]:
     layout = layout_of(names, "this one")
     columns = {name: _column(table[given[names.index(name)]], name) for name in layout}
     lengths = {name: len(column) for name, column in columns.items() if column.ndim}
-    if len(set(lengths.values())) != 1:
+    if not lengths:
+        raise InputError("The columns of a series must be arrays, and each is a single number.")
+    if len(set(lengths.values())) > 1:
         listed = ", ".join(f"{name} has {length}" for name, length in lengths.items())
-        raise InputError(
-            f"The columns of a series must be arrays of one length: {listed or 'none is an array'}."
-        )
+        raise InputError(f"The columns of a series must be arrays of one length: {listed}.")
     return dict(zip(layout, np.broadcast_arrays(*columns.values()), strict=True))
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import cirq_google
 
 from cirqcool import files
-from cirqcool.backends.base import JobStatus, Progress, Request, silent
+from cirqcool.backends.base import JobStatus, Request
 from cirqcool.backends.engine import device, jobs, limits, wire
 from cirqcool.backends.engine.cloud import CloudService, default_engine
 from cirqcool.backends.engine.jobs import Cost
@@ -26,6 +26,7 @@ from cirqcool.backends.engine.service import (
 from cirqcool.backends.engine.status import job_status, shortfall
 from cirqcool.counts import Counts
 from cirqcool.processor import Processor
+from cirqcool.progress import Progress, silent
 
 POLL_SECONDS = 10.0
 _DESCRIPTION = "processor.json"

@@ -110,9 +110,9 @@ class CloudService:
             job_id=job_id,
             processor_id=settings.processor,
             run_context=util.pack_any(payload.context),
-            device_config_name=settings.device_config or "",
-            run_name=settings.run_name or "",
-            snapshot_id=settings.snapshot or "",
+            device_config_name=_name(settings.device_config, otherwise=""),
+            run_name=_name(settings.run_name, otherwise=""),
+            snapshot_id=_name(settings.snapshot, otherwise=""),
             unless=HTTPStatus.CONFLICT,
         )
 
@@ -159,12 +159,13 @@ class CloudService:
             raise self._unknown_processor()
         default = found.default_device_config_key
         if not settings.device_config:
-            settings = dataclasses.replace(settings, device_config=default.config_alias or _DEFAULT)
+            alias = _name(default.config_alias, otherwise=_DEFAULT)
+            settings = dataclasses.replace(settings, device_config=alias)
         if settings.run_name or settings.snapshot:
             return settings
         if default.snapshot_id:
             return dataclasses.replace(settings, snapshot=default.snapshot_id)
-        return dataclasses.replace(settings, run_name=default.run or _DEFAULT)
+        return dataclasses.replace(settings, run_name=_name(default.run, otherwise=_DEFAULT))
 
     def _unknown_processor(self) -> InputError:
         name, project = self._settings.processor, self._settings.project
@@ -191,3 +192,8 @@ class CloudService:
             if unless is None or refusal.code != unless:
                 raise
             return None
+
+
+def _name(stated: str | None, *, otherwise: str) -> str:
+    """The service leaves a name out as an empty string, and the settings as None."""
+    return stated if stated else otherwise

@@ -186,10 +186,8 @@ def _packed(tasks: Sequence[Task], requests: Mapping[str, Request]) -> list[list
 
 def _content(request: Request) -> str:
     """A hash of a request with its angles: the service answers a known id with the old results."""
-    family = request.family
-    pieces = (family.head, family.step, family.middle, family.second, *family.tails)
     # Adding zero turns −0.0 into 0.0, which has other bytes.
-    angles = [(piece.singles.round(6) + 0.0).tobytes() for piece in pieces if piece]
+    angles = [(piece.singles.round(6) + 0.0).tobytes() for piece in request.family.pieces if piece]
     return _hash(identity(request), angles)
 
 

@@ -34,7 +34,8 @@ def decode(job: Job, reply: v2.result_pb2.Result, family: Family) -> np.ndarray:
     answers = _by_key(reply.sweep_results, expected=len(asked))
     histogram = np.zeros((*job.shots.shape, family.outcomes), dtype=np.int64)
     for key, (task, batches, repetitions) in enumerate(asked):
-        # The instances of a sweep are alike but for chance, so their order does not matter.
+        # Instances in another order would give the same mean. They would only leave their
+        # balanced groups, whose scatter would then be overstated.
         for batch, point in zip(batches, answers.get(str(key), []), strict=False):
             bits = _bits(point.result, family, min(repetitions, point.repetitions))
             histogram[task, batch] = family.tally(bits)

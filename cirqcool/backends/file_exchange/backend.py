@@ -8,13 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from cirqcool import files
-from cirqcool.backends.base import JobsPending, JobStatus, Progress, Request, silent
+from cirqcool.backends.base import JobsPending, JobStatus, Request
 from cirqcool.backends.file_exchange import qasm
 from cirqcool.backends.file_exchange.inbox import Inbox
 from cirqcool.backends.file_exchange.intake import left_out, listed, take_in
 from cirqcool.backends.file_exchange.ledger import Ledger, Place
 from cirqcool.counts import Counts
 from cirqcool.errors import CirqcoolError, IncompleteRun, InputError, StorageError
+from cirqcool.progress import Progress, silent
 
 #: Enough to tell the two orders of bits apart on any machine that is worth running on.
 _CHECK_SHOTS = 200

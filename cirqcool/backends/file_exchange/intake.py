@@ -26,9 +26,11 @@ def take_in(inbox: Inbox, ledger: Ledger, requests: Mapping[str, Request]) -> No
     changed = set()
     for name, deliveries in inbox.deliveries.items():
         located = ledger.locate(name)
-        if located is None or located[0] not in requests:
+        if located is None:
             continue
         request, place = located
+        if request not in requests:
+            continue
         sheet, shipment = ledger.sheet(request), ledger.shipment_of[request]
         for delivery in deliveries:
             has = sheet.histogram[place].sum()

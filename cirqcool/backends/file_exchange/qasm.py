@@ -12,14 +12,14 @@ import numpy as np
 
 from cirqcool import gates
 from cirqcool.family import Family, Piece
-from cirqcool.processor import NATIVE_GATES
+from cirqcool.processor import NATIVE_GATES, gateset_of
 
 _HEADER = ("OPENQASM 2.0;", 'include "qelib1.inc";')
 
 
 def circuit_text(family: Family, piece: Piece) -> str:
     """One of a family's circuits, given as a single piece."""
-    gate = next(name for name, native in NATIVE_GATES.items() if native == family.gate)
+    gate = gateset_of(family.gate)
     angles = _u3_angles(piece.singles)
     body: list[str] = []
     for layer, pulsed, pairs in zip(angles, piece.pulsed, piece.pairs, strict=False):
