@@ -40,8 +40,12 @@ _SCATTER_COST = 1.5
 class Processor:
     """A device, and its calibration if it has one.
 
-    `few_twirls` says that each circuit runs as a limited number of twirled instances, which makes
-    a pair's coherent error dearer than its other errors.
+    Attributes:
+        name: what results and messages call it.
+        device: its qubits, couplers and gates.
+        calibration: the errors of those, if they are known.
+        few_twirls: whether each circuit runs as a limited number of twirled instances, which
+            makes a pair's coherent error dearer than its other errors.
     """
 
     name: str
@@ -52,7 +56,11 @@ class Processor:
     @staticmethod
     @functools.cache
     def named(name: str) -> Processor:
-        """One of the virtual processors that ship with cirq-google."""
+        """One of the virtual processors that ship with cirq-google.
+
+        Args:
+            name: "rainbow", "weber" or "willow_pink".
+        """
         known = factory.list_virtual_processors()
         if name not in known:
             raise InputError(f"There is no virtual processor {name!r}. {suggestion(name, known)}")

@@ -1,6 +1,7 @@
 """The manual's examples run, its links lead somewhere, and it names all that is public."""
 
 import importlib
+import inspect
 import math
 import re
 import tomllib
@@ -13,6 +14,7 @@ from cirqcool.experiment.options import Options
 
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("[dhn]*/**/*.md")])
+PUBLIC_FOLDERS = ("", ".problems", ".cooling", ".compiler", ".backends", ".estimator", ".report")
 ESTIMATE = re.compile(r"(-?[\d.]+) ± ([\d.]+)")
 #: Each program that a page follows with its output, and that output.
 OUTPUTS = {
@@ -76,9 +78,18 @@ def test_links(page):
             assert anchor in [re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles]
 
 
+@pytest.mark.parametrize("folder", PUBLIC_FOLDERS)
+def test_public_functions_describe_their_arguments_and_results(folder):
+    module = importlib.import_module(f"cirqcool{folder}")
+    for function in filter(inspect.isfunction, (getattr(module, n) for n in module.__all__)):
+        signature, text = inspect.signature(function), inspect.getdoc(function)
+        assert [name for name in signature.parameters if f"    {name}: " not in text] == []
+        assert "Returns:" in text or signature.return_annotation in (None, "None")
+
+
 def test_every_public_name_and_key_is_documented():
     page = (ROOT / "docs/reference/python.md").read_text("utf-8")
-    for folder in ("", ".problems", ".cooling", ".compiler", ".backends", ".estimator", ".report"):
+    for folder in PUBLIC_FOLDERS:
         module = importlib.import_module(f"cirqcool{folder}")
         assert [n for n in module.__all__ if f"`{n}" not in page or not hasattr(module, n)] == []
     manual = "".join(path.read_text("utf-8") for path in PAGES)

@@ -36,9 +36,20 @@ _NAMED_TABLES = ("observables", "response")
 class Experiment(Options):
     """A problem and how to cool it. Each argument is a table of the file, as a dictionary.
 
-    `hamiltonian` may also be terms as text, an operator of Cirq, OpenFermion, Qiskit or PennyLane,
-    or a PySCF molecule, mean field or CASCI; `state` bits, a circuit, a NumPy vector, or a list of
-    one kind; and `noise` a `cirq.NoiseModel`. Files are looked for in `directory`.
+    Args:
+        hamiltonian: the table; or terms as text, an operator of Cirq, OpenFermion, Qiskit or
+            PennyLane, or a PySCF molecule, mean field or CASCI.
+        state: the table; or bits, a circuit, a NumPy vector, or a list of one kind.
+        cooling: the accuracy, or the imaginary time and the shots.
+        observables: operators to measure, under names of your choice.
+        thermal: asks for averages at some temperatures.
+        dynamics: asks for the evolution of the state with loss or gain.
+        response: asks for the lines that some operators excite, under names of your choice.
+        circuit: how to compile.
+        backend: where the shots are taken.
+        noise: the table, or a `cirq.NoiseModel`.
+        mitigation: what to do against noise.
+        directory: where to look for the files that the tables name.
     """
 
     hamiltonian: HamiltonianTable
