@@ -93,7 +93,7 @@ class Problem:
     Attributes:
         n_qubits: the number of qubits.
         hamiltonian: real coefficients by Pauli string, such as {((0, "X"), (1, "X")): 0.5}.
-        state: bits, qubit 0 first, or a unitary circuit on `cirq.LineQubit`s that prepares the
+        state: bits, qubit 0 first, or a unitary circuit on line qubits that prepares the
             initial state from zeros.
         observables: Pauli sums by name.
         energy_unit: "Ha" for molecules, and otherwise empty.
