@@ -35,6 +35,11 @@ BEND_PRIOR = 1.0
 #: The relative change of a weight, in units of the state's Trotter error. A weight is a squared
 #: amplitude, so this is twice the prior of the shift.
 DRIFT_PRIOR = 3.0
+#: The same for the strongest line under noise. A whole state of about ten qubits turns three times
+#: as far as one Pauli string in it, and only long steps show that.
+NOISY_DRIFT_PRIOR = 9.0
+#: Lines fainter than this share of the strongest get no wider a prior, so that it stays finite.
+FAINTEST_DRIFTING = 1e-3
 #: Lines decay at the common rate to within this fraction, as most errors erase any state.
 DECAY_PRIOR = 0.1
 #: A pedestal cannot exceed the signal, so this prior is in effect none.

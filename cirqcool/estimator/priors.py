@@ -67,10 +67,22 @@ def prior_widths(data: Data, lines: Lines, damping: float) -> Lines:
         energy=np.inf * ones,
         shift=constants.SHIFT_PRIOR * shift_scales(data, lines),
         bend=constants.BEND_PRIOR * shift_scales(data, lines),
-        drift=constants.DRIFT_PRIOR * ones,
+        drift=_drift_widths(data, weights),
         phase=np.sqrt(mixed_in + leakage(data, lines, damping) ** 2) + _TIGHTEST,
         decay=(constants.DECAY_PRIOR * abs(damping) + _TIGHTEST) * ones,
     )
+
+
+def _drift_widths(data: Data, weights: np.ndarray) -> np.ndarray:
+    """The prior on α, the relative change of each weight with the step.
+
+    A step adds about the same amplitude to every level, so α grows as 1/√a for a weight a. That
+    matters under noise, where steps are long: near an eigenstate, they make most of the weak lines.
+    """
+    if not data.settings.noisy:
+        return np.full(len(weights), constants.DRIFT_PRIOR)
+    relative = weights / max(weights.max(initial=0), _TIGHTEST)
+    return constants.NOISY_DRIFT_PRIOR / np.sqrt(relative.clip(min=constants.FAINTEST_DRIFTING))
 
 
 def slack_widths(data: Data, lines: Lines, damping: float) -> tuple[np.ndarray, np.ndarray]:

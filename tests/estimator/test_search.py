@@ -68,3 +68,18 @@ def test_two_like_levels_keep_their_order_from_step_to_step(gap):
         ]
         for level, energy in zip(estimate(records, settings).levels, (0, gap), strict=True):
             assert abs(level.energy - energy) < 4 * level.error < gap / 3
+
+
+def test_a_weak_line_that_a_long_step_feeds_is_fitted_as_one():
+    """Near an eigenstate, a step adds as much amplitude to a weak line as it had."""
+    errors = {step: StepError(5 * step**2, 0.2 * step, 0.01) for step in (0.1, 0.15)}
+    records = []
+    for step, error in errors.items():
+        weak = (0.2 + 0.7 * step) ** 2
+        levels = {-7 + error.energy: 1 - weak, 2.0: weak}
+        records.append(record(levels, 0, shots=10**7, tau=0.5, step=step, damping=0.1 / step))
+    settings = dataclasses.replace(SETTINGS, tau=0.5, step_errors=errors, noisy=True)
+    model = find_lines(Data.of([signal(made, {"": 1.0}) for made in records], settings))
+    assert sorted(model.lines.energy) == pytest.approx([-7, 2], abs=0.2)
+    assert not model.poor
+    assert not model.strained
