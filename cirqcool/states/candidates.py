@@ -118,14 +118,33 @@ def _superpositions(
     sector = sectors.label(low.bits)
     leading = matrix_products.leading_amplitudes(low.state, constants.SUPERPOSITION_SIZES[-1])
     amplitudes = [pair for pair in leading.items() if sectors.label(pair[0]) == sector]
-    for size in constants.SUPERPOSITION_SIZES:
+    for size in _sizes([abs(amplitude) for _, amplitude in amplitudes]):
         kept = dict(amplitudes[:size]) if amplitudes else {low.bits: complex(1)}
         state = matrix_products.from_amplitudes(kept)
         weight = matrix_products.weight(low.state, state)
         if weight >= least_weight:
             yield Candidate(from_amplitudes(kept), state, weight, basis_states=len(kept))
-        if size >= len(amplitudes):
-            return
+
+
+def _sizes(magnitudes: list[float]) -> list[int]:
+    """How many of these descending amplitudes to keep in each superposition.
+
+    Equal amplitudes mostly belong to images under a symmetry. To keep only some of them would let
+    in the levels of other symmetries, which often lie nearest. So a superposition ends where the
+    amplitudes fall, if they do so anywhere before.
+    """
+    falls = [
+        count
+        for count in range(1, len(magnitudes))
+        if magnitudes[count] < (1 - constants.EQUAL_AMPLITUDES) * magnitudes[count - 1]
+    ]
+    sizes = {1}
+    for most in constants.SUPERPOSITION_SIZES:
+        if most < len(magnitudes):
+            sizes.add(max((count for count in falls if count <= most), default=most))
+        else:
+            sizes.add(max(len(magnitudes), 1))
+    return sorted(sizes)
 
 
 def _fits(low: LowState, paulis: Paulis, sectors: Sectors, deepest: int) -> Iterator[Candidate]:

@@ -72,6 +72,8 @@ MOST_RANKED_QUBITS = 32
 ENOUGH_WEIGHT = 0.9
 #: The numbers of leading basis states that are tried as superpositions.
 SUPERPOSITION_SIZES = (1, 2, 4, 8, 16, 32, 64)
+#: Amplitudes that differ by less than this part count as equal, as DMRG is no more exact.
+EQUAL_AMPLITUDES = 0.01
 #: Layers of two-qubit gates: the most for a fit, and the default of the variational state.
 MOST_LAYERS = 8
 VARIATIONAL_LAYERS = 3

@@ -6,6 +6,7 @@ import pytest
 import cirqcool
 from cirqcool import Experiment
 from cirqcool.experiment import state_methods
+from cirqcool.experiment.definition import posed_problem
 from cirqcool.problems import exact_levels, matrices
 from cirqcool.problems.matrices import sparse_matrix, state_vector
 from cirqcool.problems.moments import energy_moments
@@ -93,3 +94,18 @@ def test_a_wide_chain_gets_a_state_with_no_state_vector(monkeypatch):
     problem = Experiment(hamiltonian=chain, state=state, cooling=ACCURACY).problem()
     dimers, bethe_ansatz = -1.5 * 40, (1 - 4 * np.log(2)) * 40
     assert bethe_ansatz < energy_moments(problem.from_state(problem.state))[0] < 1.08 * dimers
+
+
+def test_a_superposition_takes_all_or_none_of_the_equal_amplitudes():
+    """Two of the sixteen that follow the Néel states would let in a level 1.3 above the ground."""
+    hubbard = {"model": "hubbard", "sites": [2, 2], "coulomb": 4}
+    state = {"bits": "10010110", "method": "mps"}
+    problem = posed_problem(Experiment(hamiltonian=hubbard, state=state, cooling=ACCURACY))
+
+    def survival(preparation):
+        """Nothing is left of a state with more than four amplitudes."""
+        vector = state_vector(problem.from_state(preparation.state()))
+        return float(np.count_nonzero(abs(vector) > 1e-6) <= 4)
+
+    energies, weights = weights_on_levels(state_methods.prepared(problem, 1, survival))
+    assert energies[weights > 1e-3][:2] == pytest.approx([-2.102748, 0], abs=1e-5)
