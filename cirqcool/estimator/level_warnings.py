@@ -59,7 +59,8 @@ def pair_warnings(blurs: Mapping[int, Blur]) -> list[str]:
     return [
         "The initial state breaks a symmetry of H, and the weights suggest that its levels come in "
         "pairs too close to part, as in an ordered phase. The errors allow for that. To see each "
-        "level, give the state's symmetry partner as a further state, or leave out [state]."
+        "level, give the state's symmetry partner as a further state, or set state.method to "
+        '"auto".'
     ]
 
 
