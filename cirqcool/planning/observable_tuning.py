@@ -39,9 +39,26 @@ def tune_observable(
     if tau is None:
         assert aim is not None
         tau = _parting_tau(forecast, energy, aim)
-    if forecast.loss > 0 or setup.mitigation.zne:
+    if _as_under_noise(forecast):
         return _tune_noisy(forecast, energy, tau, shots, aim)
     return _tune_noiseless(forecast, tau, shots, aim)
+
+
+def single_shot_error(forecast: Forecast, sampling: Sampling) -> float:
+    """The largest error of any observable for one shot of these circuits.
+
+    Extrapolation amplifies that of a single run: by the sum of Richardson's weights, and under
+    noise by about the number of runs.
+    """
+    if _as_under_noise(forecast):
+        return _shot_error(forecast, sampling.tau, sampling.step) * len(sampling.runs)
+    trotter = forecast.setup.trotter
+    weights = richardson(trotter, trotter.state, sampling.steps).weights
+    return _shot_error(forecast, sampling.tau) * sum(weights)
+
+
+def _as_under_noise(forecast: Forecast) -> bool:
+    return forecast.loss > 0 or forecast.setup.mitigation.zne
 
 
 def _tune_noisy(
@@ -54,11 +71,11 @@ def _tune_noisy(
         runs.append(_Run(energy.steps[-1], constants.FOLD, constants.FOLDED_RUN_WEIGHT))
     if setup.options.cooling.tau is None:
         tau = _within_hardware(forecast, tau, runs)
-    if shots is None:
-        shots = _needed_shots(setup, _shot_error(forecast, tau, energy.step) * len(runs), aim)
     total = sum(run.weight for run in runs)
     shared = tuple((run.step, run.fold, run.weight / total) for run in runs)
     sampling = Sampling(tau, forecast.cutoff, shared)
+    if shots is None:
+        shots = _needed_shots(setup, single_shot_error(forecast, sampling), aim)
     return (_with_few_circuits(setup, sampling) if _loads_twirls(setup) else sampling), shots
 
 
@@ -105,9 +122,10 @@ def _tune_noiseless(
     steps = fewest_gates(forecast, tau, demand)
     weights = richardson(setup.trotter, setup.trotter.state, steps.lengths).weights
     runs = unfolded(steps.lengths, [weight / sum(weights) for weight in weights])
+    sampling = Sampling(tau, forecast.cutoff, runs, steps.spacing)
     if shots is None:
-        shots = _needed_shots(setup, single * sum(weights), aim)
-    return Sampling(tau, forecast.cutoff, runs, steps.spacing), shots
+        shots = _needed_shots(setup, single_shot_error(forecast, sampling), aim)
+    return sampling, shots
 
 
 def _needed_shots(setup: Setup, single: float, aim: float | None) -> int:

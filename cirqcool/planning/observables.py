@@ -1,6 +1,7 @@
 """The question of observables: the levels, and beside them ⟨ψ|U(t′)† P U(t)|ψ⟩ for each term P."""
 
 import dataclasses
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -14,8 +15,8 @@ from cirqcool.planning import constants, grids, levels, planner
 from cirqcool.planning.entries import for_entry, observable_shares, state_space
 from cirqcool.planning.forecast import Forecast
 from cirqcool.planning.levels import LevelsRecipe
-from cirqcool.planning.observable_tuning import tune_observable
-from cirqcool.planning.recipe import Task
+from cirqcool.planning.observable_tuning import single_shot_error, tune_observable
+from cirqcool.planning.recipe import Outlook, Task
 from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.sampling import Sampling
 from cirqcool.planning.term_shares import TermShares, reads_jointly, shared_qubits
@@ -68,6 +69,21 @@ class ObservablesRecipe(LevelsRecipe):
     def parameters(self, setup: Setup, tasks: list[Task]) -> dict[str, Any]:
         tau = self.observable.tau if self.observable else None
         return super().parameters(setup, tasks) | {"observable_tau": tau}
+
+    def outlook(self, setup: Setup) -> Outlook:
+        outlook, accuracy = super().outlook(setup), setup.options.cooling.accuracy
+        if self.observable is None or accuracy is None:
+            return outlook
+        single = single_shot_error(Forecast(setup, self.known), self.observable)
+        error = single / math.sqrt(max(self.shots * self.observable_share, 1))
+        if error <= constants.OUT_OF_REACH * constants.AIM * accuracy:
+            return outlook
+        warning = (
+            f"The accuracy {accuracy:g} looks out of reach for the observables: expect roughly "
+            f"{2 * error:.1g} at 95% confidence, for an overlap of {self.known.overlap:g}. That "
+            "falls as one over the root of the shots, so allow more."
+        )
+        return dataclasses.replace(outlook, warnings=[*outlook.warnings, warning])
 
     def _observable_tasks(self, setup: Setup) -> Iterator[Task]:
         if (sampling := self.observable) is None:

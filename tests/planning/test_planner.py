@@ -43,3 +43,11 @@ def test_no_check_is_paid_for_once_every_level_has_been_seen():
     assert len(result.levels) == 3
     assert result.target.resolution > 4 * 0.01
     assert result.target.error == pytest.approx(0.01 / 2.2, rel=0.25)
+
+
+@pytest.mark.parametrize(("shots", "warned"), [(10**4, True), (10**6, False)])
+def test_a_plan_warns_if_the_shots_are_too_few_for_an_observable(shots, warned):
+    experiment = ring(observables={"zz": "1.0 [Z0 Z1]"}, cooling={"accuracy": 0.02, "shots": shots})
+    warnings = cirqcool.plan(experiment).to_dict()["warnings"]
+    assert any("out of reach for the observables" in warning for warning in warnings) == warned
+    assert (2 * cirqcool.run(experiment).observables["zz"].error > 0.02) == warned
