@@ -62,7 +62,7 @@ STRAIN_CHANCE = 1e-6
 #: So is a line with `LOWEST_LEVEL_WEIGHT`, if some step leaves less than this share of its weight.
 VANISHING_SHARE = 0.3
 
-# The search for lines (search.py)
+# The search for lines (search.py, step_matching.py)
 
 #: Lines are sought everywhere until means·lines² reaches this, where a search takes about a second,
 FIT_WORK = 1_200_000
@@ -102,6 +102,11 @@ SCAN_SHIFTS = 200
 RIVAL_PEAK = 0.7
 #: A line's Trotter parameters can absorb a neighbour that is up to this many widths of a peak away.
 ABSORBING_WIDTHS = 3
+#: A level's weights at two steps, as a fit with mismatched lines gives them, differ by about this
+#: in their logarithm. That is a factor of two.
+WEIGHT_LIKENESS = 0.7
+#: A search that is stuck tries each of this many strongest lines as two. Each try costs a fit.
+BOLD_SPLITS = 4
 #: A line whose weight is below minus this multiple of the leakage is not an effect of noise.
 NEGATIVE_WEIGHT = 3
 

@@ -69,6 +69,12 @@ class Lines:
         lines.energy[halves] += [-distance, distance]
         return lines
 
+    def relaxed(self) -> "Lines":
+        """Without what the step and noise add to the lines' amplitudes and rates of decay."""
+        zeros = np.zeros(len(self))
+        residues = None if self.residues is None else self.residues.relaxed()
+        return dataclasses.replace(self, drift=zeros, phase=zeros, decay=zeros, residues=residues)
+
     def packed(self, names: Sequence[LineParameter]) -> np.ndarray:
         """The named parameters as one vector, line after line."""
         return np.column_stack([getattr(self, name) for name in names]).ravel()

@@ -10,7 +10,6 @@ import itertools
 
 import numpy as np
 
-from cirqcool.estimator import constants
 from cirqcool.estimator.lines import Lines
 from cirqcool.estimator.model import Model
 
@@ -36,9 +35,8 @@ def pruned(model: Model, threshold: float) -> Model:
 def _near_pairs(model: Model) -> list[tuple[int, int]]:
     """Pairs of lines that neither time nor the states part well, the lowest first. The stronger
     line of each pair comes first."""
-    energies, weights, u = model.lines.energy, model.lines.weight, model.directions
+    energies, weights, alike = model.lines.energy, model.lines.weight, model.alike
     near = abs(energies[:, None] - energies) < 1 / model.data.duration(model.damping)
-    alike = abs(u.conj() @ u.T) ** 2 > constants.ALIKE
     pairs = itertools.combinations(np.argsort(-weights).tolist(), 2)
     found = [pair for pair in pairs if near[pair] and alike[pair]]
     return sorted(found, key=lambda pair: energies[pair[0]])

@@ -87,6 +87,11 @@ class Residues:
         slack = np.where(fitted, self.trotter_slack, 0)
         return dataclasses.replace(self, trotter_slack=slack, slack_fitted=fitted)
 
+    def relaxed(self) -> "Residues":
+        """With no slack."""
+        zeros = np.zeros_like(self.trotter_slack)
+        return dataclasses.replace(self, trotter_slack=zeros, noise_slack=zeros)
+
     @functools.cached_property
     def _vectors(self) -> np.ndarray:
         return self.frames[:, :, 0] + np.einsum("lap,lp->la", self.frames[:, :, 1:], self.turn)

@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Iterator
 
 import numpy as np
+from scipy import special
 
 from cirqcool.estimator import constants
 from cirqcool.estimator.data import Data
@@ -12,6 +13,7 @@ from cirqcool.estimator.matrix_model import MatrixModel
 from cirqcool.estimator.model import Model
 from cirqcool.estimator.pruning import pruned
 from cirqcool.estimator.scan import highest_peak
+from cirqcool.estimator.step_matching import aligned, uncrossed
 
 
 def find_lines(data: Data) -> Model:
@@ -42,15 +44,43 @@ def _search(model: Model, shift: float | None) -> Model:
     most_lines = min(most_lines, len(data.t) // constants.MEANS_PER_LINE)
     for _ in range(2 * most_lines):  # a round may also drop lines
         room = most_lines - len(model.lines)
-        trials = [trial for start in _starts(model, room, shift) if (trial := _settled(start))]
-        if not trials:
+        better = _improvement(model, _starts(model, room, shift))
+        if better is None and room > 0 and _stuck(model):
+            better = _improvement(model, _bolder_starts(model, shift))
+        if better is None:
             break
-        best = min(trials, key=lambda trial: trial.cost)
-        inflation = max(model.residual_power.floor(_focus(model)), 1.0) if model.crowded else 1.0
-        if model.cost - best.cost < inflation * threshold(data):
-            break
-        model = best
+        model = _rematched(better)
     return pruned(model, threshold(data))
+
+
+def _improvement(model: Model, starts: Iterator[Model]) -> Model | None:
+    """The best fit from some starts, if it is significantly better than the model."""
+    trials = [trial for start in starts if (trial := _settled(start))]
+    if not trials:
+        return None
+    best = min(trials, key=lambda trial: trial.cost)
+    inflation = max(model.residual_power.floor(_focus(model)), 1.0) if model.crowded else 1.0
+    return best if model.cost - best.cost >= inflation * threshold(model.data) else None
+
+
+def _stuck(model: Model) -> bool:
+    """Whether χ² and the priors together are beyond chance, though there is room for more lines."""
+    chance = special.chdtrc(model.freedom, model.cost)
+    return bool(len(model.lines) and not model.crowded and chance < constants.POOR_FIT_CHANCE)
+
+
+def _bolder_starts(model: Model, shift: float | None) -> Iterator[Model]:
+    """Models with one more line, for a fit that is stuck.
+
+    A line's phase, decay and drift can absorb a level beside it so well that the residuals show
+    neither a peak nor a broad line. So those are reset before a peak is sought or a line is split.
+    """
+    lines = model.lines.relaxed()
+    peak = highest_peak(model.with_lines(lines), model.data.settings.search, shift)
+    yield model.with_lines(lines + peak.line)
+    width = 1 / model.data.duration(model.damping)
+    for line in np.argsort(-lines.weight)[: constants.BOLD_SPLITS].tolist():
+        yield model.with_lines(lines.split(line, width))
 
 
 def threshold(data: Data, false_alarm: float = constants.FALSE_ALARM) -> float:
@@ -76,6 +106,13 @@ def _without_lines(data: Data) -> Model:
     return max(damped, key=lambda start: highest_peak(start, data.settings.search).gain)
 
 
+def _rematched(model: Model) -> Model:
+    """The fit, or a better one that joins the steps' peaks in another way."""
+    start = uncrossed(model)
+    other = None if start is None else _settled(start)
+    return other if other is not None and other.cost < model.cost else model
+
+
 def _starts(model: Model, room: int, shift: float | None) -> Iterator[Model]:
     """Models with up to `room` more lines: at the highest peaks of what is unexplained, the same
     aligned with their neighbours, or by splitting the broadest line."""
@@ -91,8 +128,8 @@ def _starts(model: Model, room: int, shift: float | None) -> Iterator[Model]:
             break
         start = start.with_lines(start.lines + peak.line)
     yield start
-    if (aligned := _aligned(start, settled=len(model.lines))) is not None:
-        yield aligned
+    if (other := aligned(start, settled=len(model.lines))) is not None:
+        yield other
     if len(model.lines):
         variances, errors = model.broadening
         energies = model.lines.energy + model.data.offset
@@ -102,28 +139,6 @@ def _starts(model: Model, room: int, shift: float | None) -> Iterator[Model]:
         rival = max(gain, 0) ** 0.5 / constants.SURE_GAIN  # a split far under the peak cannot win
         if scores[broadest] > max(constants.SPLIT_SIGNIFICANCE, rival):
             yield model.with_lines(model.lines.split(broadest, np.sqrt(variances[broadest])))
-
-
-def _aligned(start: Model, settled: int) -> Model | None:
-    """The start with each new line given the Trotter shift of an older line close by, if any has
-    another. Their places at the finest step stay. The first `settled` lines are the older ones.
-
-    An older line's Trotter parameters absorb its neighbour most at the longest step. The residuals
-    then show the neighbour only at the finest, and say nothing true about its shift.
-    """
-    data, lines = start.data, start.lines
-    if not settled or not data.extrapolating:
-        return None
-    width, places = 1 / data.duration(start.damping), start.energies_at(data.step)
-    distances = abs(places[:, None] - places[:settled])
-    changes = lines.shift[distances.argmin(axis=1)] - lines.shift
-    near = distances.min(axis=1) < constants.ABSORBING_WIDTHS * width
-    unlike = abs(changes) * np.ptp(data.trotter.energy) > constants.SCAN_PITCH * width
-    if not (near & unlike).any():
-        return None
-    changes = np.where(near, changes, 0)
-    energy = lines.energy - changes * data.settings.step_error(data.step).energy
-    return start.with_lines(dataclasses.replace(lines, energy=energy, shift=lines.shift + changes))
 
 
 def _focus(model: Model) -> tuple[float, float]:

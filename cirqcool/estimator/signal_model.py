@@ -22,6 +22,7 @@ from typing import Literal
 
 import numpy as np
 
+from cirqcool.estimator import constants
 from cirqcool.estimator.data import Data
 from cirqcool.estimator.lines import NOISE_PARAMETERS, TROTTER_PARAMETERS, LineParameter, Lines
 
@@ -60,6 +61,11 @@ class SignalModel:
     def directions(self) -> np.ndarray:
         """Each line's overlaps with the initial states, as a unit vector. Here there is one."""
         return np.ones((len(self.lines), 1))
+
+    @property
+    def alike(self) -> np.ndarray:
+        """For each pair of lines, whether their directions are too alike to tell them apart."""
+        return abs(self.directions.conj() @ self.directions.T) ** 2 > constants.ALIKE
 
     def gain(self, bra: int, ket: int) -> float:
         """The signal that is left between two states, relative to that of a single state."""
