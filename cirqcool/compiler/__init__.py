@@ -2,7 +2,9 @@
 
 1. `candidates` picks a `Design`: the kind of control, a product formula, and the qubits. Under
    noise, `alternatives` offers shallower ones.
-2. `steps` turns the formula into gates, as blocks or through a network of one of four kinds.
+2. `steps` turns the formula into gates, as blocks or through a network: of Pauli strings
+   (`network`, `parallel_network`), of SWAPs (`swap_network`) or of Givens rotations (`hopping`,
+   `factorised_step`).
 3. `hadamard` and `pieces` put the test around the steps.
 4. `synthesis` and `native` write every gate as PhasedXZ gates and one native two-qubit gate.
 """

@@ -20,8 +20,9 @@ from cirqcool.compiler.formula import Formula, bond_formula, flips, string_formu
 from cirqcool.compiler.hopping import find_hopping
 from cirqcool.compiler.parallel_network import Network, parallel_networks
 from cirqcool.compiler.placement import place
+from cirqcool.compiler.small_terms import without_small_terms
 from cirqcool.compiler.swap_network import swap_network
-from cirqcool.problems.problem import is_real
+from cirqcool.problems.problem import Problem, is_real
 from cirqcool.processor import Processor
 
 
@@ -71,6 +72,8 @@ def alternatives(plain: Design, processor: Processor | None, freedom: Freedom) -
     hopping = list(_hopping(plain, processor, freedom))
     yield from hopping if hopping else factorised_designs(plain, processor, freedom)
     yield from parallel
+    if parallel:
+        yield from thinned_designs(smallest, processor, freedom)
 
 
 def _orders(plain: Design, freedom: Freedom) -> tuple[int, ...]:
@@ -101,29 +104,40 @@ def _may_recode(plain: Design, freedom: Freedom) -> bool:
     return freedom.encoding and freedom.layout and unturned
 
 
+def _may_fit(plain: Design, freedom: Freedom) -> bool:
+    """The shift from a fit is estimated for the levels of one basis state, and for nothing else."""
+    problem = plain.problem
+    one_basis_state = isinstance(problem.state, tuple) and not problem.further_states
+    energies_alone = one_basis_state and not problem.observables
+    return freedom.shift > 0 and energies_alone and _may_recode(plain, freedom)
+
+
 def _recodings(
     plain: Design, processor: Processor | None, freedom: Freedom
 ) -> tuple[Design | None, Design | None]:
     """The designs with the species of fermions apart, and without the parities' qubits."""
     if not _may_recode(plain, freedom):
         return None, None
+    problems = reordering.spin_blocked(plain.problem), recoding.without_parities(plain.problem)
     blocked, reduced = (
-        design(
-            problem,
-            gateset=plain.gateset,
-            control="reference",
-            order=plain.order,
-            processor=processor,
-            dedicated_ancilla=freedom.dedicated_ancilla,
-        )
-        if problem
-        else None
-        for problem in (
-            reordering.spin_blocked(plain.problem),
-            recoding.without_parities(plain.problem),
-        )
+        None if problem is None else _redesigned(plain, problem, processor, freedom)
+        for problem in problems
     )
     return blocked, reduced
+
+
+def _redesigned(
+    plain: Design, problem: Problem, processor: Processor | None, freedom: Freedom
+) -> Design:
+    """The design of fewest gates for a problem that stands for that of `plain`."""
+    return design(
+        problem,
+        gateset=plain.gateset,
+        control="reference",
+        order=plain.order,
+        processor=processor,
+        dedicated_ancilla=freedom.dedicated_ancilla,
+    )
 
 
 def _swapping(plain: Design, processor: Processor | None, freedom: Freedom) -> Iterator[Design]:
@@ -156,7 +170,7 @@ def factorised_designs(
     plain: Design, processor: Processor | None, freedom: Freedom
 ) -> Iterator[Design]:
     """A first-order step of a molecule's compressed factorisation."""
-    if not (_may_recode(plain, freedom) and 1 in _orders(plain, freedom)):
+    if not (_may_fit(plain, freedom) and 1 in _orders(plain, freedom)):
         return
     fit = compressed(plain.problem, freedom.shift)
     if fit is None:
@@ -173,6 +187,21 @@ def factorised_designs(
         routed=factorised_sweep(fit.factors, placed.coupling(ancilla=False)),
         fit_shift=fit.shift,
     )
+
+
+def thinned_designs(
+    plain: Design, processor: Processor | None, freedom: Freedom
+) -> Iterator[Design]:
+    """Pauli networks without the excitations that the lowest level hardly feels."""
+    if plain.blocks or not _may_fit(plain, freedom):
+        return
+    if (found := without_small_terms(plain.problem, freedom.shift)) is None:
+        return
+    problem, shift = found
+    reduced = recoding.without_parities(problem)  # fewer terms may conserve more
+    thinned = _redesigned(plain, problem if reduced is None else reduced, processor, freedom)
+    for network in parallel_designs(thinned, processor, freedom):
+        yield dataclasses.replace(network, fit_shift=shift)
 
 
 def parallel_designs(

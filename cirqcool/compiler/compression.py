@@ -8,8 +8,8 @@ import numpy as np
 from cirqcool.compiler import constants
 from cirqcool.compiler.electrons import difference, read_electrons, spins_apart
 from cirqcool.compiler.factorisation import Factor, factorised
+from cirqcool.compiler.fit_shift import FitShift, Sensitivity
 from cirqcool.compiler.formula import Formula, summed
-from cirqcool.compiler.level_shift import FitShift, fit_shift
 from cirqcool.compiler.reordering import reordered
 from cirqcool.problems.problem import Problem
 
@@ -34,24 +34,28 @@ class Compression:
 def compressed(problem: Problem, allowed_shift: float) -> Compression | None:
     """The fit of least rank that is estimated to move the lowest level by no more than is allowed.
 
+    Args:
+        problem: with one basis state and no observables.
+        allowed_shift: an energy.
+
     Returns:
-        None unless the problem is a molecule of a size that gains, with one basis state and no
-        observables, and some rank is accurate enough.
+        None unless the problem is a molecule of a size that gains, and some rank will do.
     """
     n_orbitals, odd = divmod(problem.n_qubits, 2)
-    if odd or n_orbitals not in constants.FACTORISED_ORBITALS or allowed_shift == 0:
+    if odd or n_orbitals not in constants.FACTORISED_ORBITALS:
         return None
-    if problem.observables or problem.further_states or not isinstance(problem.state, tuple):
-        return None
-    counts = np.reshape(problem.state, (n_orbitals, 2)).sum(axis=1)
+    counts = np.reshape(np.array(problem.state), (n_orbitals, 2)).sum(axis=1)
     problem = reordered(problem, spins_apart(n_orbitals))
     molecule = read_electrons(problem.hamiltonian, n_orbitals)
     if molecule is None:
         return None
     for rank in range(constants.LEAST_RANK, constants.MOST_RANK_PER_ORBITAL * n_orbitals + 1):
         fit = factorised(molecule, counts, rank)
-        shift = fit_shift(problem, difference(fit.electrons.terms(), problem.hamiltonian))
-        if shift is not None and shift.lowest <= allowed_shift:
+        change = difference(fit.electrons.terms(), problem.hamiltonian)
+        if (sensitivity := Sensitivity.of(problem, [change])) is None:
+            return None
+        shift = sensitivity.shift(*sensitivity.changes)
+        if shift.lowest <= allowed_shift:
             layers = [factor.electrons.terms() for factor in fit.factors]
             fitted = dataclasses.replace(problem, hamiltonian=summed([*layers, {(): fit.constant}]))
             formula = Formula(tuple(({s: c for s, c in one.items() if s},) for one in layers))

@@ -102,6 +102,22 @@ MOST_GIVENS_MODES = 16
 #: All orders of a species' modes are tried up to this many: 120 orders take 30 ms.
 MOST_PERMUTED_MODES = 5
 
+# Fits of the Hamiltonian
+
+#: A fit's shift of the lowest level is taken no smaller than this part of ‖Δφ‖. For six molecules
+#: at six ranks it was mostly between that and four times as much, and less is a cancellation.
+LEAST_FIT_SHIFT = 1 / 20
+
+#: There, no other level moved by more than 0.8 of the largest ‖Δφ‖, which this makes 1.6σ.
+OTHER_FIT_SHIFT = 1 / 2
+
+#: The lowest level must keep this weight on one level of the fit. Stretched H₃ kept half, and
+#: moved more than twice as far as perturbation theory said.
+LEAST_KEPT_WEIGHT = 0.95
+
+#: Dropping less than this part of the terms gains less than two searches for a network differ by.
+LEAST_DROPPED = 0.15
+
 # Compressed factorisation
 
 #: The numbers of orbitals for which it is tried. With fewer, a Pauli network on fewer qubits is as

@@ -11,8 +11,8 @@ from cirqcool.compiler import formula as formulas
 from cirqcool.compiler.coherent_errors import Trust
 from cirqcool.compiler.control import Reference
 from cirqcool.compiler.coupling import Coupling
+from cirqcool.compiler.fit_shift import FitShift
 from cirqcool.compiler.formula import Formula
-from cirqcool.compiler.level_shift import FitShift
 from cirqcool.compiler.network_sweep import network_sweep
 from cirqcool.compiler.placement import Layout
 from cirqcool.compiler.state_routing import on_couplers

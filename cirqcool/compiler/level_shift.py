@@ -15,38 +15,29 @@ Only these sizes leave this file. The trial state and its energy feed no estimat
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse
 
+from cirqcool.compiler.perturbation import (
+    DEGENERATE,
+    EXHAUSTED,
+    Matrix,
+    centred,
+    lanczos,
+    orders_of,
+    orthogonal_part,
+)
 from cirqcool.compiler.steps import STAGES
 from cirqcool.compiler.trial_spaces import Space, covers
 from cirqcool.problems.problem import Paulis, Problem
 
-Matrix: TypeAlias = scipy.sparse.csr_array
-
-#: Enough to part the lowest levels of a patch, or of a molecule with its core orbitals.
-_LANCZOS_STEPS = 20
-#: A run may miss a weak level and report the next. So the shift is the largest among the lowest
-#: levels that together have this weight,
-_SURE_WEIGHT = 0.05
-#: leaving out those that are too weak for a run to find.
-_LEAST_WEIGHT = 1e-3
-#: Levels nearer than this part of the state's spread count as one, which V splits at first order.
-_DEGENERATE = 0.02
 #: An eigenstate has no spread, so it is taken as at least this part of 1/probe.
 _LEAST_SPREAD = 0.05
 #: A first-order step is probed again at this multiple of the probe, where runs under noise take it.
 _FAR_PROBE = 4
 #: The trial state is nearly an eigenvector of the step, so few steps correct it.
 _ARNOLDI_STEPS = 12
-#: A fit's shift of the lowest level is taken no smaller than this part of ‖Δφ‖. For six molecules
-#: and six ranks the median was about twice that, and less is a cancellation.
-_LEAST_FIT_SHIFT = 1 / 20
-#: There, no other level moved by more than 0.8 of the largest ‖Δφ‖, which this makes 1.6σ.
-_OTHER_FIT_SHIFT = 1 / 2
-_EXHAUSTED = 1e-7  # a Lanczos vector this short, beside the one it came from, is rounding
 _TAYLOR_TOLERANCE = 1e-16
 
 
@@ -59,48 +50,6 @@ class Shift(NamedTuple):
     linear: float = 0.0
     leading: float = 0.0
     following: float = 0.0
-
-
-class FitShift(NamedTuple):
-    """How far a fit of the Hamiltonian may move the `lowest` level, and any `other`, at one σ."""
-
-    lowest: float = 0.0
-    other: float = 0.0
-
-
-class _Ritz(NamedTuple):
-    """Approximate eigenvalues, their vectors as columns, and the start's weight on each."""
-
-    energies: np.ndarray
-    vectors: np.ndarray
-    weights: np.ndarray
-
-    @property
-    def spread(self) -> float:
-        """The standard deviation of the start's energy."""
-        mean = self.weights @ self.energies
-        return math.sqrt(self.weights @ (self.energies - mean) ** 2)
-
-    @property
-    def sought(self) -> np.ndarray:
-        """The places of the levels that a run may report as the lowest."""
-        weight_below = np.cumsum(self.weights) - self.weights
-        return np.flatnonzero((weight_below < _SURE_WEIGHT) & (self.weights > _LEAST_WEIGHT))
-
-
-class _Orders(NamedTuple):
-    """What a perturbation V does to a trial state φ of energy E.
-
-    Attributes:
-        first: ⟨φ|V|φ⟩.
-        strengths, distances: |⟨j|V|φ⟩|² and E − Eⱼ, for the levels j that are not near it.
-        splitting: the size of V between φ and the levels that are.
-    """
-
-    first: float
-    strengths: np.ndarray
-    distances: np.ndarray
-    splitting: float
 
 
 def level_shift(
@@ -131,40 +80,12 @@ def level_shift(
     return Shift(*np.max(totals, axis=0).tolist())
 
 
-def fit_shift(problem: Problem, change: Paulis) -> FitShift | None:
-    """Estimate how far a small change Δ of the Hamiltonian moves the levels of one initial state.
-
-    For the lowest level it is the sum of the sizes of the first and the second order in Δ. The
-    others go by ‖Δφ‖, as the changed Hamiltonian has a level within that of each level φ.
-
-    Returns:
-        The shifts, or None unless one space stands for the whole problem.
-    """
-    found = list(covers([problem.hamiltonian, change], problem))
-    if len(found) != 1:
-        return None
-    (space,) = found[0].spaces
-    hamiltonian, perturbation = space.layers
-    hamiltonian = _centred(hamiltonian)
-    ritz = _lanczos(hamiltonian, space.state)
-    perturbed = perturbation @ ritz.vectors
-    norms = np.linalg.norm(perturbed, axis=0)
-    near = max(_DEGENERATE * ritz.spread, norms.max())
-    lowest = 0.0
-    for level in ritz.sought:
-        orders = _orders(hamiltonian, ritz.vectors[:, level], perturbed[:, level], near)
-        size = abs(orders.first) + orders.strengths @ (1 / abs(orders.distances)) + orders.splitting
-        lowest = max(lowest, size, _LEAST_FIT_SHIFT * norms[level])
-    other = _OTHER_FIT_SHIFT * norms[ritz.weights > _LEAST_WEIGHT].max()
-    return FitShift(float(lowest), float(max(lowest, other)))
-
-
 def _shift_in(space: Space, order: int, probe: float) -> np.ndarray:
     """The largest of each coefficient among the levels that a run may report as the lowest."""
-    layers = [_centred(layer) for layer in space.layers]
+    layers = [centred(layer) for layer in space.layers]
     hamiltonian = sum(layers[1:], layers[0])
-    ritz = _lanczos(hamiltonian, space.state)
-    near = _DEGENERATE * max(ritz.spread, _LEAST_SPREAD / probe)
+    ritz = lanczos(hamiltonian, space.state)
+    near = DEGENERATE * max(ritz.spread, _LEAST_SPREAD / probe)
     shifts = [
         _coefficients(layers, hamiltonian, ritz.vectors[:, level], order, probe, near)
         for level in ritz.sought
@@ -218,20 +139,13 @@ def _whole_shift(
         for layer in layers:
             image = _evolved(layer, image, np.array([step]))
         images.append(image[:, 0])
-        new = _orthogonal_part(images[-1], basis)
-        if len(basis) == _ARNOLDI_STEPS or np.linalg.norm(new) <= _EXHAUSTED:
+        new = orthogonal_part(images[-1], basis)
+        if len(basis) == _ARNOLDI_STEPS or np.linalg.norm(new) <= EXHAUSTED:
             break
         basis.append(new / np.linalg.norm(new))
     values, mixtures = np.linalg.eig(np.conj(basis) @ np.transpose(images))
     energy = np.vdot(trial, hamiltonian @ trial).real
     return -float(np.angle(values[abs(mixtures[0]).argmax()] * np.exp(1j * energy * step))) / step
-
-
-def _orthogonal_part(vector: np.ndarray, basis: list[np.ndarray]) -> np.ndarray:
-    known = np.array(basis)
-    for _ in range(2):  # the second pass removes the rounding of the first
-        vector = vector - (known @ vector.conj()).conj() @ known
-    return vector
 
 
 def _perturbed(
@@ -254,35 +168,9 @@ def _second_order(
     hamiltonian: Matrix, trial: np.ndarray, perturbed: np.ndarray, step: float, near: float
 ) -> tuple[float, float]:
     """δ(s), and the size of V between the trial state and the levels that are `near` it."""
-    orders = _orders(hamiltonian, trial, perturbed, near)
+    orders = orders_of(hamiltonian, trial, perturbed, near)
     second = orders.strengths @ (step / 2 / np.tan(step * orders.distances / 2))
     return orders.first + second, orders.splitting
-
-
-def _orders(hamiltonian: Matrix, trial: np.ndarray, perturbed: np.ndarray, near: float) -> _Orders:
-    """The orders of V, from `perturbed` = Vφ. Levels count as near within that distance."""
-    first = np.vdot(trial, perturbed)
-    rest = perturbed - first * trial
-    if (size := np.linalg.norm(rest)) == 0:
-        return _Orders(first.real, np.zeros(0), np.zeros(0), 0.0)
-    ritz = _lanczos(hamiltonian, rest / size, apart_from=trial)
-    distances = np.vdot(trial, hamiltonian @ trial).real - ritz.energies
-    strengths, far = size**2 * ritz.weights, abs(distances) > near
-    return _Orders(first.real, strengths[far], distances[far], math.sqrt(strengths[~far].sum()))
-
-
-def _lanczos(hamiltonian: Matrix, start: np.ndarray, apart_from: np.ndarray | None = None) -> _Ritz:
-    """H in the span of start, H·start, H²·start and so on, kept orthogonal to one more vector."""
-    excluded = [] if apart_from is None else [apart_from]
-    basis, images = [start], [hamiltonian @ start]
-    while len(basis) < _LANCZOS_STEPS:
-        new = _orthogonal_part(images[-1], excluded + basis)
-        if (length := np.linalg.norm(new)) <= _EXHAUSTED * np.linalg.norm(images[-1]):
-            break
-        basis.append(new / length)
-        images.append(hamiltonian @ basis[-1])
-    energies, mixtures = np.linalg.eigh(np.conj(basis) @ np.transpose(images))
-    return _Ritz(energies, np.transpose(basis) @ mixtures, abs(mixtures[0]) ** 2)
 
 
 def _evolved(generator: Matrix, vectors: np.ndarray, times: np.ndarray) -> np.ndarray:
@@ -299,11 +187,3 @@ def _evolved(generator: Matrix, vectors: np.ndarray, times: np.ndarray) -> np.nd
             term = (generator @ term) * (-1j * times / (stretches * degree))
             vectors = vectors + term
     return vectors
-
-
-def _centred(layer: Matrix) -> Matrix:
-    """Without its mean, which is only a phase and would lengthen Taylor's series."""
-    mean = layer.diagonal().mean()
-    if mean == 0:
-        return layer
-    return scipy.sparse.csr_array(layer - mean * scipy.sparse.eye_array(layer.shape[0]))
