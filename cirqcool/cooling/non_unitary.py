@@ -17,6 +17,8 @@ import numpy as np
 
 #: The most nodes. Circuits grow as their square, and the shots are out of reach long before.
 MOST_NODES = 40
+#: The largest Λ for which so many nodes follow exp(−x) to a thousandth of its peak.
+MOST_REACH = 12.0
 #: The period of the sum in x is 2Λ and one of these, over which it returns from e^−Λ to e^Λ.
 _PADDINGS = (1.0, 1.5, 2.0, 3.0, 4.5, 7.0, 10.0)
 #: The ridge parameters to try, from the one that keeps the weights smallest.
@@ -62,6 +64,8 @@ def best_nodes(reach: float, tolerance: float) -> np.ndarray:
 
 def node_weights(nodes: np.ndarray, reach: float, tolerance: float) -> Weights:
     """The smallest weights whose sum is within the tolerance of exp(−x) for |x| ≤ `reach`."""
+    if reach == 0:
+        return Weights(np.full(len(nodes), 1 / len(nodes), dtype=complex), misfit=0.0)
     x = reach * np.cos(np.linspace(0, np.pi, _POINTS))  # dense at the ends, where the misfit peaks
     waves, target = np.exp(-1j * np.outer(x, nodes)), np.exp(-x)
     left, singular, right = np.linalg.svd(waves, full_matrices=False)

@@ -134,6 +134,10 @@ class Amplitudes:
         """Which circuits have this Trotter step and fold."""
         return (self.step == step) & (self._fold == fold)
 
+    def shots_at(self, step: float) -> int:
+        """The shots of the plain circuits with this Trotter step."""
+        return int(self._count[self.at(step)].sum()) if self.signals else 0
+
     def weights(self, coefficients: np.ndarray, step: float, fold: int = 1) -> np.ndarray:
         """The weights of the means in Re Σ coefficients·amplitude, at one Trotter step."""
         return np.where(self.at(step, fold), (coefficients * self.factor).real, 0.0)

@@ -17,7 +17,6 @@ import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -26,7 +25,7 @@ from cirqcool.estimator import constants
 from cirqcool.estimator.amplitudes import Amplitudes
 from cirqcool.estimator.complexes import Complexes
 from cirqcool.estimator.curves import Quantity, TimePoint
-from cirqcool.estimator.extrapolation import Point, extrapolate
+from cirqcool.estimator.dynamics_bias import Outcome, Setting, without_bias
 from cirqcool.estimator.quantities import Stepping
 from cirqcool.estimator.reading import Reading, pooled_records
 from cirqcool.estimator.results import NO_SPECTRUM, Budget, Result
@@ -94,8 +93,8 @@ def answer(readings: Sequence[Reading]) -> Result:
         runs = norm.runs(moment)
         if not runs:
             warnings.append(
-                f"No value at t = {moment.time:g}: noise has left no signal there. Ask for a "
-                "shorter time."
+                f"No value at t = {moment.time:g}: no signal stands out from the noise there. "
+                "Take more shots, or ask for a shorter time."
             )
             continue
         measured = {run: norm.survival(moment, run) for run in runs}
@@ -115,11 +114,6 @@ def answer(readings: Sequence[Reading]) -> Result:
     return Result([], {}, NO_SPECTRUM, dynamics=points, warnings=warnings)
 
 
-class _Run(NamedTuple):
-    step: float
-    fold: int
-
-
 class _Norm:
     """The amplitudes of the identity, which every group of terms measures."""
 
@@ -130,29 +124,31 @@ class _Norm:
         self.folds = sorted({record.meaning.fold for record in measuring})
         self.amplitudes = Amplitudes.of(records, {"": 1 / self.groups}, corrected=False)
 
-    def runs(self, moment: Moment) -> list[_Run]:
+    def runs(self, moment: Moment) -> list[Setting]:
         """The steps and folds at which all pairs ran and left some signal, the plain ones first.
 
         There are none unless a plain one is among them.
         """
         found = [
             run
-            for run in (_Run(step, fold) for fold in self.folds for step in moment.stepping.steps)
+            for run in (
+                Setting(step, fold) for fold in self.folds for step in moment.stepping.steps
+            )
             if self._is_complete(moment, run) and _is_significant(self.damping(moment, run))
         ]
         return found if found and found[0].fold == 1 else []
 
-    def weights(self, moment: Moment, run: _Run) -> np.ndarray:
+    def weights(self, moment: Moment, run: Setting) -> np.ndarray:
         """The weights of the means in N(1)·d."""
         return self.amplitudes.weights(moment.coefficients(self.amplitudes), *run)
 
-    def damping(self, moment: Moment, run: _Run) -> Quantity:
+    def damping(self, moment: Moment, run: Setting) -> Quantity:
         """d."""
         weights = self._damping_weights(moment, run)
         error = math.sqrt(self.amplitudes.shot_variance(weights))
         return Quantity(float(weights @ self.amplitudes.mean), Budget(shots=error))
 
-    def survival(self, moment: Moment, run: _Run) -> Quantity:
+    def survival(self, moment: Moment, run: Setting) -> Quantity:
         """N(1). An error δ of the state changes it by up to 2δ·√N(1) + δ², and often does."""
         weights, damping = self.weights(moment, run), self.damping(moment, run).value
         value = float(weights @ self.amplitudes.mean) / damping
@@ -161,7 +157,7 @@ class _Norm:
         cutoff = moment.misfit * (2 * math.sqrt(abs(value)) + moment.misfit)
         return Quantity(value, Budget(shots=shots, cutoff=cutoff))
 
-    def exposure(self, moment: Moment, run: _Run) -> float:
+    def exposure(self, moment: Moment, run: Setting) -> float:
         """The mean number of errors in a circuit: the control's −ln d, scaled to all the gates.
 
         Where there is noise it is at least that of very good gates, as the control may be spared.
@@ -172,7 +168,7 @@ class _Norm:
         least = constants.LEAST_GATE_ERROR * gates if settings.noisy else 0.0
         return max(of_control * max(settings.gates / max(settings.control_gates, 1), 1), least)
 
-    def _damping_weights(self, moment: Moment, run: _Run) -> np.ndarray:
+    def _damping_weights(self, moment: Moment, run: Setting) -> np.ndarray:
         """The mean of the pairs k′ = k, each weighted by |w_k|², as its shots are."""
         amplitudes = self.amplitudes
         sizes = abs(moment.weights)
@@ -180,7 +176,7 @@ class _Norm:
         diagonal = moment.of(amplitudes) & (amplitudes.bra == amplitudes.ket)
         return amplitudes.weights(np.where(diagonal, sizes[amplitudes.ket], 0), *run)
 
-    def _is_complete(self, moment: Moment, run: _Run) -> bool:
+    def _is_complete(self, moment: Moment, run: Setting) -> bool:
         """Folded circuits that would have lasted too long were left out."""
         amplitudes, nodes = self.amplitudes, len(moment.real)
         own = amplitudes.at(*run) & moment.of(amplitudes)
@@ -209,7 +205,7 @@ class _Ratio:
         self.norm = _Norm(self.records, settings)
         self.numerator = Amplitudes.of(self.records, self.terms, corrected=False)
 
-    def at(self, moment: Moment, runs: list[_Run]) -> Quantity:
+    def at(self, moment: Moment, runs: list[Setting]) -> Quantity:
         if not self.terms:
             return Quantity(self.constant, Budget())
         own = [run for run in runs if run.fold == 1 or run in self.norm.runs(moment)]
@@ -217,7 +213,7 @@ class _Ratio:
         found = _extrapolated(measured, self.norm, moment, self.size)
         return Quantity(self.constant + found.value, found.budget)
 
-    def _measured(self, moment: Moment, run: _Run) -> Quantity:
+    def _measured(self, moment: Moment, run: Setting) -> Quantity:
         weights = self.norm.weights(moment, run)
         denominator = weights @ self.norm.amplitudes.mean
         value = float(weights @ self.numerator.mean / denominator)
@@ -232,27 +228,23 @@ class _Ratio:
 
 
 def _extrapolated(
-    measured: dict[_Run, Quantity], norm: _Norm, moment: Moment, size: float
+    measured: dict[Setting, Quantity], norm: _Norm, moment: Moment, size: float
 ) -> Quantity:
-    """A value at no Trotter step and no noise, with the same method as a level's observable.
+    """A value at no Trotter step and no noise.
 
-    The bias from x errors is taken as h·x + h·x²/4 + …, for the harm h of one error. If folds may
-    not correct the value, the correction that they would have made goes into its error.
+    If folds may not correct the value, the correction that they would have made goes into its
+    error.
     """
-    stepping, points = moment.stepping, []
-    for run, found in measured.items():
-        place, exposure = stepping.steps.index(run.step), norm.exposure(moment, run)
-        harm = constants.HARM_UNVERIFIED
-        trotter = (stepping.leading[place], stepping.following[place])
-        noise = (harm * exposure, harm * exposure**2 / 4)
-        budget = Budget(shots=found.budget.shots)
-        points.append(Point(found.value, budget, *run, exposure, harm, trotter, noise))
-    size = max(size, np.finfo(float).eps)
-    value, budget = extrapolate(points, size)
+    stepping, size = moment.stepping, max(size, np.finfo(float).eps)
+    outcomes = {
+        run: Outcome(found.value, found.budget.shots, norm.exposure(moment, run))
+        for run, found in measured.items()
+    }
+    value, budget = without_bias(outcomes, stepping, size)
     if not norm.settings.corrected:
-        corrected = value
-        value, budget = extrapolate([point for point in points if point.fold == 1], size)
-        budget = dataclasses.replace(budget, noise=max(budget.noise, abs(value - corrected)))
+        corrected, plain = value, {run: o for run, o in outcomes.items() if run.fold == 1}
+        value, budget = without_bias(plain, stepping, size)
+        budget = dataclasses.replace(budget, noise=math.hypot(budget.noise, value - corrected))
     cutoff = max(found.budget.cutoff for found in measured.values())
     of_noise = math.hypot(budget.noise, size * stepping.coherent_bias)
     return Quantity(value, dataclasses.replace(budget, cutoff=cutoff, noise=of_noise))

@@ -18,6 +18,9 @@ from cirqcool.estimator.curves import Quantity
 from cirqcool.estimator.loss import gradient
 from cirqcool.estimator.results import Budget
 
+#: The least variance, over the largest square in a covariance: some fifty roundings.
+_CONDITION = 1e-14
+
 
 @dataclass(frozen=True)
 class Stepping:
@@ -74,7 +77,8 @@ class Stepping:
         to Richardson's (4/3, −1/3) where it is large.
         """
         biases = size * np.array([self.leading, self.following])
-        floor = (size / constants.EXACT_SHOTS) ** 2 + np.finfo(float).tiny
+        # The floor keeps C invertible where a hopeless step's bias would round the errors away.
+        floor = _CONDITION * max(size, biases.max()) ** 2 + np.finfo(float).tiny
         covariance = np.diag(errors**2 + floor) + biases.T @ biases
         weights = np.linalg.solve(covariance, np.ones(len(errors)))
         weights /= weights.sum()

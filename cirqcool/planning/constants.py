@@ -251,6 +251,10 @@ OBSERVABLE_RESERVE = 1.3
 #: The shots of a step and of its double. Richardson's weights ask for 4 to 1, and pooling for 1 to
 #: 1.
 STEP_SHARES = (0.75, 0.25)
+#: The numbers of steps in a period that are tried, which are then about 7% apart.
+STEP_RUNGS = 200
+#: Shorter steps are tried until noise makes the bias this many times the least so far.
+PAST_THE_BEST = 2.0
 #: The fold that shows the loss of signal: the least that has the same ideal value.
 LOSS_FOLD = 3
 #: The shots of the folded circuits, which fix two numbers from many circuits.
@@ -323,10 +327,6 @@ NODE_MISFIT = 0.15
 USUAL_NODE_NORM = 1.4
 #: The Trotter bias grows by this times ωt, as levels that shift apart gather a phase.
 DYNAMICS_GROWTH = 0.25
-#: The bias that one error leaves once folding has removed about half of it. Nothing is verified.
-DYNAMICS_HARM = 0.3
-#: The gates of a step with loss over those of a plain one, whose half-steps merge.
-DYNAMICS_DEPTH = 1.7
 
 # Response (response.py, response_system.py)
 
@@ -361,6 +361,8 @@ FILTER_TIMES = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16)
 FILTER_SPACINGS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 20, 24)
 #: Weights of norm 1 count as this part of the allowed leak, which keeps them small.
 FILTER_RIDGE = 0.5
+#: Where such weights would still cost more than their leak, these multiples of the ridge are tried.
+FILTER_STIFFNESSES = (1, 4, 16, 64, 256, 1024)
 #: The energies over which the unseen part of the state is spread: many for each time of the filter.
 CONTINUUM_POINTS = 800
 #: The most by which the Trotter shift may turn a line at the last time, in radians.

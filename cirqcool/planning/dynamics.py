@@ -28,6 +28,7 @@ from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.stepping import (
     Run,
     aimed_error,
+    looks_out_of_reach,
     most_shots,
     shown_parameters,
 )
@@ -94,7 +95,7 @@ class DynamicsRecipe(Recipe):
         return Outlook(self.expected_error, notes=[note])
 
     def warnings(self, setup: Setup, tasks: list[Task]) -> list[str]:
-        if self.expected_error <= constants.OUT_OF_REACH * aimed_error(setup):
+        if not looks_out_of_reach(setup, self.expected_error):
             return []
         return [DynamicsSystem.of(setup).out_of_reach()]
 

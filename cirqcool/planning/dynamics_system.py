@@ -9,20 +9,30 @@ from fractions import Fraction
 import numpy as np
 from scipy import optimize
 
-from cirqcool.cooling.non_unitary import node_weights
+from cirqcool.cooling.non_unitary import MOST_REACH, node_weights
 from cirqcool.estimator.dynamics import Moment
 from cirqcool.estimator.quantities import Stepping
 from cirqcool.planning import constants
+from cirqcool.planning.dynamics_steps import DynamicsStepper
 from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.stepping import (
     Stepper,
     aimed_error,
     local_frequency,
     most_shots,
+    operator_size,
     with_ancilla,
 )
 from cirqcool.problems.matrices import split_constant
 from cirqcool.problems.problem import Paulis
+
+#: Keeps the forecast for a hopeless time finite.
+_LARGEST_EXPONENT = 200
+#: The largest |l₀t|. Beyond it, the variance of a survival leaves the range of floating point.
+_LARGEST_MEAN_LOSS = 100
+#: Times share a period if they are multiples of at least this part of the longest, to rounding.
+_FINEST_DIVISION = 1000
+_ROUNDING = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +62,7 @@ class DynamicsSystem:
     def size(self) -> float:
         """The scale of the observables, and at least that of the survival."""
         observables = self.setup.problem.observables.values()
-        return max([1.0, *(math.hypot(*(c for s, c in o.items() if s)) for o in observables)])
+        return max([1.0, *map(operator_size, observables)])
 
     @functools.cached_property
     def stepper(self) -> Stepper:
@@ -60,7 +70,7 @@ class DynamicsSystem:
         own = with_ancilla(self.setup, problem)
         frequency = local_frequency(problem.hamiltonian, problem.loss)
         order = min(own.design.order, 2)
-        return Stepper(own, frequency, order, constants.DYNAMICS_HARM, constants.DYNAMICS_DEPTH)
+        return DynamicsStepper(own, frequency, order)
 
     def reach(self, time: float) -> float:
         """Λ."""
@@ -69,7 +79,7 @@ class DynamicsSystem:
     def tolerance(self, time: float) -> float:
         """The misfit of the weights that is harmless even where the norm has fallen or grown as
         fast as it can, by e^(∓Λ)."""
-        worst = math.exp(self.reach(time) + 2 * max(-self.mean_loss * time, 0))
+        worst = math.exp(self.reach(time) + self._mean_exponent(time))
         return constants.NODE_MISFIT * aimed_error(self.setup) / (self.size * worst)
 
     def moment(self, time: float, nodes: np.ndarray) -> Moment:
@@ -89,12 +99,14 @@ class DynamicsSystem:
         """The error for one shot: √2·(Σ|w|)² in the survival, and that over the survival in an
         observable. The survival is taken to be exp(−2l₀t), and Σ|w| to be e^Λ if it is not
         known."""
-        exponent = 2 * self.reach(time) + max(-2 * self.mean_loss * time, 0)
-        if not self.setup.problem.observables:
-            exponent = 2 * self.reach(time) - 2 * self.mean_loss * time
+        if self.reach(time) > MOST_REACH or abs(self.mean_loss) * time > _LARGEST_MEAN_LOSS:
+            return math.exp(_LARGEST_EXPONENT)
+        exponent = 2 * self.reach(time) + self._mean_exponent(time)
         stepping = self._stepping(time, time) if moment is None else moment.stepping
         exponent += self.stepper.loss * time / stepping.steps[0]
-        error = self.size * self.stepper.overhead(stepping) * math.exp(min(exponent, 200))
+        error = (
+            self.size * self.stepper.overhead(stepping) * math.exp(min(exponent, _LARGEST_EXPONENT))
+        )
         excess = constants.USUAL_NODE_NORM
         if moment is not None:
             norm = abs(moment.weights).sum()
@@ -127,24 +139,34 @@ class DynamicsSystem:
             "or fewer times, or allow more shots or a larger error."
         )
 
+    def _mean_exponent(self, time: float) -> float:
+        """ln of the factor that l₀ puts on the worst error. The survival's has e^(−2l₀t), which
+        cancels in an observable."""
+        of_survival = -2 * self.mean_loss * time
+        return max(of_survival, 0) if self.setup.problem.observables else of_survival
+
     def _stepping(self, time: float, period: float) -> Stepping:
         """The steps for a time. Those of the longest time serve all that share its period."""
         deciding = time if period == time else self.times[-1]
         error = aimed_error(self.setup) / self.size
-        growth = 1 + constants.DYNAMICS_GROWTH * self.stepper.frequency * deciding
-        chosen = self.stepper.stepping(period, deciding, error, growth)
-        own_growth = 1 + constants.DYNAMICS_GROWTH * self.stepper.frequency * time
-        return dataclasses.replace(chosen, growth=own_growth)
+        chosen = self.stepper.stepping(period, deciding, error, self._growth(deciding), deciding)
+        return dataclasses.replace(chosen, growth=self._growth(time))
+
+    def _growth(self, time: float) -> float:
+        return 1 + constants.DYNAMICS_GROWTH * self.stepper.frequency * time
 
     @functools.cached_property
     def _common_period(self) -> float | None:
         """A length of which all times are multiples, so that one family of circuits serves them
         all. There is none if it would be shorter than the steps need to be."""
         longest = self.times[-1]
-        ratios = [Fraction(time / longest).limit_denominator(1000) for time in self.times]
-        if not np.allclose([float(r) * longest for r in ratios], self.times, rtol=1e-10, atol=0):
+        ratios = [
+            Fraction(time / longest).limit_denominator(_FINEST_DIVISION) for time in self.times
+        ]
+        if not np.allclose(
+            [float(r) * longest for r in ratios], self.times, rtol=_ROUNDING, atol=0
+        ):
             return None
         period = longest / math.lcm(*(ratio.denominator for ratio in ratios))
-        growth = 1 + constants.DYNAMICS_GROWTH * self.stepper.frequency * longest
-        free = self.stepper.stepping(longest, longest, aimed_error(self.setup) / self.size, growth)
-        return period if period >= free.steps[-1] / 2 else None
+        coarsest = self._stepping(longest, longest).steps[-1]
+        return period if period >= coarsest / 2 else None

@@ -24,7 +24,13 @@ from cirqcool.planning.cool_first import CoolingRecipe
 from cirqcool.planning.recipe import Outlook, Recipe, Task
 from cirqcool.planning.response_system import Cooled, ResponseSystem
 from cirqcool.planning.run_setup import Setup
-from cirqcool.planning.stepping import Run, aimed_error, most_shots, shown_parameters
+from cirqcool.planning.stepping import (
+    Run,
+    aimed_error,
+    asked_accuracy,
+    most_shots,
+    shown_parameters,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,8 +131,7 @@ def asked(setup: Setup) -> bool:
 def first_stage(setup: Setup) -> CoolingRecipe:
     """Cooling. The level's error enters every frequency, so it gets a part of the accuracy."""
     ResponseSystem.of(setup)  # may refuse, before any shot is spent
-    accuracy = setup.options.cooling.accuracy
-    assert accuracy is not None
+    accuracy = asked_accuracy(setup)
     goal = cool_first.Goal(constants.RESPONSE_COOLING * accuracy, one_state=True)
     return cool_first.first_stage(setup, goal)
 
@@ -153,8 +158,7 @@ def next_stage(setup: Setup, done: list[Any], result: Result) -> Recipe | None:
     if not top_up.may_go_on(setup, len(stages)):
         return None
     last = stages[-1]
-    accuracy = setup.options.cooling.accuracy
-    assert accuracy is not None
+    accuracy = asked_accuracy(setup)
     lines = [line for found in result.response.values() for line in strong_lines(found, accuracy)]
     frequencies = [line.budget for line in lines]
     budgets = frequencies + [line.weight_budget for line in lines]
@@ -163,7 +167,7 @@ def next_stage(setup: Setup, done: list[Any], result: Result) -> Recipe | None:
     wanted = int(min(so_far * more, max(most_shots(setup), so_far)))
     blurred = any(budget.dominant == "tau" for budget in top_up.missed(setup, frequencies))
     if result.response and (blurred or more > constants.LONGER_SERIES_GAIN):
-        longer = system.sandwich(system.cooled(result), 2 * last.sandwich.points)
+        longer = system.sandwich(system.cooled(result), 2 * last.sandwich.points, most_shots(setup))
         if longer.points > last.sandwich.points:
             shots = max(int(wanted / constants.LONGER_SERIES_GAIN), so_far)
             return dataclasses.replace(last, shots=shots, sandwich=longer)
@@ -192,12 +196,13 @@ def _deeper_cooling(
 
 def _main_stage(system: ResponseSystem, cooled: Cooled, shots: int | None) -> ResponseRecipe:
     setup = system.setup
-    sandwich = system.sandwich(cooled, constants.RESPONSE_POINTS)
+    available = most_shots(setup) if shots is None else shots
+    sandwich = system.sandwich(cooled, constants.RESPONSE_POINTS, available)
     single = system.single_shot_error(sandwich, cooled.weight)
     if shots is None:
         wanted = (single / (constants.RESPONSE_AIM * aimed_error(setup))) ** 2
         wanted = max(wanted, constants.LEAST_SHOTS * _circuits(system, sandwich))
-        shots = int(min(wanted, most_shots(setup)))
+        shots = int(min(wanted, available))
     error = math.hypot(single / math.sqrt(shots), system.size * sandwich.leak)
     return ResponseRecipe(shots=shots, sandwich=sandwich, expected_error=error)
 

@@ -22,6 +22,7 @@ from cirqcool.planning.stepping import (
     Stepper,
     aimed_error,
     local_frequency,
+    operator_size,
     require_short_step,
     with_ancilla,
 )
@@ -114,7 +115,7 @@ class ResponseSystem:
     @property
     def shift_scale(self) -> float:
         """A level's Trotter shift over the bias of a Pauli string: the 2-norm of H, twice."""
-        return 2 * math.hypot(*split_constant(self.setup.problem.hamiltonian)[1].values())
+        return 2 * operator_size(self.setup.problem.hamiltonian)
 
     @property
     def spacing(self) -> float:
@@ -155,14 +156,21 @@ class ResponseSystem:
         unexplained = 1 - sum(level.weight for level in result.levels)
         return max(unexplained, result.fit["weight_limit"] / 2)
 
-    def sandwich(self, cooled: Cooled, points: int) -> Sandwich:
-        """The filter and the series, which share the steps that noise and duration allow."""
+    def sandwich(self, cooled: Cooled, points: int, shots: int) -> Sandwich:
+        """The filter and the series, which share the steps that noise and duration allow.
+
+        Args:
+            cooled: the levels that the filter is fitted to.
+            points: the most times of the series.
+            shots: the most that can be spent, which limits the filter's coefficients.
+        """
         stepping = self._stepping(points)
         stride = round(self.spacing / stepping.steps[0])
         room = self.stepper.most_steps / stride
         points = min(points, max(int(constants.SERIES_ROOM * room), constants.FEWEST_POINTS))
         longest = max((room - points) / 2, 1) * self.spacing
-        spacing, found = self._filter(cooled.unwanted, stepping, longest)
+        scatter = self._unfiltered_error(stepping, cooled.weight) / math.sqrt(shots)
+        spacing, found = self._filter(cooled.unwanted, stepping, longest, scatter)
         phases = np.exp(1j * cooled.energy * spacing * np.arange(len(found.coefficients)))
         coefficients = Complexes.from_array(found.coefficients * phases)
         return Sandwich(spacing, coefficients, found.leak, self.spacing, points, stepping)
@@ -172,10 +180,13 @@ class ResponseSystem:
         norm, step = abs(sandwich.filter.array).sum(), sandwich.stepping.steps[0]
         duration = sandwich.filter_spacing * (len(sandwich.filter.real) - 1)
         duration += sandwich.spacing * sandwich.points / 2
-        overhead = self.stepper.overhead(sandwich.stepping) * math.exp(
-            self.stepper.loss * duration / step
-        )
-        return math.sqrt(2) * sum(self.pair_shares.values()) * norm**2 / weight * overhead
+        of_loss = math.exp(self.stepper.loss * duration / step)
+        return self._unfiltered_error(sandwich.stepping, weight) * norm**2 * of_loss
+
+    def _unfiltered_error(self, stepping: Stepping, weight: float) -> float:
+        """The same where Σ|f_k| is 1 and no signal is lost."""
+        of_pairs = math.sqrt(2) * sum(self.pair_shares.values())
+        return of_pairs / weight * self.stepper.overhead(stepping)
 
     def _stepping(self, points: int) -> Stepping:
         """Steps for the accuracy. The fit must also be able to follow a line from one step to the
@@ -183,7 +194,7 @@ class ResponseSystem:
         duration = self.spacing * points
         error = aimed_error(self.setup) / max(self.shift_scale, self.size)
         typical = min(duration, self.spacing * constants.FEWEST_POINTS)
-        stepping = self.stepper.stepping(self.spacing, typical, error, growth=1.0)
+        stepping = self.stepper.stepping(self.spacing, typical, error, 1.0, longest=typical)
         if self.setup.noisy or self.setup.options.circuit.step is not None:
             return stepping
         while stepping.leading[-1] * self.shift_scale * duration > constants.MOST_PHASE_SHIFT:
@@ -191,24 +202,29 @@ class ResponseSystem:
         return stepping
 
     def _filter(
-        self, unwanted: Unwanted, stepping: Stepping, longest: float
+        self, unwanted: Unwanted, stepping: Stepping, longest: float, scatter: float
     ) -> tuple[float, LevelFilter]:
-        """The spacing and the filter whose leak is small enough for the least cost.
+        """The spacing and the filter whose errors are small enough for the least cost.
 
         The cost is the number of circuits times the shots, count²·(Σ|f_k|)⁴. If no filter is good
-        enough, this is the one whose leak, with the bias from noise, is least.
+        enough, this is the one of least error. Large f_k lower the leak, but the bias from noise
+        and the shots' `scatter` in a weight both grow as (Σ|f_k|)².
         """
-        allowed = constants.LEAK_SHARE * aimed_error(self.setup) / max(self.size, 1e-300)
+        size = max(self.size, np.finfo(np.float32).tiny)
+        allowed = constants.LEAK_SHARE * aimed_error(self.setup) / size
         candidates = []
         for count, multiple in itertools.product(constants.FILTER_TIMES, constants.FILTER_SPACINGS):
             spacing = multiple * self.spacing
             if (duration := spacing * (count - 1)) > longest:
                 continue
-            noise = self.stepper.noise_bias(duration, stepping.steps[0])
+            noise = math.hypot(self.stepper.noise_bias(duration, stepping.steps[0]), scatter / size)
             ridge = count * (constants.FILTER_RIDGE * max(allowed, noise)) ** 2
-            found = level_filter(spacing * np.arange(count), unwanted, ridge)
-            error = max(math.hypot(found.leak, noise * found.norm**2), allowed)
-            candidates.append((error, count**2 * found.norm**4, spacing, found))
+            for stiffness in constants.FILTER_STIFFNESSES:
+                found = level_filter(spacing * np.arange(count), unwanted, stiffness * ridge)
+                error = max(math.hypot(found.leak, noise * found.norm**2), allowed)
+                candidates.append((error, count**2 * found.norm**4, spacing, found))
+                if noise * found.norm**2 <= found.leak or error == allowed:
+                    break
         *_, spacing, found = min(candidates, key=lambda candidate: candidate[:3])
         return spacing, found
 

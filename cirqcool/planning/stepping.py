@@ -17,12 +17,17 @@ import numpy as np
 from cirqcool.errors import InputError
 from cirqcool.estimator import constants as estimator_constants
 from cirqcool.estimator.quantities import Stepping
-from cirqcool.planning import constants
+from cirqcool.planning import constants, twirl_scatter
 from cirqcool.planning.recipe import Task
 from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.step_costs import StepCosts, duration_limit_us
 from cirqcool.problems.problem import Paulis, Problem
 from cirqcool.processor import duration_us
+
+#: Keeps a step that divides a period exactly from being taken as a little too long.
+_ROUNDING = 1e-9
+#: A step that a message suggests is this part of the limit, so that rounding it cannot pass that.
+_SAFELY_UNDER = 0.99
 
 
 class Run(NamedTuple):
@@ -63,10 +68,25 @@ def local_frequency(*operators: Paulis) -> float:
     return 2 * math.sqrt(max(squares.values(), default=0.0))
 
 
+def operator_size(terms: Paulis) -> float:
+    """The scale of an operator's values: the 2-norm of its coefficients, without the identity's."""
+    return math.hypot(*(c for string, c in terms.items() if string))
+
+
+def asked_accuracy(setup: Setup) -> float:
+    """The accuracy, which these questions always have."""
+    assert setup.options.cooling.accuracy is not None
+    return setup.options.cooling.accuracy
+
+
 def aimed_error(setup: Setup) -> float:
     """The standard deviation that the accuracy asks for."""
-    assert setup.options.cooling.accuracy is not None
-    return constants.AIM * setup.options.cooling.accuracy
+    return constants.AIM * asked_accuracy(setup)
+
+
+def looks_out_of_reach(setup: Setup, expected_error: float) -> bool:
+    """Whether a forecast misses the accuracy by more than it may itself be off."""
+    return expected_error > constants.OUT_OF_REACH * aimed_error(setup)
 
 
 def most_shots(setup: Setup) -> int:
@@ -83,30 +103,37 @@ class Stepper:
     Attributes:
         frequency: ω, for the Trotter bias of `Stepping`.
         order: the order of the whole step.
-        harm: the bias that one error is expected to leave in a Pauli string's value.
-        depth: the gates of the question's step, over those of the series' own.
     """
 
     setup: Setup
     frequency: float
     order: int
-    harm: float = estimator_constants.SCRAMBLING
-    depth: float = 1.0
 
     @functools.cached_property
+    def costs(self) -> StepCosts:
+        """Those of the question's own step."""
+        return StepCosts.of(self.setup)
+
+    @property
     def loss(self) -> float:
         """−ln of the signal that one step is expected to leave."""
-        return self.depth * StepCosts.of(self.setup).loss
+        return self.costs.loss
 
     @functools.cached_property
     def most_steps(self) -> float:
         """The longest useful circuit: by its loss, and by the duration that is allowed."""
         by_loss = constants.MOST_EXPOSURE / self.loss if self.loss else math.inf
-        limit = duration_limit_us(self.setup)
-        by_duration = StepCosts.of(self.setup).steps_within(limit, observable=True)
-        return max(min(by_loss, by_duration, constants.MOST_STEPS), 1.0)
+        return max(min(by_loss, self.allowed_steps, constants.MOST_STEPS), 1.0)
 
-    def stepping(self, period: float, duration: float, error: float, growth: float) -> Stepping:
+    @functools.cached_property
+    def allowed_steps(self) -> float:
+        """The steps that fit into the duration that is allowed."""
+        limit = duration_limit_us(self.setup)
+        return self.costs.steps_within(limit, observable=True)
+
+    def stepping(
+        self, period: float, duration: float, error: float, growth: float, longest: float
+    ) -> Stepping:
         """The longest steps that divide a period and meet an error, or else the best ones.
 
         Args:
@@ -114,20 +141,26 @@ class Stepper:
             duration: the time of a typical circuit, for the weight of the noise.
             error: the standard deviation aimed at, for a Pauli string's value.
             growth: see `Stepping`.
+            longest: a time that circuits must reach within the duration allowed, if any steps do.
         """
         multiples = (1, 2) if self.paired else (1,)
-        phase_error = math.sqrt(self.depth) * StepCosts.of(self.setup).phase_error
 
         def divided(parts: int) -> Stepping:
             steps = tuple(period / parts / multiples[-1] * multiple for multiple in multiples)
-            return Stepping(steps, self.frequency, self.order, growth, phase_error)
+            return Stepping(steps, self.frequency, self.order, growth, self.costs.phase_error)
 
         if (given := self.setup.options.circuit.step) is not None:
-            return divided(math.ceil(period / (given * multiples[-1]) - 1e-9))
-        ladder = np.unique(np.geomspace(1, constants.MOST_STEPS, 200).astype(int))
-        candidates = [divided(parts) for parts in ladder.tolist()]
-        allowed = constants.BIAS_SHARE * error
-        return min(candidates, key=lambda c: max(self.bias(c, duration, error), allowed))
+            return divided(math.ceil(period / (given * multiples[-1]) - _ROUNDING))
+        ladder = np.unique(np.geomspace(1, constants.MOST_STEPS, constants.STEP_RUNGS).astype(int))
+        best, least = divided(1), math.inf
+        for candidate in map(divided, ladder.tolist()):
+            if longest / candidate.steps[0] > self.allowed_steps:
+                break
+            if (bias := self.bias(candidate, duration, error)) < least:
+                best, least = candidate, bias
+            if least <= constants.BIAS_SHARE * error or bias > constants.PAST_THE_BEST * least:
+                break
+        return best
 
     def bias(self, stepping: Stepping, duration: float, error: float) -> float:
         """What Trotter steps and noise are expected to leave in a Pauli string's value."""
@@ -137,14 +170,21 @@ class Stepper:
 
     def noise_bias(self, duration: float, step: float) -> float:
         """What noise is expected to leave in a Pauli string's value, once its loss is corrected."""
-        return self.harm * self.loss * duration / step
+        return estimator_constants.SCRAMBLING * self.loss * duration / step
 
     def overhead(self, stepping: Stepping) -> float:
-        """The factor on the shot noise from extrapolating, and from the shots that folding
-        takes."""
+        """The factor on the shot noise from extrapolating, from the shots that folding takes, and
+        on hardware from the scatter among twirls."""
         weights = (4 / 3, 1 / 3) if len(stepping.steps) > 1 else (1.0,)
         shares = [run.share for run in self.runs(stepping) if run.fold == 1]
-        return math.sqrt(sum(w**2 / share for w, share in zip(weights, shares, strict=True)))
+        variance = sum(w**2 / share for w, share in zip(weights, shares, strict=True))
+        return math.sqrt(variance * self._twirl_inflation)
+
+    @functools.cached_property
+    def _twirl_inflation(self) -> float:
+        if not self.setup.on_hardware:
+            return 1.0
+        return twirl_scatter.inflation(self.setup, self.costs.test.family, self.most_steps)
 
     @property
     def paired(self) -> bool:
@@ -199,6 +239,6 @@ def require_short_step(setup: Setup, stepper: Stepper, widest: float) -> float:
     if coarse > widest:
         raise InputError(
             f"circuit.step = {step:g} is too long: levels would alias. Use a step of at most "
-            f"{0.99 * widest * step / coarse:.3g}, or leave it out."
+            f"{_SAFELY_UNDER * widest * step / coarse:.3g}, or leave it out."
         )
     return coarse * math.floor(widest / coarse)

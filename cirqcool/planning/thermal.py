@@ -28,6 +28,7 @@ from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.stepping import (
     Run,
     aimed_error,
+    looks_out_of_reach,
     most_shots,
     shown_parameters,
     with_ancilla,
@@ -122,7 +123,7 @@ class ThermalRecipe(Recipe):
         return Outlook(self.expected_error, notes=[note])
 
     def warnings(self, setup: Setup, tasks: list[Task]) -> list[str]:
-        if self.expected_error <= constants.OUT_OF_REACH * aimed_error(setup):
+        if not looks_out_of_reach(setup, self.expected_error):
             return []
         return [_out_of_reach(ThermalSystem.of(setup), self.low, self.shots)]
 
@@ -135,16 +136,19 @@ class ThermalRecipe(Recipe):
         )
         groups = [tests for tests in groups if any(tests[0].meaning.parities)]
         sizes = [system.group_size(tests[0].meaning.parities) for tests in groups]
+        # The energy's unit is arbitrary, so no series may go short for the size of another.
+        least = constants.EVEN_SHARE * np.mean([system.diagonal_size, *sizes])
+        diagonal_size, *sizes = np.maximum([system.diagonal_size, *sizes], least).tolist()
         of_terms = self._schedule(self._sides(system))
         if self.split:
             groups = [list(map(_in_half_steps, tests)) for tests in groups]
             halves = of_terms.indices[:, :1] * [1, -1]
             of_terms = dataclasses.replace(of_terms, spacing=self.spacing / 2, indices=halves)
         kinds = [
-            (series, self._schedule(1), system.diagonal_size),
+            (series, self._schedule(1), diagonal_size),
             *((tests, of_terms, size) for tests, size in zip(groups, sizes, strict=True)),
         ]
-        whole = sum(self.state_shots) * (system.diagonal_size + sum(sizes))
+        whole = sum(self.state_shots) * (diagonal_size + sum(sizes))
         for g, (tests, schedule, size) in enumerate(kinds):
             for i, test in enumerate(tests):
                 share = run.share * size * self.state_shots[test.meaning.ket] / whole

@@ -19,6 +19,7 @@ from cirqcool.planning.stepping import (
     Stepper,
     aimed_error,
     local_frequency,
+    operator_size,
     require_short_step,
     with_ancilla,
 )
@@ -126,7 +127,7 @@ class ThermalSystem:
     def sizes(self) -> dict[str, float]:
         """The scale of each observable: the 2-norm of its terms, or 0 if symmetry fixes it."""
         return {
-            name: _size(terms) if any(self.averaged[name]) else 0.0
+            name: operator_size(terms) if any(self.averaged[name]) else 0.0
             for name, terms in self.setup.problem.observables.items()
         }
 
@@ -219,7 +220,8 @@ class ThermalSystem:
         growth = 1 + constants.THERMAL_GROWTH * self.coldest * self.stepper.frequency
         error = aimed_error(self.setup) / (self.largest_size * max(reliance, 1))
         duration = max(self.coldest, self.spacing(low))
-        return self.stepper.stepping(self.spacing(low), duration, error, growth)
+        longest = max(self.coldest, constants.THERMAL_TIMES[0] * self.spacing(low))
+        return self.stepper.stepping(self.spacing(low), duration, error, growth, longest)
 
     def forecast(self, low: float) -> ThermalForecast:
         spacing, stepping = self.spacing(low), self.stepping(low)
@@ -236,10 +238,6 @@ class ThermalSystem:
             overhead=self.stepper.overhead(stepping) * math.sqrt(1 + of_terms / self.diagonal_size),
             moments=self.moment_count,
         )
-
-
-def _size(terms: Paulis) -> float:
-    return math.hypot(*(c for string, c in terms.items() if string))
 
 
 def _one_norm(terms: Paulis) -> float:

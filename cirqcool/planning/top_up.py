@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from cirqcool.estimator.results import Budget
 from cirqcool.planning import constants
 from cirqcool.planning.run_setup import Setup
-from cirqcool.planning.stepping import aimed_error
+from cirqcool.planning.stepping import aimed_error, asked_accuracy
 
 
 def may_go_on(setup: Setup, stages: int) -> bool:
@@ -16,9 +16,7 @@ def may_go_on(setup: Setup, stages: int) -> bool:
 
 def missed(setup: Setup, budgets: Iterable[Budget]) -> list[Budget]:
     """The errors that are too large for the accuracy."""
-    accuracy = setup.options.cooling.accuracy
-    assert accuracy is not None
-    return [budget for budget in budgets if 2 * budget.total > accuracy]
+    return [budget for budget in budgets if 2 * budget.total > asked_accuracy(setup)]
 
 
 def growth(setup: Setup, budgets: Iterable[Budget], parts: tuple[str, ...]) -> float:

@@ -1,12 +1,14 @@
 """The product states whose series stand for a thermal trace: all of them, or a weighted sample."""
 
 import functools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from cirqcool.cooling.boltzmann import Density
+from cirqcool.problems.matrices import split_constant
 from cirqcool.problems.problem import Paulis, Problem
 from cirqcool.problems.symmetries import symmetries
 from cirqcool.states.boltzmann_guide import Basis, Guide, diagonal_values, metropolis_draws
@@ -19,6 +21,9 @@ _MOST_LISTED_QUBITS = 16
 _CHAINS = 8192
 #: Uniform draws for the mean and the spread of the energy at β = 0, good to a few percent.
 _DENSITY_DRAWS = 2048
+#: The least spread, over that of all sectors together. A filled shell has none, and the Fourier
+#: series would then allow for countless levels.
+_LEAST_SPREAD = 0.05
 
 
 @dataclass(frozen=True)
@@ -76,7 +81,9 @@ class Ensemble:
         bits = self.basis.bits(self.basis.uniform(_DENSITY_DRAWS, np.random.default_rng(0)))
         energies = self.guide.energies(bits)
         spread = np.sqrt(energies.var() + self.guide.variances(bits).mean())
-        least = np.finfo(np.float32).eps * max(abs(energies).max(), 1)
+        _, terms = split_constant(self.problem.hamiltonian)
+        rounding = np.finfo(np.float32).eps * max(abs(energies).max(), 1)
+        least = max(_LEAST_SPREAD * math.hypot(*terms.values()), rounding)
         return Density(
             float(self.basis.dimension), float(energies.mean()), float(max(spread, least))
         )

@@ -78,3 +78,30 @@ def test_plan_names_the_longest_time_in_reach():
         cirqcool.InputError, match=r"time 50 is out of reach.*longest time in reach"
     ):
         planned(50)
+
+
+@pytest.mark.parametrize("loss", ["0.3 [] + -0.3 [Z1]", "0.3 [] + 1e-4 [Z1]"])
+def test_a_time_beyond_the_nodes_or_the_floats_is_refused(loss):
+    dynamics = {"loss": loss, "times": 3000}
+    with pytest.raises(cirqcool.InputError, match="longest time in reach"):
+        cirqcool.run(cirqcool.Experiment(hamiltonian=DIMER, state="10", dynamics=dynamics))
+
+
+def test_without_a_loss_the_survival_is_one():
+    experiment = cirqcool.Experiment(hamiltonian=DIMER, state="10", dynamics={"times": [0, 1]})
+    assert [p.survival.value for p in cirqcool.run(experiment).dynamics] == pytest.approx([1, 1])
+
+
+def test_under_noise_the_steps_leave_room_for_the_folded_circuits():
+    plan = cirqcool.plan(
+        cirqcool.Experiment(
+            hamiltonian={"model": "xy", "sites": 4},
+            state="0101",
+            dynamics={"loss": "0.05 [Z3]", "times": 1.5},
+            backend={"processor": "willow_pink"},
+            noise={"calibration": True},
+        )
+    ).to_dict()
+    cost, steps = plan["resources"], 1.5 / plan["parameters"]["step"]
+    assert cost["max_duration_us"] <= 40
+    assert cost["max_two_qubit_gates"] >= 1.5 * steps * cost["two_qubit_gates_per_step"]

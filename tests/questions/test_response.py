@@ -2,6 +2,9 @@ import numpy as np
 import pytest
 
 import cirqcool
+from cirqcool.cooling.level_filter import Unwanted
+from cirqcool.planning.response_system import Cooled, ResponseSystem
+from cirqcool.planning.run_setup import Setup
 from tests import oracles
 
 
@@ -46,6 +49,16 @@ def test_a_complex_hamiltonian_under_full_control():
     tables = {"state": "10", "response": {"a": "1.0 [X1] + 0.5j [Z0]"}}
     result = assert_right(cirqcool.Experiment(hamiltonian=terms, **tables))
     assert result.parameters["control"] == "controlled"
+
+
+def test_a_filter_does_not_buy_a_small_leak_with_more_shots_than_there_are():
+    tables = {"state": "01", "response": {"z": "1.0 [Z0]"}}
+    experiment = cirqcool.Experiment(hamiltonian="1.0 [X0 X1] + 1.0 [Y0 Y1]", **tables)
+    system = ResponseSystem.of(Setup(experiment, experiment.problem(), None))
+    crowded = Cooled(-2.0, 0.01, Unwanted(np.array([1e-4, 0.5, 1.0]), np.full(3, 33.0)))
+    few, many = (system.sandwich(crowded, 40, shots) for shots in (10**8, 10**16))
+    assert many.leak < few.leak
+    assert system.single_shot_error(few, 0.01) < system.single_shot_error(many, 0.01) / 10
 
 
 def test_the_bright_line_of_hydrogen_agrees_with_pyscf():

@@ -82,6 +82,25 @@ def test_fermions_keep_their_number(mapping):
     assert result.thermal[0].observables["n"].value == pytest.approx(2)
 
 
+def test_a_filled_shell_has_its_one_energy():
+    tables = {"state": "1111", "thermal": {"beta": 1}}
+    shell = cirqcool.Experiment(
+        hamiltonian={"model": "hubbard", "sites": 2, "coulomb": 3}, **tables
+    )
+    (point,) = cirqcool.run(shell).thermal
+    assert abs(point.energy.value - 6) < 4 * point.energy.error < 0.4
+
+
+def test_an_observable_is_measured_whatever_the_unit_of_energy():
+    tables = {"state": "10", "observables": {"x": "1.0 [X0]"}, "thermal": {"beta": 1e-5}}
+    large = {"hamiltonian": "1e5 [Z0 Z1] + 7e4 [X0]"} | tables
+    result = assert_right(cirqcool.Experiment(cooling={"shots": 10**5, "accuracy": 1e3}, **large))
+    assert result.thermal[0].observables["x"].error < 0.02
+    starved = cirqcool.run(cirqcool.Experiment(cooling={"shots": 30, "accuracy": 1e3}, **large))
+    assert starved.thermal == []
+    assert any("Take more shots" in warning for warning in starved.warnings)
+
+
 def test_fermions_whose_bits_hardly_overlap_the_ground_level():
     experiment = cirqcool.Experiment(
         hamiltonian={"model": "hubbard", "sites": 3, "coulomb": 4.0},
