@@ -20,13 +20,17 @@ from cirqcool.estimator.amplitudes import Amplitudes
 from cirqcool.estimator.complexes import Complexes
 from cirqcool.estimator.curves import Quantity, ResponseLine
 from cirqcool.estimator.data import Data
-from cirqcool.estimator.levels import fitted_levels
+from cirqcool.estimator.level_errors import weight_biases
+from cirqcool.estimator.levels import fitted_levels, initial_signal
 from cirqcool.estimator.quantities import Draft, Part, Stepping, quantity, shot_error
 from cirqcool.estimator.reading import Reading, pooled_records
 from cirqcool.estimator.results import Budget, Level, Result
 from cirqcool.estimator.search import find_lines
 from cirqcool.estimator.settings import Settings, StepError
 from cirqcool.estimator.signals import Signal, signal_of_means
+
+#: A run warns if the lines that it found lack this part of an operator's weight, or of its scale.
+_NOTABLE_SHORTFALL = 0.1
 
 
 @dataclass(frozen=True)
@@ -84,7 +88,16 @@ def answer(readings: Sequence[Reading]) -> Result:
         )
         return dataclasses.replace(cooled, warnings=warnings)
     for name, operator in settings.operators.items():
-        response[name] = correlations.lines(operator.array, cooled.target)
+        response[name], total = correlations.lines(operator.array, cooled.target)
+        found = sum(line.weight for line in response[name])
+        doubt = math.hypot(total.error, *(line.weight_budget.shots for line in response[name]))
+        notable = _NOTABLE_SHORTFALL * max(total.value, float(np.sum(abs(operator.array) ** 2)))
+        if total.value - found > max(notable, constants.RESPONSE_SIGNIFICANCE * doubt):
+            warnings.append(
+                f"The lines of {name!r} hold {found:.3g} of its whole weight, {total.value:.3g}. "
+                "The rest is in lines too weak to tell from the noise, or from what the filter "
+                "leaves of other levels. Take more shots, or give a better state."
+            )
         if blurred := [line.frequency for line in response[name] if not line.resolved]:
             listed = ", ".join(f"{frequency:.4g}" for frequency in blurred)
             warnings.append(f"Lines of {name!r} that may each stand for several: {listed}.")
@@ -115,49 +128,57 @@ class _Correlations:
             for step in self.sandwich.stepping.steps
         )
 
-    def lines(self, operator: np.ndarray, ground: Level) -> list[ResponseLine]:
-        """The lines of one operator that stand out from shot noise and from the filter's leak."""
+    def lines(self, operator: np.ndarray, ground: Level) -> tuple[list[ResponseLine], Quantity]:
+        """The lines of one operator that stand out from shot noise and from the filter's leak,
+        and the weight of all its lines together."""
         coefficients, stepping = self._pairs(operator) * self.filters, self.sandwich.stepping
-        size = float(np.linalg.norm(operator))
         drafts = [self._total_weight(coefficients, step) for step in stepping.steps]
         total = quantity(drafts, stepping, abs(drafts[0].value))
-        if (
-            min(draft.value - constants.RESPONSE_SIGNIFICANCE * draft.shots for draft in drafts)
-            <= 0
-        ):
-            return []
+        if any(draft.value <= constants.RESPONSE_SIGNIFICANCE * draft.shots for draft in drafts):
+            return [], total
         series = [self._series(coefficients, step) for step in stepping.steps]
-        fitted, *_ = fitted_levels(find_lines(Data.of(series, self._fit_settings())))
-        levels = sorted(fitted.values(), key=lambda level: level.energy)
-        # The series is divided by C(0), whose error turns all its phases, and so tilts each line.
-        duration = self.sandwich.spacing * self.sandwich.points
-        tilt = self._error(coefficients * (self.index == 0), stepping.steps[0]) / abs(
-            self._sum(coefficients * (self.index == 0), stepping.steps[0])
+        model = find_lines(Data.of(series, self._fit_settings()))
+        # Steps and noise also move weight from one line to another.
+        moved = weight_biases(model, extrapolated=model.data.extrapolating) / initial_signal(model)
+        leaked, tilt = (
+            float(np.linalg.norm(operator)) * self.sandwich.leak,
+            self._tilt(coefficients),
         )
-        tilt *= constants.PHASE_LEVER / duration
-        lines = [self._line(level, ground, total, size, tilt) for level in levels]
-        return [
-            line
-            for line in lines
-            if line.weight > constants.RESPONSE_SIGNIFICANCE * (size * self.sandwich.leak) ** 2
-        ]
+        lines = []
+        for place, level in fitted_levels(model).levels.items():
+            weight = level.weight * total.value
+            if weight <= constants.RESPONSE_SIGNIFICANCE * leaked**2:
+                continue
+            of_weight = self._weight_budget(level, total, leaked, moved[place])
+            shots = math.hypot(level.budget.shots, tilt)
+            budget = dataclasses.replace(level.budget, shots=shots, energy=ground.error)
+            frequency = level.energy - ground.energy
+            lines.append(ResponseLine(frequency, budget, weight, of_weight, level.resolved))
+        return sorted(lines, key=lambda line: line.frequency), total
 
-    def _line(
-        self, level: Level, ground: Level, total: Quantity, size: float, tilt: float
-    ) -> ResponseLine:
-        """A leak χ of norm ε changes a weight W by 2·√W·|⟨n|A|χ⟩|, and by its square."""
-        weight, leaked = level.weight * total.value, size * self.sandwich.leak
-        of_total = total.budget.scaled(level.weight)
-        weight_budget = dataclasses.replace(
-            of_total,
-            shots=math.hypot(of_total.shots, level.weight_error * total.value),
-            tau=constants.LEAK_OVERLAP * leaked * math.sqrt(max(weight, 0)) + leaked**2,
-        )
-        budget: Budget = dataclasses.replace(
-            level.budget, shots=math.hypot(level.budget.shots, tilt), energy=ground.error
-        )
-        return ResponseLine(
-            level.energy - ground.energy, budget, weight, weight_budget, level.resolved
+    def _tilt(self, coefficients: np.ndarray) -> float:
+        """The error of every frequency from dividing by C(0), whose error turns all phases."""
+        start, step = coefficients * (self.index == 0), self.sandwich.stepping.steps[0]
+        phase = self._error(start, step) / abs(self._sum(start, step))
+        return constants.PHASE_LEVER * phase / (self.sandwich.spacing * self.sandwich.points)
+
+    def _weight_budget(self, level: Level, total: Quantity, leaked: float, moved: float) -> Budget:
+        """The errors of a line's weight W.
+
+        Args:
+            level: the line in C(t)/C(0).
+            total: C(0).
+            leaked: the norm of A·χ for the leak χ, which changes W by 2·√W·|⟨n|A|χ⟩|, and by its
+                square.
+            moved: the bias of the line's share, which counts as noise where there is any.
+        """
+        budget, weight = total.budget.scaled(level.weight), level.weight * total.value
+        cause = "noise" if self.settings.noisy else "trotter"
+        return dataclasses.replace(
+            budget,
+            shots=math.hypot(budget.shots, level.weight_error * total.value),
+            tau=constants.LEAK_OVERLAP * leaked * math.sqrt(weight) + leaked**2,
+            **{cause: math.hypot(getattr(budget, cause), moved * total.value)},
         )
 
     def _pairs(self, operator: np.ndarray) -> np.ndarray:

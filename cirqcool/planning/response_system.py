@@ -210,7 +210,7 @@ class ResponseSystem:
         enough, this is the one of least error. Large f_k lower the leak, but the bias from noise
         and the shots' `scatter` in a weight both grow as (Σ|f_k|)².
         """
-        size = max(self.size, np.finfo(np.float32).tiny)
+        size = max(self.size, float(np.finfo(np.float32).tiny))
         allowed = constants.LEAK_SHARE * aimed_error(self.setup) / size
         candidates = []
         for count, multiple in itertools.product(constants.FILTER_TIMES, constants.FILTER_SPACINGS):

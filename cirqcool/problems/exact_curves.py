@@ -23,10 +23,10 @@ def exact_thermal(problem: Problem, betas: Sequence[float]) -> list[dict[str, An
     chosen = _thermal_basis(problem)
     hamiltonian = _matrix(problem.hamiltonian, problem)[np.ix_(chosen, chosen)]
     energies, states = np.linalg.eigh(np.real_if_close(hamiltonian))
-    diagonals = {
-        name: np.sum(states.conj() * (_matrix(terms, problem)[np.ix_(chosen, chosen)] @ states), 0)
-        for name, terms in problem.observables.items()
-    }
+    diagonals = {}
+    for name, terms in problem.observables.items():
+        observable = sparse_matrix(terms, problem.n_qubits).tocsr()[chosen][:, chosen]
+        diagonals[name] = np.sum(states.conj() * (observable @ states), axis=0)
     points = []
     for beta in betas:
         chances = np.exp(-beta * (energies - energies[0]))

@@ -3,6 +3,8 @@ import pytest
 
 import cirqcool
 from cirqcool.cooling.level_filter import Unwanted
+from cirqcool.estimator import response as response_estimator
+from cirqcool.estimator.levels import Findings
 from cirqcool.planning.response_system import Cooled, ResponseSystem
 from cirqcool.planning.run_setup import Setup
 from tests import oracles
@@ -59,6 +61,13 @@ def test_a_filter_does_not_buy_a_small_leak_with_more_shots_than_there_are():
     few, many = (system.sandwich(crowded, 40, shots) for shots in (10**8, 10**16))
     assert many.leak < few.leak
     assert system.single_shot_error(few, 0.01) < system.single_shot_error(many, 0.01) / 10
+
+
+def test_weight_that_no_line_holds_is_warned_of(monkeypatch):
+    monkeypatch.setattr(response_estimator, "fitted_levels", lambda _: Findings({}, {}, []))
+    tables = {"state": "01", "response": {"z": "1.0 [Z0]"}, "cooling": {"shots": 10**6}}
+    result = cirqcool.run(cirqcool.Experiment(hamiltonian="1.0 [X0 X1] + 1.0 [Y0 Y1]", **tables))
+    assert any("hold 0 of its whole weight" in warning for warning in result.warnings)
 
 
 def test_the_bright_line_of_hydrogen_agrees_with_pyscf():
