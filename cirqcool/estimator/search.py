@@ -13,7 +13,7 @@ from cirqcool.estimator.matrix_model import MatrixModel
 from cirqcool.estimator.model import Model
 from cirqcool.estimator.pruning import pruned
 from cirqcool.estimator.scan import highest_peak
-from cirqcool.estimator.step_matching import aligned, uncrossed
+from cirqcool.estimator.step_matching import aligned, reined_in, uncrossed
 
 
 def find_lines(data: Data) -> Model:
@@ -108,9 +108,12 @@ def _without_lines(data: Data) -> Model:
 
 def _rematched(model: Model) -> Model:
     """The fit, or a better one that joins the steps' peaks in another way."""
-    start = uncrossed(model)
-    other = None if start is None else _settled(start)
-    return other if other is not None and other.cost < model.cost else model
+    for propose in (uncrossed, reined_in):
+        start = propose(model)
+        other = None if start is None else _settled(start)
+        if other is not None and other.cost < model.cost:
+            model = other
+    return model
 
 
 def _starts(model: Model, room: int, shift: float | None) -> Iterator[Model]:

@@ -57,6 +57,23 @@ def uncrossed(model: Model) -> Model | None:
     return _shifted(model, changes[own, partners])
 
 
+def reined_in(model: Model) -> Model | None:
+    """The model with each shift that exceeds its prior's width, if any does, replaced by that of
+    the nearest line with an ordinary one.
+
+    Such a line may have taken a part of a stronger line's peak at the longest step, while the
+    Trotter parameters of its neighbours absorb its own.
+    """
+    data, lines = model.data, model.lines
+    wild = abs(lines.shift) > priors.prior_widths(data, lines, model.damping).shift
+    if wild.all() or not wild.any():
+        return None
+    places = model.energies_at(data.step)
+    nearest = np.where(wild, np.inf, abs(places[:, None] - places)).argmin(axis=1)
+    changes = np.where(wild, lines.shift[nearest] - lines.shift, 0)
+    return _shifted(model.with_lines(lines.relaxed()), changes)
+
+
 def _shifted(model: Model, changes: np.ndarray) -> Model:
     """With each line's Trotter shift changed, and its place at the finest step kept."""
     data, lines = model.data, model.lines

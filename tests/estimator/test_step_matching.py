@@ -62,3 +62,8 @@ def test_levels_of_like_weight_are_not_exchanged_between_the_steps(seed):
 @pytest.mark.parametrize("seed", [46, 93, 106, 185])
 def test_a_level_that_its_neighbours_absorb_under_noise_is_found(seed):
     assert_found(*random_run(seed))
+
+
+@pytest.mark.parametrize("seed", [158, 397, 571])
+def test_a_line_does_not_take_part_of_a_distant_stronger_peak(seed):
+    assert_found(*random_run(seed))
