@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cirqcool.counts import Record
+from cirqcool.estimator import constants
 from cirqcool.estimator.loss import NO_LOSS, UNKNOWN_LOSS, FoldedPairs, Loss, fit_loss
 from cirqcool.estimator.signals import Signal, signal, weighted_sum
 
@@ -159,7 +160,8 @@ class Amplitudes:
             return 0.0
         weights = self._count * real / self._count[real].sum() * np.exp(self.exposure)
         missed = 1 - weights @ self.mean
-        return float(np.sqrt(max(missed**2 - 4 * weights**2 @ self.variance, 0.0)))
+        explained = constants.SHORTFALL_SIGNIFICANCE**2 * weights**2 @ self.variance
+        return float(np.sqrt(max(missed**2 - explained, 0.0)))
 
     @functools.cached_property
     def _fold(self) -> np.ndarray:

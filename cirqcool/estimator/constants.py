@@ -268,6 +268,8 @@ CORRECTION_DOUBT = 0.1
 #: The bias of a Pauli string's value for each unit of exposure, from errors that change the state
 #: and do not damp the signal.
 SCRAMBLING = 0.08
+#: A known value is taken to be missed only by what exceeds this many errors of its shots.
+SHORTFALL_SIGNIFICANCE = 2.0
 
 # Trotter steps for those questions (quantities.py)
 
@@ -278,7 +280,7 @@ STEP_CURVATURE = 0.05
 #: A change δ of H turns a state by δ·t. The growth is a quarter of ωt, and half the turn is seen.
 COHERENT_BIAS = 2.0
 
-# Temperature and dynamics (thermal.py, thermal_traces.py, dynamics.py)
+# Temperature and dynamics (thermal.py, thermal_traces.py, dynamics.py, dynamics_bias.py)
 
 #: The least error of a two-qubit gate that is assumed under noise: a tenth of Willow's.
 LEAST_GATE_ERROR = 5e-4
@@ -293,6 +295,17 @@ LEVEL_TRIALS = 2.0
 MISSED_LEVEL_SIGNIFICANCE = 4.0
 #: A level is ruled out where the weight that it would have, 1, is this many errors too high.
 RULED_OUT = 2.0
+#: The rates κ_i of relaxation. On 24 random noisy evolutions of 2 to 4 qubits, most values
+#: decayed within this range.
+RELAXATION_RATES = (0.15, 0.3, 0.6)
+#: The prior on each a_i, over the value's scale. One error then costs 0.24 of it, where 0.1 to 0.2
+#: was typical of those evolutions.
+RELAXING_PART = 0.35
+#: The part of the bias that is a step's own, as noise acts on other angles there. Without it, those
+#: evolutions had misses of 5σ, and with it none over 1.7σ.
+OWN_TO_A_STEP = 0.2
+#: With fewer shots, most circuits of a series never ran, and the others cannot tell its error.
+FEWEST_SERIES_SHOTS = 50
 
 # Response (response.py, curves.py)
 
@@ -307,5 +320,7 @@ LEAK_OVERLAP = 0.7
 GAUSSIAN_CUTOFF = 4.4
 #: `accuracy` applies to lines with at least this part of their operator's weight.
 STRONG_LINE = 0.01
+#: A run warns if the lines that it found lack this part of an operator's weight, or of its scale.
+NOTABLE_SHORTFALL = 0.1
 #: A series of given errors counts as at least this many shots, so that small-sample terms vanish.
 LEAST_PSEUDO_SHOTS = 1000

@@ -16,15 +16,6 @@ from cirqcool.estimator.estimates import Budget
 from cirqcool.estimator.extrapolation import Point, extrapolate
 from cirqcool.estimator.quantities import Stepping
 
-#: The κ_i. On 24 random noisy evolutions of 2 to 4 qubits, most values decayed within this range.
-_RELAXATION_RATES = (0.15, 0.3, 0.6)
-#: The prior on each a_i, over the value's scale. One error then costs 0.24 of it, where 0.1 to 0.2
-#: was typical of those evolutions.
-_RELAXING_PART = 0.35
-#: The part of the bias that is a step's own, as noise acts on other angles there. Without it, those
-#: evolutions had misses of 5σ, and with it none over 1.7σ.
-_OWN_TO_A_STEP = 0.2
-
 
 class Setting(NamedTuple):
     """The Trotter step and the fold of some circuits."""
@@ -56,7 +47,7 @@ def without_bias(
     for setting, outcome in outcomes.items():
         place = stepping.steps.index(setting.step)
         own = np.zeros(len(stepping.steps))
-        own[place] = _OWN_TO_A_STEP * np.linalg.norm(relaxed[setting])
+        own[place] = constants.OWN_TO_A_STEP * np.linalg.norm(relaxed[setting])
         point = Point(
             outcome.value,
             Budget(shots=outcome.shots),
@@ -72,7 +63,7 @@ def without_bias(
 
 def _relaxed(exposure: float) -> np.ndarray:
     """The expected size of each term of v(x) − v(0), over the value's scale."""
-    return -_RELAXING_PART * np.expm1(-exposure * np.array(_RELAXATION_RATES))
+    return -constants.RELAXING_PART * np.expm1(-exposure * np.array(constants.RELAXATION_RATES))
 
 
 def _shown_scale(outcomes: Mapping[Setting, Outcome], size: float) -> float:

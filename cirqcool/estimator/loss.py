@@ -15,6 +15,10 @@ from scipy import optimize
 
 from cirqcool.estimator import constants
 
+#: The fit stops where the rates and χ² change by less than this, which is far under their errors.
+_RATE_TOLERANCE = 1e-7
+_COST_TOLERANCE = 1e-3
+
 
 @dataclass(frozen=True, eq=False)
 class Loss:
@@ -78,7 +82,7 @@ def fit_loss(pairs: FoldedPairs, prior: Loss) -> Loss:
     reach = constants.LARGEST_EXPOSURE / np.array([1, max(pairs.steps.max(), 1)])
     bounds = optimize.Bounds(-constants.NEGATIVE_LOSS * reach, reach)
     simplex = np.vstack([np.zeros(2), np.diag(reach) / constants.LARGEST_EXPOSURE**2])
-    options = {"initial_simplex": simplex, "xatol": 1e-7, "fatol": 1e-3}
+    options = {"initial_simplex": simplex, "xatol": _RATE_TOLERANCE, "fatol": _COST_TOLERANCE}
     rates = optimize.minimize(
         cost, simplex[0], method="Nelder-Mead", bounds=bounds, options=options
     ).x

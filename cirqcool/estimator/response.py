@@ -29,9 +29,6 @@ from cirqcool.estimator.search import find_lines
 from cirqcool.estimator.settings import Settings, StepError
 from cirqcool.estimator.signals import Signal, signal_of_means
 
-#: A run warns if the lines that it found lack this part of an operator's weight, or of its scale.
-_NOTABLE_SHORTFALL = 0.1
-
 
 @dataclass(frozen=True)
 class Sandwich:
@@ -91,7 +88,9 @@ def answer(readings: Sequence[Reading]) -> Result:
         response[name], total = correlations.lines(operator.array, cooled.target)
         found = sum(line.weight for line in response[name])
         doubt = math.hypot(total.error, *(line.weight_budget.shots for line in response[name]))
-        notable = _NOTABLE_SHORTFALL * max(total.value, float(np.sum(abs(operator.array) ** 2)))
+        notable = constants.NOTABLE_SHORTFALL * max(
+            total.value, float(np.sum(abs(operator.array) ** 2))
+        )
         if total.value - found > max(notable, constants.RESPONSE_SIGNIFICANCE * doubt):
             warnings.append(
                 f"The lines of {name!r} hold {found:.3g} of its whole weight, {total.value:.3g}. "

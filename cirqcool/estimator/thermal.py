@@ -29,8 +29,6 @@ from cirqcool.estimator.thermal_traces import lower_end, time_index, trace_model
 
 #: The slopes of a value that depends on Z_0 alone.
 _PARTITION = np.array([1.0, 0.0, 0.0])
-#: With fewer shots, most circuits of a series never ran, and the others cannot tell its error.
-_FEWEST_SHOTS = 50
 
 
 def answer(readings: Sequence[Reading]) -> Result:
@@ -49,7 +47,7 @@ def answer(readings: Sequence[Reading]) -> Result:
     series_shots = [
         a.shots_at(h) for a in (identity, *terms.values()) for h in planned.stepping.steps
     ]
-    if min(series_shots) < _FEWEST_SHOTS:
+    if min(series_shots) < constants.FEWEST_SERIES_SHOTS:
         warning = f"No values: a series had only {min(series_shots)} shots. Take more shots."
         return Result([], {}, NO_SPECTRUM, warnings=[warning])
     settings = dataclasses.replace(planned, low=lower_end(identity, planned))

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+from scipy import sparse, special
 
 from cirqcool.problems.problem import Paulis, PauliString
 
@@ -32,41 +32,44 @@ class Guide:
         values = np.array(list(hamiltonian.values())) * 1j ** (flips * self._signs).sum(axis=1)
         diagonal = ~flips.any(axis=1)
         patterns, pattern_of = np.unique(flips, axis=0, return_inverse=True)
-        moving = patterns.any(axis=1)
-        self._energies = np.where(diagonal, values.real, 0)
-        self._changes = -2 * self._energies[:, None] * (self._signs @ patterns[moving].T % 2)
-        self._couplings = values[:, None] * np.eye(len(patterns))[pattern_of.ravel()][:, moving]
+        moving = np.flatnonzero(patterns.any(axis=1))
+        self._diagonal, self._energies = diagonal, values.real[diagonal]
+        clashes = self._signs[diagonal] @ patterns[moving].T % 2
+        self._changes = -2 * self._energies[:, None] * clashes
+        places = (np.arange(len(strings)), pattern_of.ravel())
+        self._couplings = sparse.csc_array((np.real_if_close(values), places))[:, moving]
 
     def energies(self, bits: np.ndarray) -> np.ndarray:
         """E_s = ⟨s|H|s⟩, for each row of bits."""
-        return self._term_signs(bits) @ self._energies
+        return _term_signs(bits, self._signs[self._diagonal]) @ self._energies
 
     def variances(self, bits: np.ndarray) -> np.ndarray:
         """⟨s|H²|s⟩ − E_s², for each row of bits."""
-        return np.sum(abs(self._term_signs(bits) @ self._couplings) ** 2, axis=1)
+        return np.sum(self._squared_couplings(bits), axis=1)
 
     def ground_energy(self, bits: np.ndarray) -> float:
         """A guess, not a bound: the least E_s − Σ_x (Ω − |Δ|/2) over the rows of the least E_s."""
         energies = self.energies(bits)
-        signs = self._term_signs(bits[np.isclose(energies, energies.min())])
-        half_gap = signs @ self._changes / 2
-        rabi = np.hypot(half_gap, abs(signs @ self._couplings))
+        half_gap, rabi = self._two_levels(bits[np.isclose(energies, energies.min())])
         return float(energies.min() - (rabi - abs(half_gap)).sum(axis=1).max())
 
     def log_weights(self, bits: np.ndarray, beta: float | np.ndarray) -> np.ndarray:
         """ln q for each row of bits, at one β or at a β for each row."""
-        signs, column = self._term_signs(bits), np.reshape(beta, (-1, 1))
-        half_gap = signs @ self._changes / 2
-        squared = (signs @ self._couplings.real) ** 2 + (signs @ self._couplings.imag) ** 2
-        rabi = np.sqrt(half_gap**2 + squared) + np.finfo(float).tiny
+        half_gap, rabi = self._two_levels(bits)
+        column = np.reshape(beta, (-1, 1))
         lower = (1 + half_gap / rabi) / 2  # the weight of s on the lower of the two levels
         with np.errstate(divide="ignore"):
             both = np.logaddexp(np.log(lower), np.log1p(-lower) - 2 * column * rabi)
         lowering = (both + column * (rabi - half_gap)).sum(axis=1)
-        return lowering - column[:, 0] * (signs @ self._energies)
+        return lowering - column.ravel() * self.energies(bits)
 
-    def _term_signs(self, bits: np.ndarray) -> np.ndarray:
-        return 1.0 - 2 * ((bits @ self._signs.T).astype(np.int64) & 1)
+    def _two_levels(self, bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Δ/2 and Ω, for each row of bits and each pattern of flips."""
+        half_gap = _term_signs(bits, self._signs[self._diagonal]) @ self._changes / 2
+        return half_gap, np.sqrt(half_gap**2 + self._squared_couplings(bits)) + np.finfo(float).tiny
+
+    def _squared_couplings(self, bits: np.ndarray) -> np.ndarray:
+        return abs(_term_signs(bits, self._signs) @ self._couplings) ** 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,6 +165,11 @@ def metropolis_draws(
 def diagonal_values(terms: Paulis, bits: np.ndarray) -> np.ndarray:
     """⟨s|O|s⟩ for each row of bits."""
     return Guide(terms, bits.shape[1]).energies(bits) if terms else np.zeros(len(bits))
+
+
+def _term_signs(bits: np.ndarray, marks: np.ndarray) -> np.ndarray:
+    """For each row of bits and each term, −1 if an odd number of the term's marked qubits are 1."""
+    return 1.0 - 2 * ((bits @ marks.T).astype(np.int64) & 1)
 
 
 def _letters(strings: Sequence[PauliString], n_qubits: int, letters: str) -> np.ndarray:
