@@ -60,8 +60,8 @@ def estimate_from(
     calibrations: Sequence[Record] = (),
 ) -> Result:
     """Levels from the series of each step, the finest first, and any observables' records."""
-    several_states, warnings = len(settings.state_sectors) > 1, []
-    if settings.estimator == "peaks" and several_states:
+    warnings = []
+    if settings.estimator == "peaks" and len(settings.state_sectors) > 1:
         settings = dataclasses.replace(settings, estimator="fit")
         warnings.append('The estimator "peaks" takes one initial state, so the fit was used.')
     model = find_lines(Data.of(series, settings))

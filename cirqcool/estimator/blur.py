@@ -39,8 +39,7 @@ def twins(model: Model, line: int, error: float) -> np.ndarray:
         variances = (by_mean - by_mean[line]) ** 2 @ (1 / model.data.precision)
         inflation = model.inflation_of(by_mean[line])
         near |= distances < constants.TWIN_ERRORS * np.sqrt(inflation * variances)
-    alike = abs(model.directions @ model.directions[line].conj()) ** 2 > constants.ALIKE
-    return near & alike & (np.arange(len(near)) != line)
+    return near & model.alike[line] & (np.arange(len(near)) != line)
 
 
 def with_blur(level: Level, line: int, around: Surroundings) -> tuple[Level, Blur]:

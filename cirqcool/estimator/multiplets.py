@@ -128,7 +128,7 @@ def _merged(model: Model, levels: Mapping[int, Level], lines: list[int]) -> Leve
     energies = np.array([member.energy for member in members])
     shares = dict(zip(lines, weights / weights.sum(), strict=True))
     energy = float(np.average(energies, weights=weights))
-    deviations = [{k: share - float(k == line) for k, share in shares.items()} for line in lines]
+    deviations = [shares | {line: shares[line] - 1} for line in lines]  # the mean less each line
     noise = np.array([energy_budget(model, deviation).shots for deviation in deviations])
     spread = np.average((energies - energy) ** 2 - noise**2, weights=weights)
     blur = np.average([member.budget.tau for member in members], weights=weights)

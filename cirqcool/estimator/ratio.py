@@ -216,7 +216,7 @@ class Ratio:
         )
         fixed = -meaning.fold * np.log(initial_signal(model))
         exposure = evolving + fixed
-        protected = meaning.verified and self.identity
+        protected = meaning.verified and len(self.identity) > 0
         harm = constants.HARM_VERIFIED if protected else constants.HARM_UNVERIFIED
         harm *= abs(self.notched.weights).sum() / abs(plain.weights).sum()
         surplus = damping * meaning.step * max(record.meaning.surplus for record in self.records)
