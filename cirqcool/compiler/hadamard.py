@@ -144,8 +144,14 @@ def readout_test(test: HadamardTest) -> HadamardTest:
     layers = np.array([[gates.I2] * len(family.qubits)] * 2)
     layers[1, list(family.measured)] = gates.X
     zeros, ones = map(Piece.of_layer, layers)
-    bare = dataclasses.replace(
-        family, head=zeros, tails=(zeros, ones), step=None, middle=None, second=None, twirls=0
+    bare = Family(
+        family.qubits,
+        family.gate,
+        head=zeros,
+        tails=(zeros, ones),
+        measured=family.measured,
+        verified=family.verified,
+        ancilla=family.ancilla,
     )
     meaning = Meaning("readout", test.meaning.qubits, test.meaning.verified)
     return HadamardTest(bare, meaning, lambda t, _: (0 * t, 0 * t))

@@ -11,6 +11,7 @@ from scipy import linalg
 from cirqcool import InputError
 from cirqcool.backends import Noise
 from cirqcool.compiler import Protection, design, energy_test, observable_tests
+from cirqcool.compiler.hadamard import readout_test
 from cirqcool.problems import Problem
 from cirqcool.processor import Processor
 from tests import oracles
@@ -165,3 +166,11 @@ def test_terms_that_commute_with_everything_act_once(control, method):
     written = [oracles.outcome_probabilities(test.family, test.family.circuit(r)) for r in rows]
     walked = oracles.walked(test.family, rows, Noise(()), method=method, trajectories=8)
     np.testing.assert_allclose(walked, written, atol=2e-5)
+
+
+def test_readout_is_calibrated_without_the_gates_of_the_central_terms():
+    terms = dict.fromkeys(map(string, ["Z0 Z1", "X0", "X1", "Z0", "X2 X3"]), 1.0)
+    chosen = design(Problem(4, terms, (1, 0, 0, 1)))
+    family = readout_test(energy_test(chosen, 0.3)).family
+    assert chosen.central
+    assert [len(family.circuit((0, 0, tail))) for tail in (0, 1)] == [2, 2]
