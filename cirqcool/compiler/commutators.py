@@ -19,7 +19,7 @@ from cirqcool.compiler.formula import Formula, odd, symplectic
 
 #: The most products of a term and a commutator. The smallest commutators are dropped to keep to it.
 _BUDGET = 1_000_000
-_COMMUTING = 1e-12  # of the squared norm of H: commutators this small are rounding
+_COMMUTING = 1e-12  # of its parts before they cancel: a commutator this small is rounding
 _NO_TURNING = 1e-9  # of the nested commutators: an [H,K] this small is rounding
 
 
@@ -77,7 +77,7 @@ def commutators(formula: Formula, bits: tuple[int, ...] | None) -> Commutators |
         return None
     terms, keys = _terms(formula)
     pairs = _first_commutators(terms, keys)
-    if _norm(pairs.c) < _COMMUTING * _norm(terms.c) ** 2:
+    if pairs is None:
         return None
 
     # The commutators of term k with pair m, for all that anticommute.
@@ -122,8 +122,8 @@ def _terms(formula: Formula) -> tuple[_Terms, _Keys]:
     return _Terms(c, x, z, _hash(x, keys.x), _hash(z, keys.z), np.array(layer)), keys
 
 
-def _first_commutators(terms: _Terms, keys: _Keys) -> _Terms:
-    """The largest terms of [R,A], each with the layer A that it belongs to."""
+def _first_commutators(terms: _Terms, keys: _Keys) -> _Terms | None:
+    """The largest terms of [R,A], each with the layer A that it belongs to. None if all cancel."""
     crossing = odd(terms.z, terms.x)
     anticommuting = crossing ^ crossing.T
     inner, outer = np.nonzero(anticommuting & (terms.layer[:, None] > terms.layer))
@@ -131,6 +131,8 @@ def _first_commutators(terms: _Terms, keys: _Keys) -> _Terms:
     x_hash = terms.x_hash[outer] ^ terms.x_hash[inner]
     z_hash = terms.z_hash[outer] ^ terms.z_hash[inner]
     places, c = _combine(x_hash ^ z_hash ^ keys.outer_layer[terms.layer[outer]], products)
+    if _norm(c) <= _COMMUTING * _norm(products):
+        return None
     largest = np.argsort(-abs(c), kind="stable")[: _BUDGET // len(terms.c)]
     kept = places[largest]
     inner, outer = inner[kept], outer[kept]

@@ -68,3 +68,15 @@ def test_the_shift_of_a_long_chain_grows_with_its_length():
 def test_a_few_flips_move_a_long_chain_as_they_do_a_short_one():
     short, long = (compiler.design(chain("111".ljust(n, "0"), jz=-3)) for n in (7, 70))
     assert 0.5 < long.trotter.energy(0.05) / abs(exact_shift(short, 0.05)) < 2
+
+
+def test_a_huge_term_that_commutes_with_all_does_not_hide_the_others_error():
+    terms = {"X0 X1": 1.0, "Z1 Z2": 1.0, "X2": 0.7}
+    small = {oracles.string(text): c for text, c in terms.items()}
+    state = cirq.FrozenCircuit(cirq.ry(1.0).on(cirq.LineQubit(1)))
+    observables = {"z": {oracles.string("Z1"): 1.0}}  # which keep every term in the step
+    errors = [
+        compiler.design(Problem(4, small | {oracles.string("Z3"): c}, state, observables)).trotter
+        for c in (1.0, 1e7)
+    ]
+    assert errors[1].any_energy(0.1) == pytest.approx(errors[0].any_energy(0.1), rel=0.1)
