@@ -15,6 +15,7 @@ from cirq_google.engine.virtual_engine_factory import extract_gate_times_ns_from
 _PULSE_ERROR = "single_qubit_rb_pauli_error_per_gate"
 _INCOHERENT_ERROR = "single_qubit_rb_incoherent_error_per_gate"
 _T1 = "single_qubit_idle_t1_micros"
+_READOUT_ERRORS = ("single_qubit_p00_error", "single_qubit_p11_error")
 
 #: The name that Cirq's converter reads, for each name in Google's present documentation.
 _OLDER_NAMES = {
@@ -37,8 +38,8 @@ def noise_properties(
     """The errors that a calibration states.
 
     Args:
-        calibration: metrics under either set of names. A value that is not a finite number
-            counts as absent.
+        calibration: metrics under either set of names. A value that is not a finite number, or
+            is outside its metric's range, counts as absent.
         device: gives the gate times.
 
     Returns:
@@ -74,6 +75,8 @@ def _is_usable(name: str, value: object) -> bool:
         return False
     if name == _T1:
         return value > 0
+    if name in _READOUT_ERRORS:
+        return 0 <= value <= 1
     if "pauli_error" in name:
         return 0 <= value < 1
     return True

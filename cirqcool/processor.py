@@ -147,6 +147,11 @@ class Processor:
         )
         return max(pulse, wait(_ONE_QUBIT_NS)) + wait(idle_ns)
 
+    def readout_error(self, qubit: cirq.Qid) -> float:
+        """The chance that a qubit is misread, as the mean for 0 and 1. It is 0 if not known."""
+        errors = self.calibration.readout_errors if self.calibration else {}
+        return float(np.mean(errors.get(qubit, 0.0)))
+
 
 def gateset_of(gate: cirq.Gate) -> str:
     """The name of a native gate."""

@@ -87,3 +87,16 @@ def test_no_pair_errors_is_no_calibration():
 )
 def test_a_duration_includes_the_measurement(name, gate, expected):
     assert duration_us(Processor.named(name), gate, np.array(10)) == pytest.approx(expected)
+
+
+def test_a_qubit_that_cannot_be_read_is_avoided():
+    metrics = documented()
+    best = place(RING, gate=cirq.CZ, processor=processor(metrics)).qubits[0]
+    metrics["one_error"][best,] = [0.9]
+    assert best not in place(RING, gate=cirq.CZ, processor=processor(metrics)).qubits
+
+
+def test_a_readout_error_that_is_no_probability_counts_as_absent():
+    metrics, qubit = documented(), cirq.GridQubit(5, 5)
+    metrics["zero_error"][qubit,], metrics["one_error"][qubit,] = [-1.0], [7.0]
+    assert processor(metrics).readout_error(qubit) == 0

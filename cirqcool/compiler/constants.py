@@ -12,6 +12,10 @@ DETOUR_ERROR = 0.05
 #: The error assumed of a qubit that has no calibration, which makes it the last resort.
 UNCALIBRATED_ERROR = 0.05
 
+#: A qubit that is misread more often than this is a last resort too. None of the virtual
+#: processors has one.
+BROKEN_READOUT = 0.2
+
 #: The native gates in a SWAP.
 GATES_PER_SWAP = 3
 

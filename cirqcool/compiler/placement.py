@@ -134,9 +134,15 @@ def _costs(
     hops = nx.floyd_warshall_numpy(graph, sites, weight=None)
     along = nx.floyd_warshall_numpy(graph, sites, weight="error")
     _, idle_ns = gate_times_ns(processor, gate)
-    own = [processor.qubit_error(site, idle_ns) for site in sites]
-    site_cost = np.array(
-        [constants.UNCALIBRATED_ERROR if error is None else error for error in own]
-    )
+    site_cost = np.array([_own_error(site, idle_ns, processor) for site in sites])
     routed = np.where(hops > 1, constants.GATES_PER_SWAP * along, along)
     return hops, routed + constants.DETOUR_ERROR * np.maximum(0, hops - 1), site_cost
+
+
+def _own_error(site: cirq.Qid, idle_ns: float, processor: Processor) -> float:
+    """A qubit's error for each two-qubit gate. It is read only once, so a usual readout error does
+    not count."""
+    error = processor.qubit_error(site, idle_ns)
+    if error is None or processor.readout_error(site) > constants.BROKEN_READOUT:
+        return constants.UNCALIBRATED_ERROR
+    return error
