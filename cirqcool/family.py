@@ -48,6 +48,7 @@ class Piece:
 
     @staticmethod
     def join(pieces: Sequence[Piece]) -> Piece:
+        """Pieces in turn, with the two one-qubit layers at each seam multiplied into one."""
         layers = [pieces[0].singles[:-1]]
         seam = pieces[0].singles[-1]
         for piece in pieces[1:]:
@@ -98,7 +99,9 @@ class Family:
 
     @property
     def outcomes(self) -> int:
-        return 2 ** len(self.measured) + bool(self.verified)
+        """How many outcomes a histogram has."""
+        read = 2 ** len(self.measured)
+        return read + 1 if self.verified else read
 
     @property
     def pieces(self) -> list[Piece | None]:
@@ -108,7 +111,8 @@ class Family:
     def total(self, rows: np.ndarray, sizes: Sequence[float]) -> np.ndarray:
         """The sum over each row's circuit of something that each of `pieces` has this much of."""
         head, step, middle, second, *tails = sizes
-        return head + middle + rows[:, 0] * step + rows[:, 1] * second + np.array(tails)[rows[:, 2]]
+        j, k, tail = rows.T
+        return head + middle + j * step + k * second + np.array(tails)[tail]
 
     def two_qubit_gates(self, rows: np.ndarray) -> np.ndarray:
         """The number of two-qubit gates in each row's circuit."""
@@ -123,6 +127,7 @@ class Family:
         return 2 * self.cycles(rows) + 2
 
     def middle_after(self, steps: int) -> Piece | None:
+        """The middle of a circuit with so many repeats of `step`."""
         return self.middle_at(steps) if self.middle_at else self.middle
 
     def parts(self, row: Row) -> list[tuple[Piece, int]]:
@@ -217,7 +222,7 @@ class Family:
 
         It leaves out angles, whose last digits differ from one machine to the next.
         """
-        layout = [piece and piece.pairs for piece in self.pieces]
+        layout = [None if piece is None else piece.pairs for piece in self.pieces]
         described = (list(map(str, self.qubits)), str(self.gate), layout)
         readout = (self.measured, self.verified, self.twirls)
         return hashlib.sha256(repr((described, readout)).encode()).hexdigest()[:16]
@@ -232,12 +237,13 @@ class Family:
         before = paulis[choose(len(paulis), (len(enclosed), len(self.qubits)))]
         after = before.copy()
         if enclosed:
-            sites = np.array([(i, *pair) for i, layer in enumerate(enclosed) for pair in layer])
-            pairs, which = np.unique(sites[:, 1:], axis=0, return_inverse=True)
+            moments = np.array([[i] for i, layer in enumerate(enclosed) for _ in layer])
+            sites = np.array([pair for layer in enclosed for pair in layer])
+            pairs, which = np.unique(sites, axis=0, return_inverse=True)
             options = np.array([self.twirls_on((a, b)) for a, b in pairs.tolist()])
             choice = choose(options.shape[2], (len(sites),))
             for side, layers in enumerate((before, after)):
-                layers[:, sites[:, :1], sites[:, 1:]] = options[which.ravel(), side, choice]
+                layers[:, moments, sites] = options[which.ravel(), side, choice]
         singles = np.repeat(piece.singles[None], len(before), axis=0)
         singles[:, :-1:span] = before @ singles[:, :-1:span]
         singles[:, span::span] = singles[:, span::span] @ after

@@ -81,7 +81,7 @@ class Processor:
                 "Choose another processor or device configuration."
             )
         calibrated = [name for name in self.gatesets if self.pair_errors(NATIVE_GATES[name])]
-        return (calibrated or self.gatesets)[0]
+        return calibrated[0] if calibrated else self.gatesets[0]
 
     def pair_errors(self, gate: cirq.Gate) -> dict[tuple[cirq.Qid, ...], float]:
         """The calibrated Pauli error of a two-qubit gate on each pair, in both orders."""

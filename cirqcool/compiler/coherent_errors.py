@@ -44,7 +44,7 @@ class Trust:
     @property
     def ideal(self) -> bool:
         """Whether the gates have no coherent error at all."""
-        return not (self.published or self.unpublished)
+        return self.published == 0 and not self.unpublished
 
     def error_of(self, gate: cirq.Gate, qubits: tuple[cirq.Qid, cirq.Qid]) -> "PairError":
         """The error of a gate on a pair.

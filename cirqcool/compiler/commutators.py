@@ -15,10 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cirqcool.compiler import constants
 from cirqcool.compiler.formula import Formula, odd, symplectic
 
-#: The most products of a term and a commutator. The smallest commutators are dropped to keep to it.
-_BUDGET = 1_000_000
 _COMMUTING = 1e-12  # of its parts before they cancel: a commutator this small is rounding
 _NO_TURNING = 1e-9  # of the nested commutators: an [H,K] this small is rounding
 
@@ -133,7 +132,7 @@ def _first_commutators(terms: _Terms, keys: _Keys) -> _Terms | None:
     places, c = _combine(x_hash ^ z_hash ^ keys.outer_layer[terms.layer[outer]], products)
     if _norm(c) <= _COMMUTING * _norm(products):
         return None
-    largest = np.argsort(-abs(c), kind="stable")[: _BUDGET // len(terms.c)]
+    largest = np.argsort(-abs(c), kind="stable")[: constants.MOST_PRODUCTS // len(terms.c)]
     kept = places[largest]
     inner, outer = inner[kept], outer[kept]
     x, z = abs(terms.x[outer] - terms.x[inner]), abs(terms.z[outer] - terms.z[inner])

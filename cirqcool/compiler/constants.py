@@ -12,8 +12,8 @@ DETOUR_ERROR = 0.05
 #: The error assumed of a qubit that has no calibration, which makes it the last resort.
 UNCALIBRATED_ERROR = 0.05
 
-#: A qubit that is misread more often than this is a last resort too. None of the virtual
-#: processors has one.
+#: A qubit that is misread more often than this is a last resort too. Of the virtual
+#: processors only `weber` has such qubits.
 BROKEN_READOUT = 0.2
 
 #: The native gates in a SWAP.
@@ -60,6 +60,9 @@ FADING = 0.95
 #: Added to a string's cost before its logarithm is taken, as a finished string costs nothing.
 COST_OFFSET = 0.5
 
+#: The random part of a whole-numbered cost. It is under 1, and so only orders equal costs.
+COST_JITTER = 0.5
+
 #: The random part that even a try without chance has, so that its seed breaks ties.
 LEAST_CHANCE = 1e-6
 
@@ -97,6 +100,9 @@ ECHO_STARTS = 6
 #: problems of up to 6 qubits found nothing shallower.
 SWAP_EFFORT = 20_000
 MOST_SWAP_TRIES = 60
+
+#: The random part of a coupler's urgency, in waiting bonds. It lets tries differ beyond their ties.
+URGENCY_JITTER = 2
 
 # Givens networks
 
@@ -173,3 +179,99 @@ NETWORKS_COMPARED = 2
 
 #: Up to so many terms, the luck of a search can outweigh what is otherwise the better construction.
 SMALL_NETWORK = 100
+
+# The Trotter error of any level. `commutators.py` defines V and K.
+
+#: An eigenstate feels V this much more than the initial state does, in the median.
+LEVEL_FACTOR = 1.3
+
+#: V is taken no smaller than the nested commutators over this, as a symmetry may cancel its sum.
+MOST_CANCELLATION = 400
+
+#: Suzuki's fourth order shifts a level as the second does, times (frequency·step)² over this.
+FOURTH_ORDER_GAIN = 100
+
+#: By order: a Pauli string changes by the angle of K, times (frequency·step)^order over this.
+STATE_GAIN = {1: 3, 2: 2.5, 4: 400}
+
+#: An even order's next term is its leading one, times (frequency·step)² over this.
+NEXT_ORDER_GAIN = 50
+
+#: The step at which the lowest level's shift is probed, times the frequency. The terms beyond the
+#: second are then under a thousandth of the first.
+PROBE = 0.4
+
+#: The lowest level's shift is taken no smaller than this part of a typical one. Below that it is
+#: what a cancellation leaves, which a trial state cannot give to a factor of two.
+LEAST_SHIFT = 1 / 200
+
+#: The same for its next term, as a part of what the frequency suggests.
+LEAST_CURVATURE = 0.1
+
+#: A linear term under this part of the quadratic one, at the probe, is the trial state's error.
+LEAST_LINEAR = 0.02
+
+#: The most products of a term and a commutator. The smallest commutators are dropped to keep to it.
+MOST_PRODUCTS = 1_000_000
+
+# Trial states
+
+#: Enough to part the lowest levels of a patch, or of a molecule with its core orbitals.
+LANCZOS_STEPS = 20
+
+#: A run may miss a weak level and report the next. So the shift is the largest among the lowest
+#: levels that together have this weight,
+SURE_WEIGHT = 0.05
+
+#: leaving out those that are too weak for a run to find.
+LEAST_WEIGHT = 1e-3
+
+#: Levels nearer than this part of the state's spread count as one, which V splits at first order.
+DEGENERATE = 0.02
+
+#: An eigenstate has no spread, so it is taken as at least this part of 1/probe.
+LEAST_SPREAD = 0.05
+
+#: A first-order step is probed again at this multiple of the probe, where runs under noise take it.
+FAR_PROBE = 4
+
+#: The trial state is nearly an eigenvector of the step, so few steps correct it.
+ARNOLDI_STEPS = 12
+
+# The spaces of those trial states
+
+#: The qubits of a patch. Its edges then cost a chain about a tenth of its couplings.
+PATCH_QUBITS = 12
+
+#: A model is local if a qubit has at most this many neighbours on average, as with second
+#: neighbours on a triangular lattice.
+LOCAL_DEGREE = 12
+
+#: A space has this many basis states over the number of terms, which takes a tenth of a second,
+SPACE_EFFORT = 1_500_000
+
+#: but no fewer than the double excitations of a small molecule, and no more than a patch has.
+SPACE_SIZES = (400, 2**PATCH_QUBITS)
+
+#: The amplitudes kept of a wide state. The Lanczos steps restore the rest.
+WIDE_AMPLITUDES = 64
+
+# Reading strings together
+
+#: The independent strings of a group. Each takes a qubit, and so doubles the outcomes to store.
+READ_QUBITS = 4
+
+# Fitting a block from native gates
+
+#: The numbers of entanglers to try, each with how many random starts. Google's gates need at most
+#: four, and the last entry is a reserve.
+FIT_ATTEMPTS = ((1, 2), (2, 4), (3, 12), (4, 12), (6, 50))
+
+#: A fit has stalled if so many iterations leave more than this share of its residual.
+FIT_PATIENCE = 15
+FIT_STALLED = 0.9
+
+#: Marquardt's damping at the start, and its factors after a step that helped and one that did not.
+FIRST_DAMPING = 0.1
+DAMPING_EASED = 1 / 4
+DAMPING_RAISED = 3

@@ -7,6 +7,8 @@ from collections.abc import Hashable, Iterable
 import networkx as nx
 import numpy as np
 
+from cirqcool.problems.masks import set_bits
+
 
 class Coupling:
     """A graph on qubits 0 to size − 1. With no edges given, all pairs are coupled."""
@@ -36,6 +38,7 @@ class Coupling:
         return Coupling(size, self.graph.subgraph(range(size)).edges)
 
     def path(self, start: int, end: int) -> list[int]:
+        """The qubits of a shortest way, with both of its ends."""
         return nx.shortest_path(self.graph, start, end)
 
     def tree(self, root: int, targets: Iterable[int]) -> list[tuple[int, int]]:
@@ -51,7 +54,11 @@ class Coupling:
 
     def bridges(self, nodes: int) -> list[int]:
         """Further qubits that connect those in a bit mask. Each one touches the mask or an
-        earlier one."""
+        earlier one.
+
+        The island of the lowest qubit grows in shells until it meets another of the mask, and the
+        way there is traced back. `mask & -mask` is a mask's lowest bit.
+        """
         added: list[int] = []
         island = nodes & -nodes
         while True:
@@ -73,8 +80,8 @@ class Coupling:
         return nodes.bit_count() - 1 + 2 * len(self.bridges(nodes))
 
     def _around(self, nodes: int) -> int:
+        """The neighbours of the qubits in a mask."""
         reach = 0
-        while nodes:
-            reach |= self._neighbours[(nodes & -nodes).bit_length() - 1]
-            nodes &= nodes - 1
+        for qubit in set_bits(nodes):
+            reach |= self._neighbours[qubit]
         return reach

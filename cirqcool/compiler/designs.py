@@ -33,13 +33,23 @@ class Design:
 
     With a `reference`, only the preparation is controlled. With a `reversal`, a controlled Pauli
     string before and after the evolution turns time back on one branch. With neither, the ancilla
-    takes part in every rotation. `central` terms commute with the whole formula, and act once in
-    each circuit, for its whole time.
+    takes part in every rotation.
 
-    With `blocks`, each factor is one two-qubit gate, and otherwise the terms go through a Pauli
-    network. A `routed` sweep is one that was found together with its formula. `method` and `trust`
-    say how two-qubit gates are made of native ones. Where the Hamiltonian of `problem` is only a
-    fit to the user's, `fit_shift` says how far that may have moved the levels.
+    Attributes:
+        problem: what the circuits run: the user's problem, or one that stands for it.
+        gateset: the name of the native gate.
+        order: of the product formula.
+        formula: the terms of a step.
+        central: terms that commute with the formula, and act once in each circuit.
+        blocks: whether each factor is one two-qubit gate.
+        offset: the constant energy that no circuit holds.
+        layout: the qubits.
+        reference: a product state that every factor keeps.
+        reversal: a Pauli string that anticommutes with every term.
+        dedicated_ancilla: whether the control is a qubit of its own.
+        routed: the sweep, if it was found together with the formula.
+        method, trust: how two-qubit gates are made of native ones, see `synthesis.py`.
+        fit_shift: how far the levels of `problem` may be from the user's.
     """
 
     problem: Problem
@@ -107,6 +117,15 @@ class Design:
     def branch_share(self) -> float:
         """The part of a step for which each branch evolves: directional control goes both ways."""
         return 1.0 if self.reference or self.order == 1 else 0.5
+
+    @functools.cached_property
+    def reference_energy(self) -> float:
+        """The energy, beyond the offset, from which the circuits measure all others."""
+        if self.reference is None:
+            return 0.0
+        energy = Formula((*self.formula.layers, (self.central,))).energy_of(self.reference.bits)
+        assert energy is not None
+        return energy
 
     @functools.cached_property
     def bounds(self) -> tuple[float, float]:

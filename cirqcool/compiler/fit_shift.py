@@ -66,7 +66,7 @@ class Sensitivity:
         norms = np.linalg.norm(perturbed, axis=0)
         lowest = constants.LEAST_FIT_SHIFT * self.strength(change)
         for level in ritz.sought:
-            near = max(perturbation.DEGENERATE * ritz.spread, norms[level])
+            near = max(constants.DEGENERATE * ritz.spread, norms[level])
             trial = ritz.vectors[:, level]
             orders = perturbation.orders_of(self.hamiltonian, trial, perturbed[:, level], near)
             second = orders.strengths @ (1 / abs(orders.distances))
@@ -74,5 +74,5 @@ class Sensitivity:
             changed = perturbation.lanczos(self.hamiltonian + change, trial)
             if changed.weights.max() < constants.LEAST_KEPT_WEIGHT:
                 return FitShift(math.inf, math.inf)
-        other = constants.OTHER_FIT_SHIFT * norms[ritz.weights > perturbation.LEAST_WEIGHT].max()
+        other = constants.OTHER_FIT_SHIFT * norms[ritz.weights > constants.LEAST_WEIGHT].max()
         return FitShift(float(lowest), float(max(lowest, other)))

@@ -7,15 +7,12 @@ A circuit is L_n·G·…·L_1·G·L_0, with G the entangler. Its `layers` are an
 import numpy as np
 
 from cirqcool import gates
+from cirqcool.compiler import constants
 
 #: A circuit this near its target, in the Frobenius norm, is that target.
 _ACCURACY = 1e-8
-
-#: The numbers of entanglers to try, each with how many random starts.
-_ATTEMPTS = ((1, 2), (2, 4), (3, 12), (4, 12), (6, 50))
-_CONVERGED = 1e-12
-#: A fit has stalled if so many iterations leave more than this share of its residual.
-_PATIENCE, _STALLED = 15, 0.9
+_CONVERGED = 1e-12  # a residual this small is rounding
+_LEAST_DAMPING = 1e-14  # keeps the normal equations regular
 _GENERATORS = np.array([gates.pauli_matrix(p) for p in ("XI", "YI", "ZI", "IX", "IY", "IZ")])
 _SIGMAS = np.array([gates.X, gates.Y, gates.Z])
 _NO_ERRORS = np.zeros((0, 4, 4))
@@ -24,7 +21,7 @@ _NO_ERRORS = np.zeros((0, 4, 4))
 def search(target: np.ndarray, entangler: np.ndarray) -> np.ndarray:
     """Try ever more entanglers, from seeded random starts, until the target is met."""
     rng = np.random.default_rng(0)
-    for count, starts in _ATTEMPTS:
+    for count, starts in constants.FIT_ATTEMPTS:
         for _ in range(starts):
             layers = fit(random_layers(count, rng), entangler, target)
             if meets(layers, entangler, target):
@@ -33,6 +30,7 @@ def search(target: np.ndarray, entangler: np.ndarray) -> np.ndarray:
 
 
 def random_layers(entanglers: int, rng: np.random.Generator) -> np.ndarray:
+    """A start for `fit`, with so many entanglers."""
     return _rotations(rng.normal(size=(entanglers + 1, 2, 3)))
 
 
@@ -52,7 +50,7 @@ def fit(
     """
     partial = _partial_products(layers, entangler)
     residual = _residual(partial, target, errors)
-    damping, history = 0.1, [np.linalg.norm(residual)]
+    damping, history = constants.FIRST_DAMPING, [np.linalg.norm(residual)]
     while history[-1] > _CONVERGED and not _has_stalled(history):
         jacobian = _jacobian(partial, errors)
         normal = jacobian @ jacobian.T + damping * np.eye(len(jacobian))
@@ -62,9 +60,9 @@ def fit(
         trial_residual = _residual(trial_partial, target, errors)
         if np.linalg.norm(trial_residual) < history[-1]:
             layers, partial, residual = trial, trial_partial, trial_residual
-            damping = max(damping / 4, 1e-14)
+            damping = max(damping * constants.DAMPING_EASED, _LEAST_DAMPING)
         else:
-            damping *= 3
+            damping *= constants.DAMPING_RAISED
         history.append(np.linalg.norm(residual))
     return layers
 
@@ -85,7 +83,9 @@ def sensitivity(layers: np.ndarray, entangler: np.ndarray, errors: np.ndarray) -
 
 
 def _has_stalled(history: list) -> bool:
-    return len(history) > _PATIENCE and history[-1] >= _STALLED * history[-_PATIENCE]
+    if len(history) <= constants.FIT_PATIENCE:
+        return False
+    return history[-1] >= constants.FIT_STALLED * history[-constants.FIT_PATIENCE]
 
 
 def _residual(partial: np.ndarray, target: np.ndarray, errors: np.ndarray) -> np.ndarray:

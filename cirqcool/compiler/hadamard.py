@@ -71,10 +71,10 @@ def energy_tests(
 
 
 def _energy_test(builder: Builder) -> HadamardTest:
-    once: dict = {}
-    if builder.design.central:
-        once = {"middle": builder.central(0), "middle_at": builder.central}
-    family = builder.family(builder.closing_tails, step=builder.steered_step, **once)
+    middle = builder.central(0) if builder.design.central else None
+    family = builder.family(builder.closing_tails, step=builder.steered_step, middle=middle)
+    if middle is not None:
+        family = dataclasses.replace(family, middle_at=builder.central)
     return HadamardTest(family, builder.meaning("energy", family), lambda t, _: (t, 0 * t))
 
 

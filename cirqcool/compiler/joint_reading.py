@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import cirq
 
 from cirqcool import gates
-from cirqcool.compiler import ladders
+from cirqcool.compiler import constants, ladders
 from cirqcool.compiler.coupling import Coupling
 from cirqcool.compiler.designs import Design
 from cirqcool.compiler.formula import flips
@@ -22,9 +22,6 @@ from cirqcool.family import Piece
 from cirqcool.gates import Gate
 from cirqcool.problems.masks import reduced_basis, sign, to_masks
 from cirqcool.problems.problem import PauliString
-
-#: The independent strings of a group. Each takes a qubit, and so doubles the outcomes to store.
-_READ_QUBITS = 4
 
 
 def can_read_jointly(design: Design) -> bool:
@@ -48,7 +45,7 @@ def commuting_groups(strings: tuple[PauliString, ...]) -> list[list[PauliString]
         if any(sign(x & other_z) != sign(z & other_x) for other_x, other_z in members):
             return False
         vectors = [own_x << width | own_z for own_x, own_z in [*members, (x, z)]]
-        return len(reduced_basis(vectors)) <= _READ_QUBITS
+        return len(reduced_basis(vectors)) <= constants.READ_QUBITS
 
     groups: list[list[PauliString]] = []
     for string in sorted(strings, key=lambda string: (flips(string), string)):

@@ -19,8 +19,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cirqcool.compiler import constants
 from cirqcool.compiler.perturbation import (
-    DEGENERATE,
     EXHAUSTED,
     Matrix,
     centred,
@@ -32,12 +32,6 @@ from cirqcool.compiler.steps import STAGES
 from cirqcool.compiler.trial_spaces import Space, covers
 from cirqcool.problems.problem import Paulis, Problem
 
-#: An eigenstate has no spread, so it is taken as at least this part of 1/probe.
-_LEAST_SPREAD = 0.05
-#: A first-order step is probed again at this multiple of the probe, where runs under noise take it.
-_FAR_PROBE = 4
-#: The trial state is nearly an eigenvector of the step, so few steps correct it.
-_ARNOLDI_STEPS = 12
 _TAYLOR_TOLERANCE = 1e-16
 
 
@@ -85,7 +79,7 @@ def _shift_in(space: Space, order: int, probe: float) -> np.ndarray:
     layers = [centred(layer) for layer in space.layers]
     hamiltonian = sum(layers[1:], layers[0])
     ritz = lanczos(hamiltonian, space.state)
-    near = DEGENERATE * max(ritz.spread, _LEAST_SPREAD / probe)
+    near = constants.DEGENERATE * max(ritz.spread, constants.LEAST_SPREAD / probe)
     shifts = [
         _coefficients(layers, hamiltonian, ritz.vectors[:, level], order, probe, near)
         for level in ritz.sought
@@ -117,10 +111,11 @@ def _coefficients(
     splitting = splittings[0]
     if order == 1:
         forward, backward = shifts
-        linear = math.hypot((forward - backward) / 2, splitting) / probe
-        odd, even, far = (forward - backward) / 2, (forward + backward) / 2, _FAR_PROBE * probe
-        rest = _whole_shift(layers, hamiltonian, trial, far) - _FAR_PROBE * odd
-        rest -= _FAR_PROBE**2 * even
+        odd, even = (forward - backward) / 2, (forward + backward) / 2
+        linear = math.hypot(odd, splitting) / probe
+        far = constants.FAR_PROBE * probe
+        rest = _whole_shift(layers, hamiltonian, trial, far) - constants.FAR_PROBE * odd
+        rest -= constants.FAR_PROBE**2 * even
         return Shift(linear, abs(even) / probe**2, abs(rest) / far**4)
     powers = np.array([order, order + 2])
     leading, following = np.linalg.solve(np.array([[1.0], [2.0]]) ** powers, shifts)
@@ -140,7 +135,7 @@ def _whole_shift(
             image = _evolved(layer, image, np.array([step]))
         images.append(image[:, 0])
         new = orthogonal_part(images[-1], basis)
-        if len(basis) == _ARNOLDI_STEPS or np.linalg.norm(new) <= EXHAUSTED:
+        if len(basis) == constants.ARNOLDI_STEPS or np.linalg.norm(new) <= EXHAUSTED:
             break
         basis.append(new / np.linalg.norm(new))
     values, mixtures = np.linalg.eig(np.conj(basis) @ np.transpose(images))

@@ -18,6 +18,9 @@ from cirqcool.gates import Gate
 #: The (x, y, z) of exp(i(x·XX + y·YY + z·ZZ)), which is any gate but for one-qubit gates.
 KakVector = tuple[float, float, float]
 
+#: The decimals to which two such vectors must agree to share a circuit. Beyond them is rounding.
+_DIGITS = 11
+
 
 def lower(sequence: Sequence[Gate], size: int, native: cirq.Gate, *, rigid: bool = False) -> Piece:
     """A sequence of gates on coupled qubits as a piece, made of ideal native gates."""
@@ -80,8 +83,8 @@ def dressed(
     matrix: np.ndarray, entangler: np.ndarray, canonical: Callable[[KakVector], np.ndarray]
 ) -> np.ndarray:
     """The layers for a matrix, from the `canonical` ones that all gates of its KAK vector share."""
-    kak = cirq.kak_decomposition(matrix, check_preconditions=False, rtol=1e-9, atol=1e-11)
-    vector = tuple(np.round(kak.interaction_coefficients, 11) + 0.0)
+    kak = kak_form(matrix)
+    vector = tuple(np.round(kak.interaction_coefficients, _DIGITS) + 0.0)  # which makes −0 into 0
     layers = canonical(vector).copy() if any(vector) else np.array([[gates.I2, gates.I2]])
     layers[0] = layers[0] @ np.array(kak.single_qubit_operations_before)
     layers[-1] = np.array(kak.single_qubit_operations_after) @ layers[-1]
@@ -92,6 +95,11 @@ def dressed(
     if gate_fitting.meets(layers, entangler, matrix):
         return layers
     return gate_fitting.search(matrix, entangler)
+
+
+def kak_form(matrix: np.ndarray) -> cirq.KakDecomposition:
+    """A gate as A·exp(i(x·XX + y·YY + z·ZZ))·B, where A and B are one-qubit gates."""
+    return cirq.kak_decomposition(matrix, check_preconditions=False, rtol=1e-9, atol=10**-_DIGITS)
 
 
 def interaction(vector: KakVector) -> np.ndarray:

@@ -12,7 +12,7 @@ from cirqcool.compiler import constants
 from cirqcool.compiler.coupling import Coupling
 from cirqcool.compiler.formula import anticommuting
 from cirqcool.compiler.steps import Part, Rotation
-from cirqcool.compiler.tableau import ON_BOTH, SUPPORTS, Move, Tableau
+from cirqcool.compiler.tableau import ON_BOTH, SUPPORTS, Move, Tableau, pair_code
 from cirqcool.problems.problem import Paulis
 
 
@@ -55,7 +55,8 @@ def pauli_network(
             blockers -= blocks[done].sum(axis=0)
             left = np.setdiff1d(left, done, assume_unique=True)
             continue
-        nearest = left[free][np.argsort(costs + rng.random(len(costs)) / 2)][: constants.WINDOW]
+        ranking = np.argsort(costs + constants.COST_JITTER * rng.random(len(costs)))
+        nearest = left[free][ranking][: constants.WINDOW]
         coming = left[~free][: constants.WINDOW]
         weights = np.concatenate(
             [np.ones(len(nearest)), foresight * constants.FADING ** np.arange(len(coming))]
@@ -91,7 +92,7 @@ def _gather(
         allowed = costs[:, 0] < (record if bridges else coupling.cost(mask))
         if not allowed.any():  # the cost is only an estimate, but a bridge always helps
             allowed[:, (edges == bridges[0]).any(axis=1)] = True
-            pair = tableau.letters[rows[0]][edges] @ (4, 1)
+            pair = pair_code(*tableau.letters[rows[0]][edges].T)
             allowed &= SUPPORTS[:, pair] == ON_BOTH
         # The logarithm favours strings that are nearly done.
         score = weights @ np.log(costs + constants.COST_OFFSET)

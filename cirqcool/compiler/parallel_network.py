@@ -17,7 +17,7 @@ from cirqcool.compiler.formula import Formula, anticommuting, flips, in_order
 from cirqcool.compiler.network import as_part
 from cirqcool.compiler.remembering import remembered
 from cirqcool.compiler.steps import Rotation, Sweep
-from cirqcool.compiler.tableau import SUPPORTS, Move, Tableau
+from cirqcool.compiler.tableau import FIRST_WEIGHT, SECOND_WEIGHT, Move, Tableau, pair_code, weight
 from cirqcool.compiler.undoing import undo_at_once
 from cirqcool.gates import Gate
 from cirqcool.problems.problem import Paulis
@@ -112,24 +112,26 @@ class _Search:
             self.items.append(Rotation((qubit,), generator))
             self.waiting[row] = False
             earlier = self.opened[: self.opened.index(self.owner[row])]
-            self.blockers -= self.clashes[row] & ~np.isin(self.owner, earlier)
+            self.blockers[self.clashes[row] & ~np.isin(self.owner, earlier)] -= 1
         return len(self.items) > before
 
     def _open(self, factor: int) -> None:
         members = self.owner == factor
         self.opened.append(factor)
         self.is_open |= members
-        self.blockers += self.clashes[members].sum(axis=0) * ~self.is_open
+        closed = ~self.is_open
+        self.blockers[closed] += np.count_nonzero(self.clashes[members], axis=0)[closed]
 
     def _best_move(self) -> Move:
         rows = np.flatnonzero(self.waiting)
         weights = np.where(self.is_open[rows], 1.0, constants.UNOPENED_WEIGHT)
         weights *= np.where(self._free[rows], 1.0, constants.BLOCKED_WEIGHT)
         letters = self.tableau.letters[rows]
-        masks = (letters > 0) @ (1 << np.arange(self.coupling.size))
+        masks = weight(letters) @ (1 << np.arange(self.coupling.size))
         a, b = self.edges.T
-        supports = SUPPORTS[:, 4 * letters[:, a] + letters[:, b]]  # (kinds, rows, edges)
-        moved = masks[:, None] & ~(1 << a | 1 << b) | (supports >> 1) << a | (supports & 1) << b
+        pairs = pair_code(letters[:, a], letters[:, b])
+        on_edge = FIRST_WEIGHT[:, pairs] << a | SECOND_WEIGHT[:, pairs] << b  # (kinds, rows, edges)
+        moved = masks[:, None] & ~(1 << a | 1 << b) | on_edge
         worth = self.focus**self.costs
         gain = weights @ worth[moved] - weights @ worth[masks]
         start = np.maximum(self.clock[a], self.clock[b])

@@ -6,17 +6,10 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import scipy.sparse
 
+from cirqcool.compiler import constants
+
 Matrix: TypeAlias = scipy.sparse.csr_array
 
-#: Enough to part the lowest levels of a patch, or of a molecule with its core orbitals.
-_LANCZOS_STEPS = 20
-#: A run may miss a weak level and report the next. So the shift is the largest among the lowest
-#: levels that together have this weight,
-_SURE_WEIGHT = 0.05
-#: leaving out those that are too weak for a run to find.
-LEAST_WEIGHT = 1e-3
-#: Levels nearer than this part of the state's spread count as one, which V splits at first order.
-DEGENERATE = 0.02
 EXHAUSTED = 1e-7  # a Lanczos vector this short, beside the one it came from, is rounding
 
 
@@ -37,7 +30,9 @@ class Ritz(NamedTuple):
     def sought(self) -> np.ndarray:
         """The places of the levels that a run may report as the lowest."""
         weight_below = np.cumsum(self.weights) - self.weights
-        return np.flatnonzero((weight_below < _SURE_WEIGHT) & (self.weights > LEAST_WEIGHT))
+        return np.flatnonzero(
+            (weight_below < constants.SURE_WEIGHT) & (self.weights > constants.LEAST_WEIGHT)
+        )
 
 
 class Orders(NamedTuple):
@@ -71,7 +66,7 @@ def lanczos(hamiltonian: Matrix, start: np.ndarray, apart_from: np.ndarray | Non
     """H in the span of start, H·start, H²·start and so on, kept orthogonal to one more vector."""
     excluded = [] if apart_from is None else [apart_from]
     basis, images = [start], [hamiltonian @ start]
-    while len(basis) < _LANCZOS_STEPS:
+    while len(basis) < constants.LANCZOS_STEPS:
         new = orthogonal_part(images[-1], excluded + basis)
         if (length := np.linalg.norm(new)) <= EXHAUSTED * np.linalg.norm(images[-1]):
             break

@@ -9,7 +9,6 @@ from cirqcool import gates
 from cirqcool.compiler import ladders
 from cirqcool.compiler.coupling import Coupling
 from cirqcool.compiler.designs import Design
-from cirqcool.compiler.formula import Formula
 from cirqcool.compiler.opening import opening, stand_in
 from cirqcool.counts import Kind, Meaning
 from cirqcool.errors import InputError
@@ -97,6 +96,7 @@ class Builder:
 
     @functools.cached_property
     def free_evolution(self) -> tuple[list[Gate], list[Gate]]:
+        """The gates that enter the evolution without control, and its kernel."""
         if self.origin:
             return self.origin.free_evolution
         return self.design.free_sweep.step(self.step * self.design.branch_share, self.design.order)
@@ -116,15 +116,18 @@ class Builder:
 
     @functools.cached_property
     def head(self) -> Piece:
+        """Split the branches, prepare their states, and enter the evolution."""
         split = Gate((self._control_of(self.ket),), gates.H)
         return self.lower([split, *self.opening, *self.evolution[0]])
 
     @functools.cached_property
     def steered_step(self) -> Piece:
+        """One step of the evolution in which the two branches part."""
         return self.origin.steered_step if self.origin else self.repeated(self.evolution[1])
 
     @functools.cached_property
     def free_steps(self) -> dict[int, Piece]:
+        """One step that both branches take alike, by its direction in time."""
         if self.origin:
             return self.origin.free_steps
         kernel = self.free_evolution[1]
@@ -148,7 +151,10 @@ class Builder:
         return self.tails(gates.inverse(opened + entered))
 
     def central(self, steps: int) -> Piece:
-        """Leave the evolution, and apply the central terms for the time of so many steps."""
+        """Leave the evolution, and apply the central terms for the time of so many steps.
+
+        The gates stand in the same places for any number of steps.
+        """
         sequence = self.design.central_sweep.once(steps * self.step * self.design.branch_share)
         once = self.design.synthesis.lower(sequence, self.coupling.size, rigid=True)
         return Piece.join([self.turnaround[0], once])
@@ -160,6 +166,7 @@ class Builder:
         return tuple(Piece.join([body, self.lower(turn)]) for turn in turns)
 
     def lower(self, sequence: list[Gate]) -> Piece:
+        """Gates on coupled qubits as a native piece, folded as the protection asks."""
         piece = self.design.synthesis.lower(sequence, self.coupling.size)
         if self.protection.fold == 1:
             return piece
@@ -181,13 +188,16 @@ class Builder:
         self,
         tails: tuple[Piece, ...],
         also_measured: tuple[int, ...] = (),
-        **pieces: Any,
+        *,
+        step: Piece,
+        middle: Piece | None = None,
+        second: Piece | None = None,
     ) -> Family:
+        """The circuits head · step^j · middle · second^k · tail. The control is read first."""
         size = self.coupling.size
         verify = self.design.reference and self.protection.verification
         synthesis = self.design.synthesis
-        # A middle that depends on the steps has its gates on the same pairs each time.
-        given = [piece for piece in pieces.values() if isinstance(piece, Piece)]
+        given = [piece for piece in (step, middle, second) if piece is not None]
         return Family(
             self.design.layout.qubits[:size],
             self.design.gate,
@@ -199,18 +209,18 @@ class Builder:
             twirls=self.protection.twirls,
             twirl_span=synthesis.twirl_span,
             pair_twirls=synthesis.pair_twirls([self.head, *tails, *given]),
-            **pieces,
+            step=step,
+            middle=middle,
+            second=second,
         )
 
     def meaning(self, kind: Kind, family: Family, **terms: Any) -> Meaning:
-        design = self.design
-        whole = Formula((*design.formula.layers, (design.central,)))
-        shift = whole.energy_of(design.reference.bits) if design.reference else 0.0
+        """How to read a family's counts. `terms` are further fields of the `Meaning`."""
         return Meaning(
             kind,
             qubits=tuple(str(family.qubits[q]) for q in family.measured),
             verified=bool(family.verified),
-            offset=design.offset + (shift or 0.0),
+            offset=self.design.offset + self.design.reference_energy,
             step=self.step,
             fold=self.protection.fold,
             bra=self.bra,

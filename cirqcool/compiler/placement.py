@@ -1,5 +1,6 @@
 """Choosing a processor's qubits for a problem."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -69,10 +70,14 @@ def place(
 
 
 def _checked(chosen: Sequence[cirq.Qid], size: int, processor: Processor) -> tuple[cirq.Qid, ...]:
-    if len(chosen) < size or len(set(chosen)) < len(chosen):
+    if repeated := [qubit for qubit, count in Counter(chosen).items() if count > 1]:
+        raise InputError(
+            f"circuit.qubits must list different qubits, but it has {repeated[0]} more than once."
+        )
+    if len(chosen) < size:
         raise InputError(
             f"circuit.qubits must list {size} different qubits, those of the system first and any "
-            f"ancilla last, but it lists {len(set(chosen))}."
+            f"ancilla last, but it lists {len(chosen)}."
         )
     for qubit in chosen:
         if qubit not in processor.device.metadata.qubit_set:

@@ -78,7 +78,7 @@ def _greedy(bonds: Sequence[Edge], coupling: Coupling, rng: np.random.Generator)
     rounds = []
     while waiting:
         load = np.bincount(np.ravel(list(waiting)), minlength=coupling.size)[held]
-        urgency = [load[a] + load[b] + 2 * rng.random() for a, b in edges]
+        urgency = [load[a] + load[b] + constants.URGENCY_JITTER * rng.random() for a, b in edges]
         ranked = [edges[i] for i in np.argsort(urgency)[::-1]]
         met = list(_disjoint([edge for edge in ranked if _bond_on(edge, held) in waiting]))
         waiting -= {_bond_on(edge, held) for edge in met}

@@ -220,7 +220,7 @@ def _own_twirls(entangler: np.ndarray) -> np.ndarray:
     A gate is A·exp(i(x·XX + y·YY + z·ZZ))·B with one-qubit gates A and B (its KAK form), and
     the exponential commutes with XX, YY and ZZ. So B†·PP·B before it is undone by A·PP·A† after.
     """
-    kak = cirq.kak_decomposition(entangler, rtol=1e-9, atol=1e-11)
+    kak = native.kak_form(entangler)
     opening = np.array(kak.single_qubit_operations_before)
     closing = np.array(kak.single_qubit_operations_after)
     paulis = np.array(list(gates.PAULI.values()))[:, None]

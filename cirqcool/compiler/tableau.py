@@ -11,7 +11,7 @@ from cirqcool.compiler.coupling import Coupling
 from cirqcool.gates import Gate
 from cirqcool.problems.problem import PauliString
 
-#: A letter's code is its place here, and a pair of letters has the code 4·first + second.
+#: A letter's code is its place here.
 _LETTERS = "IXYZ"
 
 
@@ -27,6 +27,16 @@ class Move(NamedTuple):
         return Gate((self.a, self.b), _MATRICES[self.kind])
 
 
+def pair_code(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The code of two letters, by which the tables of moves are indexed."""
+    return len(_LETTERS) * first + second
+
+
+def weight(letters: np.ndarray) -> np.ndarray:
+    """1 for each letter, and 0 for the identity."""
+    return np.sign(letters)
+
+
 def _move_tables() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each move's matrix, and the image and the sign that it gives each pair of letters."""
     pairs = np.array([gates.pauli_matrix(p) for p in itertools.product(_LETTERS, repeat=2)])
@@ -37,9 +47,11 @@ def _move_tables() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 _MATRICES, _IMAGES, _SIGNS = _move_tables()
-#: Which of the two qubits an image acts on: 2 for the first, plus 1 for the second.
-SUPPORTS = 2 * (_IMAGES >= 4) + (_IMAGES % 4 > 0)
-ON_FIRST, ON_BOTH = 2, 3
+#: The weight of each move's image of each pair of letters, on the first and on the second qubit.
+FIRST_WEIGHT, SECOND_WEIGHT = map(weight, np.divmod(_IMAGES, len(_LETTERS)))
+#: The same as one number, which is one of those below unless both letters are the identity.
+SUPPORTS = 2 * FIRST_WEIGHT + SECOND_WEIGHT
+ON_SECOND, ON_FIRST, ON_BOTH = 1, 2, 3
 
 
 class Tableau:
@@ -58,18 +70,21 @@ class Tableau:
         return Tableau(letters)
 
     def apply(self, move: Move) -> None:
-        pair = 4 * self.letters[:, move.a] + self.letters[:, move.b]
+        pair = pair_code(self.letters[:, move.a], self.letters[:, move.b])
         self.signs *= _SIGNS[move.kind, pair]
         self.letters[:, move.a], self.letters[:, move.b] = np.divmod(_IMAGES[move.kind, pair], 4)
 
     def matrix(self, row: int, qubit: int) -> np.ndarray:
+        """A row's letter on one qubit, with the row's sign."""
         return self.signs[row] * gates.PAULI[_LETTERS[self.letters[row, qubit]]]
 
     def masks(self, rows: Sequence[int] | np.ndarray) -> list[int]:
+        """For each row, the qubits on which it has a letter, with bit q for qubit q."""
         packed = np.packbits(self.letters[rows] > 0, axis=1, bitorder="little")
         return [int.from_bytes(row, "little") for row in packed]
 
     def costs(self, rows: np.ndarray, coupling: Coupling) -> np.ndarray:
+        """For each row, the moves that would bring it onto one qubit."""
         if coupling.complete:
             return np.count_nonzero(self.letters[rows], axis=1) - 1
         return np.array([coupling.cost(mask) for mask in self.masks(rows)])
@@ -77,10 +92,10 @@ class Tableau:
     def costs_after(self, rows: np.ndarray, edges: np.ndarray, coupling: Coupling) -> np.ndarray:
         """Each row's cost after each move on each edge: an array (kinds, rows, edges)."""
         a, b = self.letters[rows][:, edges[:, 0]], self.letters[rows][:, edges[:, 1]]
-        supports = SUPPORTS[:, 4 * a + b]
+        pairs = pair_code(a, b)
         if coupling.complete:
-            others = self.costs(rows, coupling)[:, None] - (a > 0) - (b > 0)
-            return others + (supports + 1) // 2
+            others = self.costs(rows, coupling)[:, None] - weight(a) - weight(b)
+            return others + FIRST_WEIGHT[:, pairs] + SECOND_WEIGHT[:, pairs]
         patterns = [(1 << v, 1 << u, 1 << u | 1 << v) for u, v in edges.tolist()]
         table = [
             [
@@ -92,11 +107,11 @@ class Tableau:
             for mask in self.masks(rows)
         ]
         row, edge = np.indices(a.shape)
-        return np.array(table)[row, edge, supports - 1]
+        return np.array(table)[row, edge, SUPPORTS[:, pairs] - ON_SECOND]
 
     def clearing_kinds(self, row: int, parent: int, child: int) -> np.ndarray:
         """The kinds of move on (parent, child) that take a row's letter off the child. If the
         parent has no letter yet, those that give it one, after which the child can be cleared."""
-        pair = 4 * self.letters[row, parent] + self.letters[row, child]
+        pair = pair_code(self.letters[row, parent], self.letters[row, child])
         wanted = ON_FIRST if self.letters[row, parent] else ON_BOTH
         return np.flatnonzero(SUPPORTS[:, pair] == wanted)

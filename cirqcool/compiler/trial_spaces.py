@@ -14,6 +14,7 @@ import networkx as nx
 import numpy as np
 import scipy.sparse
 
+from cirqcool.compiler import constants
 from cirqcool.compiler.formula import flips, summed, support
 from cirqcool.problems import matrix_products
 from cirqcool.problems.masks import pack
@@ -21,19 +22,8 @@ from cirqcool.problems.matrices import locate, matrix_on, state_vector, transiti
 from cirqcool.problems.preparations import gates_of
 from cirqcool.problems.problem import Paulis, PauliString, Problem
 
-#: The qubits of a patch. Its edges then cost a chain about a tenth of its couplings.
-_PATCH_QUBITS = 12
-#: A model is local if a qubit has at most this many neighbours on average, as with second
-#: neighbours on a triangular lattice.
-_LOCAL_DEGREE = 12
-#: A space has this many basis states for each term of H, which takes a tenth of a second,
-_EFFORT = 1_500_000
-#: but no fewer than the double excitations of a small molecule, and no more than a patch has.
-_SIZES = (400, 2**_PATCH_QUBITS)
-#: The amplitudes kept of a wide state. The Lanczos steps restore the rest.
-_WIDE_AMPLITUDES = 64
-_INDEX_BITS = 62
-_NO_AMPLITUDE = 1e-6
+_INDEX_BITS = 62  # the most qubits whose basis states NumPy's integers can number
+_NO_AMPLITUDE = 1e-6  # a smaller one adds nothing that an estimate of an error could show
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +52,9 @@ def covers(layers: Sequence[Paulis], problem: Problem) -> Iterator[Cover]:
     if amplitudes is None:
         return
     graph = _couplings(layers, n)
-    if n > _PATCH_QUBITS and 2 * graph.number_of_edges() <= _LOCAL_DEGREE * n:
+    if n > constants.PATCH_QUBITS and 2 * graph.number_of_edges() <= constants.LOCAL_DEGREE * n:
         bits = max(amplitudes, key=lambda bits: abs(amplitudes[bits]))
-        for first_size in (_PATCH_QUBITS, _PATCH_QUBITS // 2):
+        for first_size in (constants.PATCH_QUBITS, constants.PATCH_QUBITS // 2):
             patches = _patches(graph, first_size)
             inside = sum(graph.subgraph(patch).size("weight") for patch in patches)
             kept = inside / graph.size("weight") if inside else 1.0
@@ -80,11 +70,15 @@ def _leading_amplitudes(problem: Problem) -> dict[tuple[int, ...], complex] | No
     n, state = problem.n_qubits, problem.state
     if isinstance(state, tuple):
         return {state: 1.0}
-    if n <= _PATCH_QUBITS:
+    if n <= constants.PATCH_QUBITS:
         every = zip(itertools.product((0, 1), repeat=n), state_vector(problem), strict=True)
         return {bits: amplitude for bits, amplitude in every if abs(amplitude) > _NO_AMPLITUDE}
     chain = matrix_products.from_gates(gates_of(state), n)
-    return None if chain is None else matrix_products.leading_amplitudes(chain, _WIDE_AMPLITUDES)
+    return (
+        None
+        if chain is None
+        else matrix_products.leading_amplitudes(chain, constants.WIDE_AMPLITUDES)
+    )
 
 
 def _couplings(layers: Sequence[Paulis], n_qubits: int) -> nx.Graph:
@@ -105,7 +99,7 @@ def _patches(graph: nx.Graph, first_size: int) -> list[list[int]]:
     left = set(graph)
     patches: list[list[int]] = []
     while left:
-        size = _PATCH_QUBITS if patches else first_size
+        size = constants.PATCH_QUBITS if patches else first_size
         pull: dict[int, float] = defaultdict(float)
         patch: list[int] = []
         while left and len(patch) < size:
@@ -142,7 +136,7 @@ def _space(
 ) -> Space:
     """The space around a state with these amplitudes on these basis states."""
     terms = summed(layers)
-    size = int(np.clip(_EFFORT // (len(terms) + 1), *_SIZES))
+    size = int(np.clip(constants.SPACE_EFFORT // (len(terms) + 1), *constants.SPACE_SIZES))
     largest = np.argsort(-abs(amplitudes), kind="stable")[:size]
     occupied, amplitudes = occupied[largest], amplitudes[largest]
     basis = _reached(terms, n_qubits, occupied, abs(amplitudes), size)

@@ -8,31 +8,11 @@ numerical factors set to match exact results for spin models and molecules. None
 import dataclasses
 from dataclasses import dataclass
 
+from cirqcool.compiler import constants
 from cirqcool.compiler.commutators import commutators
 from cirqcool.compiler.formula import Formula
 from cirqcool.compiler.level_shift import Shift, level_shift
 from cirqcool.problems.problem import Paulis, Problem
-
-#: An eigenstate feels V this much more than the initial state does, in the median.
-_LEVEL_FACTOR = 1.3
-#: V is taken no smaller than the nested commutators over this, as a symmetry may cancel its sum.
-_MOST_CANCELLATION = 400
-#: Suzuki's fourth order shifts a level as the second does, times (frequency·step)² over this.
-_FOURTH_ORDER_GAIN = 100
-#: By order: a Pauli string changes by the angle of K, times (frequency·step)^order over this.
-_STATE_GAIN = {1: 3, 2: 2.5, 4: 400}
-#: An even order's next term is its leading one, times (frequency·step)² over this.
-_NEXT_ORDER_GAIN = 50
-#: The step at which the lowest level's shift is probed, times the frequency. The terms beyond the
-#: second are then under a thousandth of the first.
-_PROBE = 0.4
-#: The lowest level's shift is taken no smaller than this part of a typical one. Below that it is
-#: what a cancellation leaves, which a trial state cannot give to a factor of two.
-_LEAST_SHIFT = 1 / 200
-#: The same for its next term, as a part of what the frequency suggests.
-_LEAST_CURVATURE = 0.1
-#: A linear term under this part of the quadratic one, at the probe, is the trial state's error.
-_LEAST_LINEAR = 0.02
 
 _NO_SHIFT = Shift()
 
@@ -83,7 +63,7 @@ class TrotterError:
         if self.frequency == 0:
             return 0.0
         angle = self.commutator / self.frequency**2
-        return angle * (self.frequency * step) ** self.order / _STATE_GAIN[self.order]
+        return angle * (self.frequency * step) ** self.order / constants.STATE_GAIN[self.order]
 
     def curvature(self, step: float) -> float:
         """The size of what `energy` leaves out, relative to it.
@@ -146,23 +126,26 @@ def trotter_error(formula: Formula, order: int, problem: Problem, central: Pauli
     if sizes is None:
         return TrotterError(order)
     commutator, frequency = sizes.first / sizes.qubits**0.5, sizes.frequency
-    level = _LEVEL_FACTOR * max(sizes.level, sizes.nested / _MOST_CANCELLATION)
-    leading = {1: 2 * level, 2: level, 4: level * frequency**2 / _FOURTH_ORDER_GAIN}[order]
+    level = constants.LEVEL_FACTOR * max(sizes.level, sizes.nested / constants.MOST_CANCELLATION)
+    leading = {1: 2 * level, 2: level, 4: level * frequency**2 / constants.FOURTH_ORDER_GAIN}[order]
     # With two layers, a first-order step is a second-order one in another basis.
     moves_linearly = order == 1 and len(formula.layers) > 2
     typical = Shift(
         linear=commutator / 2 if moves_linearly else 0.0,
         leading=leading,
-        following=leading * frequency**2 / _NEXT_ORDER_GAIN,
+        following=leading * frequency**2 / constants.NEXT_ORDER_GAIN,
     )
-    found = level_shift([*formula.layer_terms, central], order, problem, _PROBE / frequency)
+    found = level_shift(
+        [*formula.layer_terms, central], order, problem, constants.PROBE / frequency
+    )
     sought = typical if found is None else _floored(found, typical, frequency)
     return TrotterError(order, sought, typical, commutator, frequency)
 
 
 def _floored(found: Shift, typical: Shift, frequency: float) -> Shift:
     """The coefficients, with those too small to be sure of raised, or dropped if linear."""
-    leading = max(found.leading, _LEAST_SHIFT * typical.leading)
-    least_following = _LEAST_CURVATURE * leading * frequency**2 / _NEXT_ORDER_GAIN
-    is_linear = typical.linear > 0 and found.linear > _LEAST_LINEAR * leading * _PROBE / frequency
+    leading = max(found.leading, constants.LEAST_SHIFT * typical.leading)
+    least_following = constants.LEAST_CURVATURE * leading * frequency**2 / constants.NEXT_ORDER_GAIN
+    least_linear = constants.LEAST_LINEAR * leading * constants.PROBE / frequency
+    is_linear = typical.linear > 0 and found.linear > least_linear
     return Shift(found.linear if is_linear else 0.0, leading, max(found.following, least_following))

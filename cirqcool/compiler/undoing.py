@@ -5,15 +5,25 @@ from collections.abc import Sequence
 import networkx as nx
 import numpy as np
 
+from cirqcool.compiler import constants
 from cirqcool.compiler.coupling import Coupling
-from cirqcool.compiler.tableau import ON_FIRST, SUPPORTS, Move, Tableau
+from cirqcool.compiler.tableau import (
+    FIRST_WEIGHT,
+    ON_FIRST,
+    SECOND_WEIGHT,
+    SUPPORTS,
+    Move,
+    Tableau,
+    pair_code,
+    weight,
+)
 from cirqcool.gates import Gate
 
 
 def undo(moves: list[Move], coupling: Coupling, rng: np.random.Generator) -> list[Gate]:
     """Gates that undo these moves, by a shorter way than retracing them where one is found."""
     undoing = []
-    for island in nx.connected_components(nx.Graph([move[:2] for move in moves])):
+    for island in nx.connected_components(nx.Graph([(move.a, move.b) for move in moves])):
         local = [move for move in moves if move.a in island]
         shortcut = _shortcut(local, sorted(island), coupling, rng)
         undoing += [move.gate for move in reversed(local)] if shortcut is None else shortcut
@@ -34,13 +44,13 @@ def _shortcut(
     found: list[Gate] = []
     while (tableau.letters[distance > 0] > 0).any():
         a, b = tableau.letters[:, edges[:, 0]], tableau.letters[:, edges[:, 1]]
-        after = SUPPORTS[:, 4 * a + b]
-        change = ((after // 2 - (a > 0)) * first + (after % 2 - (b > 0)) * second).sum(axis=1)
+        gained_a = FIRST_WEIGHT[:, pair_code(a, b)] - weight(a)
+        gained_b = SECOND_WEIGHT[:, pair_code(a, b)] - weight(b)
+        change = (gained_a * first + gained_b * second).sum(axis=1)
         if change.min() > 0 or len(found) + 1 >= len(moves):
             return None
-        kind, edge = np.unravel_index(
-            (change + rng.random(change.shape) / 2).argmin(), change.shape
-        )
+        jittered = change + constants.COST_JITTER * rng.random(change.shape)
+        kind, edge = np.unravel_index(jittered.argmin(), change.shape)
         move = Move(int(edges[edge, 0]), int(edges[edge, 1]), int(kind))
         tableau.apply(move)
         found.append(move.gate)
@@ -74,11 +84,11 @@ def undo_at_once(moves: list[Move], coupling: Coupling, rng: np.random.Generator
 def _clearing_move(tableau: Tableau, row: int, parent: int, child: int, coupling: Coupling) -> Move:
     """Of the moves that take a row off the child, the one that brings the others nearest home."""
     kinds = tableau.clearing_kinds(row, parent, child)
-    supports = SUPPORTS[kinds][:, 4 * tableau.letters[:, parent] + tableau.letters[:, child]]
+    after = np.ix_(kinds, pair_code(tableau.letters[:, parent], tableau.letters[:, child]))
     distance = np.repeat(coupling.distances, 2, axis=0)
-    cost = supports // 2 @ distance[:, parent] + supports % 2 @ distance[:, child]
+    cost = FIRST_WEIGHT[after] @ distance[:, parent] + SECOND_WEIGHT[after] @ distance[:, child]
     if row == 2 * parent + 1:  # the image of X is home already, and must stay there
-        cost[supports[:, row - 1] != ON_FIRST] = np.inf
+        cost[SUPPORTS[after][:, row - 1] != ON_FIRST] = np.inf
     return Move(parent, child, int(kinds[cost.argmin()]))
 
 
