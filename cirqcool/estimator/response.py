@@ -10,63 +10,23 @@ So C(t)/C(0) is the series of the state A|0⟩, and the fit for levels finds its
 import dataclasses
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from cirqcool.cooling import cooling_function
 from cirqcool.estimator import analysis, constants
 from cirqcool.estimator.amplitudes import Amplitudes
-from cirqcool.estimator.complexes import Complexes
 from cirqcool.estimator.curves import Quantity, ResponseLine
 from cirqcool.estimator.data import Data
 from cirqcool.estimator.level_errors import weight_biases
 from cirqcool.estimator.levels import fitted_levels, initial_signal
-from cirqcool.estimator.quantities import Draft, Part, Stepping, quantity, shot_error
+from cirqcool.estimator.quantities import Draft, Part, quantity, shot_error
 from cirqcool.estimator.reading import Reading, pooled_records
+from cirqcool.estimator.response_settings import ResponseSettings
 from cirqcool.estimator.results import Budget, Level, Result
 from cirqcool.estimator.search import find_lines
 from cirqcool.estimator.settings import Settings, StepError
 from cirqcool.estimator.signals import Signal, signal_of_means
-
-
-@dataclass(frozen=True)
-class Sandwich:
-    """The times of a response: the filter on either side, and the series between.
-
-    Attributes:
-        filter_spacing, filter: the f_k, at the times k·filter_spacing.
-        leak: the relative norm of what the filter leaves of other levels.
-        spacing, points: the series has the times 0, spacing, …, points·spacing.
-    """
-
-    filter_spacing: float
-    filter: Complexes
-    leak: float
-    spacing: float
-    points: int
-    stepping: Stepping
-
-
-@dataclass(frozen=True)
-class ResponseSettings:
-    """How to read the amplitudes of pairs of Pauli strings.
-
-    Attributes:
-        operators: each operator's coefficients c_a, for all the strings.
-        exchange_signs: if only pairs b ≤ a were run, the s_a for which C_ba = s_a·s_b·C_ab.
-        search: an interval that holds the levels of every sector.
-        shift_scale: a level's Trotter shift, over the bias of a Pauli string.
-        noisy, corrected: whether there may be noise, and whether its loss is divided out.
-    """
-
-    sandwich: Sandwich
-    operators: dict[str, Complexes]
-    exchange_signs: list[int] | None
-    search: tuple[float, float]
-    shift_scale: float
-    noisy: bool
-    corrected: bool
 
 
 def answer(readings: Sequence[Reading]) -> Result:
@@ -159,7 +119,7 @@ class _Correlations:
         """The error of every frequency from dividing by C(0), whose error turns all phases."""
         start, step = coefficients * (self.index == 0), self.sandwich.stepping.steps[0]
         phase = self._error(start, step) / abs(self._sum(start, step))
-        return constants.PHASE_LEVER * phase / (self.sandwich.spacing * self.sandwich.points)
+        return constants.PHASE_LEVER * phase / self.sandwich.series_time
 
     def _weight_budget(self, level: Level, total: Quantity, leaked: float, moved: float) -> Budget:
         """The errors of a line's weight W.
@@ -234,7 +194,7 @@ class _Correlations:
         biases = zip(stepping.steps, stepping.leading, curvatures, strict=True)
         return Settings(
             function=cooling_function("gaussian"),
-            tau=self.sandwich.spacing * self.sandwich.points / constants.GAUSSIAN_CUTOFF,
+            tau=self.sandwich.series_time / constants.GAUSSIAN_CUTOFF,
             search=self.settings.search,
             step_errors={
                 step: StepError(scale * bias, bias, next_) for step, bias, next_ in biases

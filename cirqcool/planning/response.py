@@ -18,7 +18,7 @@ from cirqcool.cooling.schedule import Schedule, with_both_parts
 from cirqcool.estimator import Result
 from cirqcool.estimator.complexes import Complexes
 from cirqcool.estimator.curves import strong_lines
-from cirqcool.estimator.response import ResponseSettings, Sandwich
+from cirqcool.estimator.response_settings import ResponseSettings, Sandwich
 from cirqcool.planning import constants, cool_first, top_up
 from cirqcool.planning.cool_first import CoolingRecipe
 from cirqcool.planning.recipe import Outlook, Recipe, Task
@@ -39,7 +39,7 @@ class ResponseRecipe(Recipe):
 
     Attributes:
         sandwich: the filter and the times.
-        expected_error: the forecast for a line's weight.
+        expected_error: the forecast for a line's weight, or under noise for its frequency if worse.
     """
 
     question: ClassVar[str] = "response"
@@ -76,7 +76,7 @@ class ResponseRecipe(Recipe):
         sandwich = self.sandwich
         return shown_parameters(sandwich.stepping, tasks) | {
             "spacing": sandwich.spacing,
-            "series_time": sandwich.spacing * sandwich.points,
+            "series_time": sandwich.series_time,
             "filter_times": len(sandwich.filter.real),
             "filter_leak": sandwich.leak,
         }
@@ -199,11 +199,13 @@ def _main_stage(system: ResponseSystem, cooled: Cooled, shots: int | None) -> Re
     available = most_shots(setup) if shots is None else shots
     sandwich = system.sandwich(cooled, constants.RESPONSE_POINTS, available)
     single = system.single_shot_error(sandwich, cooled.weight)
+    bias = system.bias_under_noise(sandwich)
     if shots is None:
-        wanted = (single / (constants.RESPONSE_AIM * aimed_error(setup))) ** 2
+        # Where noise keeps the accuracy out of reach, the shots need only stay under its bias.
+        wanted = (single / (constants.RESPONSE_AIM * max(aimed_error(setup), bias))) ** 2
         wanted = max(wanted, constants.LEAST_SHOTS * _circuits(system, sandwich))
         shots = int(min(wanted, available))
-    error = math.hypot(single / math.sqrt(shots), system.size * sandwich.leak)
+    error = math.hypot(single / math.sqrt(shots), system.size * sandwich.leak, bias)
     return ResponseRecipe(shots=shots, sandwich=sandwich, expected_error=error)
 
 

@@ -15,7 +15,7 @@ from cirqcool.errors import InputError
 from cirqcool.estimator import Result
 from cirqcool.estimator.complexes import Complexes
 from cirqcool.estimator.quantities import Stepping
-from cirqcool.estimator.response import Sandwich
+from cirqcool.estimator.response_settings import Sandwich
 from cirqcool.planning import constants
 from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.stepping import (
@@ -178,10 +178,18 @@ class ResponseSystem:
     def single_shot_error(self, sandwich: Sandwich, weight: float) -> float:
         """Of a line's weight: √2·Σ|c_b·c_a|·(Σ|f_k|)²/w₀, and what noise and sharing add."""
         norm, step = abs(sandwich.filter.array).sum(), sandwich.stepping.steps[0]
-        duration = sandwich.filter_spacing * (len(sandwich.filter.real) - 1)
-        duration += sandwich.spacing * sandwich.points / 2
+        duration = sandwich.filter_time + sandwich.series_time / 2
         of_loss = math.exp(self.stepper.loss * duration / step)
         return self._unfiltered_error(sandwich.stepping, weight) * norm**2 * of_loss
+
+    def bias_under_noise(self, sandwich: Sandwich) -> float:
+        """That of a weight from errors in the filters, or of a frequency from the long steps that
+        noise calls for, whichever is larger. Without noise, the steps are as short as needed."""
+        if not self.setup.noisy:
+            return 0.0
+        stepping, duration = sandwich.stepping, sandwich.filter_time
+        _, of_steps = stepping.combination(np.zeros(len(stepping.steps)), self.shift_scale)
+        return max(self.size * self.stepper.noise_bias(duration, stepping.steps[0]), of_steps)
 
     def _unfiltered_error(self, stepping: Stepping, weight: float) -> float:
         """The same where Σ|f_k| is 1 and no signal is lost."""
