@@ -96,20 +96,23 @@ class Circuits:
         loading = Loading(chance, self.luck < chance, np.zeros(len(chance), dtype=int))
         best = self.shares / chance * self._twirl_worth / np.sqrt(price)
         useful = np.ceil(shots * loading.shares(self.shares) / GROUP)  # each needs a shot
-        wanted = np.maximum(np.rint(best / GROUP), self._fewest_groups(price, chance))
+        wanted = np.rint(best / GROUP)
+        if not (may_skip and self._may_skip):
+            wanted = np.maximum(wanted, self._fewest_groups(price))
         groups = np.minimum(wanted, useful).clip(1, constants.MOST_TWIRLS // GROUP)
         twirls = GROUP * groups.astype(int)
         if (given := self.setup.options.mitigation.given_twirls) is not None:
             twirls = np.minimum(twirls, given)
         return loading._replace(twirls=np.where(self._twirled, twirls, 0))
 
-    def _fewest_groups(self, price: float, chance: np.ndarray) -> np.ndarray:
+    def _fewest_groups(self, price: float) -> np.ndarray:
         """Two where that is worth its time, and else one.
 
         The counts of a single group cannot show what its balance cancelled, so its error bar has
-        the first order too (`estimator/twirl_groups.py`).
+        the first order too (`estimator/twirl_groups.py`). That only overstates an error, so it is
+        not worth any time for which circuits would be left out.
         """
-        saved = (self.shares / chance) ** 2 * self._scatter.first_order / GROUP
+        saved = self.shares**2 * self._scatter.first_order / GROUP
         seconds = self._load * (2 * GROUP / runtime.POINTS_PER_LOAD - 1)
         return np.where(saved > price * seconds, 2, 1)
 
