@@ -12,8 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks.accuracy import WATER
-from benchmarks.shallow_steps import H3_CATION, H4
+from benchmarks.shallow_steps import H3_CATION, H4, WATER_4_4, hydrogen_chain, lithium_hydride
 from benchmarks.timing import WILLOW
 from benchmarks.under_noise import CHEMICAL_ACCURACY
 from cirqcool import Experiment, compiler
@@ -26,13 +25,13 @@ from cirqcool.problems.reach import reach
 
 MOLECULES: dict[str, dict[str, Any]] = {
     "H₃⁺": H3_CATION,
-    "LiH (2, 3)": {"molecule": "Li 0 0 0; H 0 0 1.6", "active_electrons": 2, "active_orbitals": 3},
+    "LiH (2, 3)": lithium_hydride(3),
     "H₄": H4,
-    "H₂O (4, 4)": {"molecule": WATER, "active_electrons": 4, "active_orbitals": 4},
-    "LiH (2, 5)": {"molecule": "Li 0 0 0; H 0 0 1.6", "active_electrons": 2, "active_orbitals": 5},
-    "H₅": {"molecule": "; ".join(f"H 0 0 {z}" for z in range(5))},
+    "H₂O (4, 4)": WATER_4_4,
+    "LiH (2, 5)": lithium_hydride(5),
+    "H₅": hydrogen_chain(5),
     "N₂ (6, 6)": {"molecule": "N 0 0 0; N 0 0 1.1", "active_electrons": 6, "active_orbitals": 6},
-    "H₆": {"molecule": "; ".join(f"H 0 0 {z}" for z in range(6))},
+    "H₆": hydrogen_chain(6),
 }
 
 #: The steps that are tried, in inverse hartree. Runs take none much longer, or levels alias.

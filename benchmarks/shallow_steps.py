@@ -14,24 +14,32 @@ from benchmarks.timing import WILLOW, print_table
 from cirqcool import Experiment, compiler
 from cirqcool.planning.run_setup import Setup, local_processor
 
+
+def hydrogen_chain(atoms: int) -> dict[str, Any]:
+    return {"molecule": "; ".join(f"H 0 0 {z}" for z in range(atoms))}
+
+
+def lithium_hydride(orbitals: int) -> dict[str, Any]:
+    return {"molecule": "Li 0 0 0; H 0 0 1.6", "active_electrons": 2, "active_orbitals": orbitals}
+
+
+WATER_4_4 = {"molecule": WATER, "active_electrons": 4, "active_orbitals": 4}
 H3_CATION = {"molecule": "H 0 0 0; H 0 0 0.9; H 0 0.7794 0.45", "charge": 1}
-H4 = {"molecule": "H 0 0 0; H 0 0 1; H 0 0 2; H 0 0 3"}
+H4 = hydrogen_chain(4)
 HUBBARD = {"model": "hubbard", "coulomb": 4.0}
 CASES: dict[str, dict[str, Any]] = {
     "H₂": {"hamiltonian": {"molecule": "H 0 0 0; H 0 0 0.7414"}},
     "H₃⁺": {"hamiltonian": H3_CATION},
     "H₄": {"hamiltonian": H4},
-    "H₂O (4, 4)": {"hamiltonian": {"molecule": WATER, "active_electrons": 4, "active_orbitals": 4}},
-    "LiH (2, 5), paired": {
-        "hamiltonian": {
-            "molecule": "Li 0 0 0; H 0 0 1.6",
-            "active_electrons": 2,
-            "active_orbitals": 5,
-            "mapping": "paired",
-        }
-    },
+    "H₂O (4, 4)": {"hamiltonian": WATER_4_4},
+    "LiH (2, 5), paired": {"hamiltonian": lithium_hydride(5) | {"mapping": "paired"}},
     "Hubbard 1×4": {"hamiltonian": HUBBARD | {"sites": 4}, "state": "10011001"},
     "Hubbard 2×2": {"hamiltonian": HUBBARD | {"sites": [2, 2]}, "state": "10010110"},
+    "Hubbard 2×3": {"hamiltonian": HUBBARD | {"sites": [2, 3]}, "state": "100101101001"},
+    "Hubbard ring of 6": {
+        "hamiltonian": HUBBARD | {"sites": 6, "periodic": True},
+        "state": "100110011001",
+    },
 }
 
 

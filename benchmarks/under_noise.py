@@ -13,7 +13,14 @@ import numpy as np
 
 import cirqcool
 from benchmarks.accuracy import WATER
-from benchmarks.shallow_steps import H3_CATION, H4, HUBBARD
+from benchmarks.shallow_steps import (
+    H3_CATION,
+    H4,
+    HUBBARD,
+    WATER_4_4,
+    hydrogen_chain,
+    lithium_hydride,
+)
 from benchmarks.timing import WILLOW, print_table, xxz
 from cirqcool import Experiment
 
@@ -69,6 +76,10 @@ CASES = {
     "N2": paired("N 0 0 0; N 0 0 1.1", -107.57634, active_electrons=6, active_orbitals=6),
     "H3+": quieter(H3_CATION, -1.267585, scale=0.1),
     "H4": quieter(H4, -2.166387, scale=0.04),
+    "H5": quieter(hydrogen_chain(5), -2.654517, scale=0.02),
+    "LiH-3": quieter(lithium_hydride(3), -7.862919, scale=1.0),
+    "LiH-5": quieter(lithium_hydride(5), -7.882097, scale=0.02),
+    "H2O-unpaired": quieter(WATER_4_4, -74.970503, scale=0.1),
     "hubbard-1x4": hubbard(4, -1.953145, "10011001", None),
     "hubbard-2x2": hubbard([2, 2], -2.102748, "10010110", None),
     "hubbard-2x2-auto": hubbard([2, 2], -2.102748, "10010110", "auto"),

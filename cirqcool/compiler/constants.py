@@ -109,7 +109,7 @@ URGENCY_JITTER = 2
 #: A species of n modes takes n rounds. Beyond this many, a step that deep keeps no signal.
 MOST_GIVENS_MODES = 16
 
-#: All orders of a species' modes are tried up to this many: 120 orders take 30 ms.
+#: All orders of a species' modes are tried up to this many: 120 orders take a tenth of a second.
 MOST_PERMUTED_MODES = 5
 
 # Fits of the Hamiltonian
@@ -131,10 +131,10 @@ LEAST_DROPPED = 0.15
 # Compressed factorisation
 
 #: The numbers of orbitals for which it is tried. With fewer, a Pauli network on fewer qubits is as
-#: good. With more, writing each factor's Pauli terms takes longer than any such run is worth.
+#: good. With more, the space in which the fit's shift is estimated holds too little of the state.
 FACTORISED_ORBITALS = range(5, 9)
 
-#: One factor has never been enough. Two for each orbital fit a molecule almost exactly.
+#: The ranks that are tried. The molecules of the benchmarks need from three to six.
 LEAST_RANK = 2
 MOST_RANK_PER_ORBITAL = 2
 

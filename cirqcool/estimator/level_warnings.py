@@ -49,7 +49,19 @@ def level_remarks(found: Sequence[Multiplet], first: int | None, model: Model) -
         elif doubted:
             remarks.notes.append(sentence)
     remarks.warnings.extend(_fit_warnings(model))
+    remarks.notes.extend(simplification_notes(settings.lowest_fit_shift, settings.other_fit_shift))
     return remarks
+
+
+def simplification_notes(lowest: float, other: float) -> list[str]:
+    """What to say if the circuits' Hamiltonian may move the lowest level, and others, so far."""
+    if other == 0:
+        return []
+    return [
+        "For shorter circuits, the Hamiltonian is simplified. That may move the lowest level by "
+        f"{lowest:.1g} and the others by {other:.1g}, which their error bars include. Set "
+        "circuit.recode = false to keep it whole."
+    ]
 
 
 def pair_warnings(blurs: Mapping[int, Blur]) -> list[str]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from cirqcool.cooling import energy_requirement, observable_requirement
 from cirqcool.estimator import Settings
+from cirqcool.estimator.level_warnings import simplification_notes
 from cirqcool.estimator.stored_settings import settings_to_json
 from cirqcool.planning import coherence, constants, grids, planner, quieter
 from cirqcool.planning.entries import series_tasks, state_space
@@ -130,7 +131,7 @@ class LevelsRecipe(Recipe):
         forecast = Forecast(setup, self.known)
         expected = forecast.energy(self.energy.tau, self.energy.steps)
         error = expected.error(self.shots * self.energy_share)
-        notes = []
+        notes = simplification_notes(*setup.design.fit_shift)
         if planner.needs_pilot(setup):
             notes.append(
                 "A pilot stage will measure the overlap and the gap, and the plan will follow "

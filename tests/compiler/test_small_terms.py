@@ -48,6 +48,7 @@ def test_a_run_drops_terms_and_its_bar_allows_for_that():
     run = cirqcool.Experiment(hamiltonian=LITHIUM_HYDRIDE, cooling=cooling, **oracles.WILLOW)
     result = cirqcool.run(run)
     assert result.to_dict()["resources"]["qubits"] == 2
+    assert any("simplified" in note for note in result.notes)
     level = result.levels[0]
     assert level.energy == pytest.approx(levels(run.problem())[0], abs=2 * level.error)
     assert level.error < 0.0008
