@@ -116,6 +116,9 @@ NEGATIVE_WEIGHT = 3
 WEIGHT_SIGNIFICANCE = 4.0
 #: A level outweighs the typical leakage by this factor.
 LEAKAGE_MARGIN = 6.0
+#: A line with this share of the strongest one's weight is no leakage from it. That is three times
+#: what the heaviest noise typically leaks.
+MOST_LEAKED = 0.7
 #: A level may lie this many errors outside the interval that holds the spectrum.
 EDGE_ERRORS = 3
 #: An unresolved line is drowned if its damping exceeds both these shares: of the typical distance

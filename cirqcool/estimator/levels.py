@@ -25,7 +25,9 @@ def fitted_levels(model: Model) -> Findings:
     """The lines that stand out from shot noise and from what gate noise and aliasing can make."""
     settings, total = model.data.settings, initial_signal(model)
     low, high = settings.search
-    floor = max(constants.LEAKAGE_MARGIN * model.leakage / total, settings.weight_floor)
+    strongest = model.lines.weight.max(initial=0)
+    leaked = min(constants.LEAKAGE_MARGIN * model.leakage, constants.MOST_LEAKED * strongest)
+    floor = max(leaked / total, settings.weight_floor)
     significant = {
         line: _level(model, line, total)
         for line in range(len(model.lines))

@@ -83,3 +83,10 @@ def test_a_weak_line_that_a_long_step_feeds_is_fitted_as_one():
     assert sorted(model.lines.energy) == pytest.approx([-7, 2], abs=0.2)
     assert not model.poor
     assert not model.strained
+
+
+def test_the_strongest_line_is_not_taken_for_its_own_leakage():
+    """Without verification, a damping above the state's small spread predicts much leakage."""
+    made = record({-6.0: 0.7}, 0, shots=10**6, tau=1.0, step=0.1, damping=1.0)
+    result = estimate([made], dataclasses.replace(SETTINGS, tau=1.0, spread=0.3, noisy=True))
+    assert abs(result.target.energy + 6) < 2 * result.target.error < 1
