@@ -7,8 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from cirqcool.compiler import HadamardTest, energy_test
+from cirqcool.compiler.hadamard import energy_tests
 from cirqcool.family import Piece
 from cirqcool.planning import constants
+from cirqcool.planning.entries import state_space
 from cirqcool.planning.run_setup import Setup
 from cirqcool.processor import MAX_DURATION_US, duration_us
 
@@ -65,15 +67,26 @@ class StepCosts:
         """
         if limit_us == math.inf:
             return math.inf
-        family, no_step, one_step = self.test.family, [0, 0, 0], [1, 0, 0]
-        cycles = family.cycles(np.array([no_step, one_step]))
-        fixed, with_step = duration_us(self.setup.processor, family.gate, cycles)
+        fixed, with_step = self._durations_us
         per_step = with_step - fixed
         if per_step <= 0:
             return math.inf
         if observable:
             fixed *= constants.OBSERVABLE_OVERHEAD
         return max((limit_us - fixed) / per_step, constants.FEWEST_ALLOWED_STEPS)
+
+    @functools.cached_property
+    def _durations_us(self) -> np.ndarray:
+        """With no step and with one, for the longest of the series between the initial states."""
+        setup, tests = self.setup, [self.test]
+        if setup.asks_for_levels and setup.problem.further_states:
+            entries = list(state_space(setup.problem).classes)
+            tests = energy_tests(setup.design, self.test.meaning.step, setup.protection(), entries)
+        no_step, one_step = [0, 0, 0], [1, 0, 0]
+        cycles = np.max(
+            [test.family.cycles(np.array([no_step, one_step])) for test in tests], axis=0
+        )
+        return duration_us(setup.processor, self.test.family.gate, cycles)
 
     def _loss_in(self, piece: Piece | None) -> float:
         return self.setup.loss(self.test.family, piece)

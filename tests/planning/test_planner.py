@@ -51,3 +51,16 @@ def test_a_plan_warns_if_the_shots_are_too_few_for_an_observable(shots, warned):
     warnings = cirqcool.plan(experiment).to_dict()["warnings"]
     assert any("out of reach for the observables" in warning for warning in warnings) == warned
     assert (2 * cirqcool.run(experiment).observables["zz"].error > 0.02) == warned
+
+
+def test_the_series_between_two_states_keeps_to_the_duration_limit_too():
+    """It needs both preparations under control, and so lasts longer than either state's own."""
+    states = [{"0101": 1, "1010": 1}, {"0100": 1, "1011": 1, "0111": 1}]
+    experiment = Experiment(
+        hamiltonian={"model": "ising", "sites": 4, "field": 0.6},
+        state={"amplitudes": states},
+        cooling={"accuracy": 0.05, "shots": 10**6},
+        backend={"processor": "willow_pink", "max_duration_us": 15},
+        noise={"calibration": True},
+    )
+    assert cirqcool.plan(experiment).to_dict()["resources"]["max_duration_us"] <= 15
