@@ -7,8 +7,9 @@ from typing import Any
 
 import cirq
 
-from cirqcool.compiler import energy_test, ladders
+from cirqcool.compiler import ladders
 from cirqcool.compiler.coupling import Coupling
+from cirqcool.compiler.hadamard import energy_tests
 from cirqcool.compiler.native import lower
 from cirqcool.experiment.state_methods import prepared
 from cirqcool.planning.run_setup import Setup
@@ -16,6 +17,8 @@ from cirqcool.problems.moments import energy_moments
 from cirqcool.problems.preparations import Preparation, gates_of
 from cirqcool.problems.problem import Problem, State
 from cirqcool.states.candidates import nominal_survival
+
+_ANY_STEP = 0.1  # the gates around the evolution are the same for every step
 
 
 def with_chosen_states(setup: Setup) -> Setup:
@@ -28,16 +31,18 @@ def with_chosen_states(setup: Setup) -> Setup:
     return dataclasses.replace(setup, problem=problem)
 
 
-def _survival(setup: Setup, preparation: Preparation) -> float:
+def _survival(setup: Setup, preparation: Preparation, other: Preparation | None = None) -> float:
     """The signal that is left by the native gates before and after the evolution.
 
     Where the noise is too weak to matter, the nominal price still prefers the shorter circuit.
     """
-    alone = dataclasses.replace(setup, problem=setup.problem.from_state(preparation.state()))
-    # A step of any length will do: the gates around the evolution are the same for all.
-    family = energy_test(alone.design, 0.1, alone.protection()).family
-    left = math.prod(alone.survival(family, piece) for piece in (family.head, family.tails[0]))
-    return left * nominal_survival(preparation)
+    further = () if other is None else (other.state(),)
+    problem = setup.problem.from_state(preparation.state())
+    own = dataclasses.replace(setup, problem=dataclasses.replace(problem, further_states=further))
+    (test,) = energy_tests(own.design, _ANY_STEP, own.protection(), [(0, len(further))])
+    family = test.family
+    left = math.prod(own.survival(family, piece) for piece in (family.head, family.tails[0]))
+    return left * nominal_survival(preparation, other)
 
 
 def best_state(problem: Problem, setup: Setup | None = None) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from cirqcool.problems.several_states import MAX_STATES
 from cirqcool.problems.symmetries import symmetries
 from cirqcool.states import constants
 from cirqcool.states.basis_states import Landscape, local_scale, lowest_bits
-from cirqcool.states.candidates import Survival, best_circuit
+from cirqcool.states.candidates import Candidate, Survival, best_circuit
 from cirqcool.states.dmrg import Dmrg, LowState
 from cirqcool.states.search import low_states
 from cirqcool.states.selection import Selection
@@ -53,11 +53,18 @@ def automatic_states(
     best = best_circuit(lowest, problem.hamiltonian, dmrg.sectors, survival)
     generators = symmetries(problem.hamiltonian, problem.n_qubits)[: constants.MOST_SYMMETRIES]
 
+    def affordable(candidate: Candidate) -> bool:
+        """Where several levels are wanted, their states are needed at any price."""
+        if levels > 1:
+            return True
+        between = survival(best.preparation, candidate.preparation)
+        return between >= constants.LEAST_CROSS_SIGNAL * survival(best.preparation)
+
     # Rough states bring many lines each, which makes the joint fit slow. They are then kept to
     # those that help to find a level, and not only to count its multiplicity.
     doubtful = lowest.doubt > constants.REFINED_DOUBT * dmrg.scale
     rough = doubtful or best.weight < constants.CLEAN_WEIGHT
-    selection = Selection(best, dmrg.sectors, most, levels + 1 if rough else most)
+    selection = Selection(best, dmrg.sectors, most, levels + 1 if rough else most, affordable)
     anywhere = sector is None and not rough
     # A partner shares its series with the state itself, so one goes before the other low states.
     selection.add_partners(generators, up_to=2, anywhere=anywhere)

@@ -1,8 +1,9 @@
 """The circuits that could stand for a matrix-product state, and the choice among them."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Protocol
 
 from pytenet import MPS
 
@@ -19,8 +20,13 @@ from cirqcool.states.dmrg import LowState
 from cirqcool.states.fitting import fitted_circuits
 from cirqcool.states.sector import Sectors
 
-#: The share of the signal that is left after a preparation has been done and undone.
-Survival = Callable[[Preparation], float]
+
+class Survival(Protocol):
+    """The price of a preparation's gates."""
+
+    def __call__(self, preparation: Preparation, other: Preparation | None = None) -> float:
+        """The share of the signal that is left once a preparation has been done, and then undone.
+        In the series between two states, it is the `other` one that is undone."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,9 +74,10 @@ class Candidate:
         return Candidate(preparation, state, self.weight, self.basis_states, self.layers)
 
 
-def nominal_survival(preparation: Preparation) -> float:
+def nominal_survival(preparation: Preparation, other: Preparation | None = None) -> float:
     """A stand-in for noise where there is none, by which the shorter circuit wins a tie."""
-    count = sum(len(gate.qubits) == 2 for gate in preparation.gates)
+    both = preparation, preparation if other is None else other
+    count = sum(len(gate.qubits) == 2 for one in both for gate in one.gates) / 2
     return math.exp(-constants.NOMINAL_GATE_LOSS * count)
 
 

@@ -118,6 +118,9 @@ CHOSEN_PER_LEVEL = 2
 CLEAN_WEIGHT = 0.8
 #: A further state must have at least this weight outside the span of those before it.
 LEAST_NEW_WEIGHT = 0.4
+#: Under noise, its series with the best state must keep this part of that state's own signal. Less
+#: would take 25 times the shots to tell as much.
+LEAST_CROSS_SIGNAL = 0.2
 #: Generators of symmetries that are tried for partners. Lattices have fewer.
 MOST_SYMMETRIES = 12
 

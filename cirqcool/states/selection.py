@@ -1,6 +1,6 @@
 """A set of initial states that grows while each new state adds something."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pytenet
@@ -21,8 +21,17 @@ class Selection:
         partners: how many of them are images of the first under a symmetry.
     """
 
-    def __init__(self, best: Candidate, sectors: Sectors, most: int, most_in_sector: int) -> None:
+    def __init__(
+        self,
+        best: Candidate,
+        sectors: Sectors,
+        most: int,
+        most_in_sector: int,
+        affordable: Callable[[Candidate], bool],
+    ) -> None:
+        """`affordable` says whether the series between a state and the best is worth its gates."""
         self._sectors, self._most, self._most_in_sector = sectors, most, most_in_sector
+        self._affordable = affordable
         self.chosen = [best]
         self.labels = [sectors.label(best.leading_bits)]
         self.partners = 0
@@ -40,12 +49,15 @@ class Selection:
         return own != best and best in images
 
     def add(self, candidate: Candidate) -> bool:
-        """Add a state if there is room and it is new, and say whether it was added."""
+        """Add a state if there is room and it is new and affordable. Say whether it was added."""
         bits = candidate.leading_bits
         if not (self.has_room(bits) and self._is_new(candidate)):
             return False
+        label = self._sectors.label(bits)
+        if label == self.labels[0] and not self._affordable(candidate):
+            return False
         self.chosen.append(candidate)
-        self.labels.append(self._sectors.label(bits))
+        self.labels.append(label)
         return True
 
     def add_partners(self, generators: Sequence[Symmetry], *, up_to: int, anywhere: bool) -> None:

@@ -109,3 +109,14 @@ def test_a_superposition_takes_all_or_none_of_the_equal_amplitudes():
 
     energies, weights = weights_on_levels(state_methods.prepared(problem, 1, survival))
     assert energies[weights > 1e-3][:2] == pytest.approx([-2.102748, 0], abs=1e-5)
+
+
+@pytest.mark.parametrize(("levels", "between", "count"), [(1, 0.5, 2), (1, 0.1, 1), (2, 0.1, 2)])
+def test_a_further_state_is_left_out_if_its_series_would_be_lost(levels, between, count):
+    ordered = {"model": "ising", "sites": 4, "field": 0.2}
+    problem = posed_problem(Experiment(hamiltonian=ordered, cooling=ACCURACY))
+
+    def survival(preparation, other=None):
+        return 1.0 if other is None else between
+
+    assert min(len(state_methods.prepared(problem, levels, survival).states), 2) == count
