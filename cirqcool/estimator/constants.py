@@ -59,7 +59,9 @@ FIT_TRIALS = 50
 #: A line is strained if its Trotter parameters are this unlikely under their priors. In 356 random
 #: problems, right fits had a χ² under 15 there, and mismatched ones over 500. This is about 30.
 STRAIN_CHANCE = 1e-6
-#: So is a line with `LOWEST_LEVEL_WEIGHT`, if some step leaves less than this share of its weight.
+#: A long step can remove a line that is weaker than this share of the strongest one.
+STEADY_WEIGHT = 0.15
+#: Any other line is strained if some step leaves less than this share of its weight.
 VANISHING_SHARE = 0.3
 
 # The search for lines (search.py, step_matching.py)

@@ -1,7 +1,7 @@
 """The error bar of a level's energy. Its parts add in quadrature:
 
 - shots: the fitted E is linear in the means, δE = Σ w·δy, so it has the scatter of that sum.
-- trotter: with one step, the estimate ε of the shift, scaled for any level but the lowest. With
+- trotter: with one step, the estimate of the shift and its next order (`single_step_shifts`). With
   several, what the fit leaves of the priors on the Trotter parameters, and all of the shift of a
   line on which the steps disagree. Rounding sets a floor, and so does a compressed factorisation of
   the Hamiltonian.
@@ -59,9 +59,8 @@ def energy_budget(
     shift = np.linalg.norm(by_prior[_columns(model, TROTTER_PARAMETERS) + trotter_slack])
     if not data.several_steps:
         correlation = _shift_correlation(model, list(factors))
-        sizes = c * priors.shift_scales(data, model.lines)[list(factors)]
-        estimate = data.settings.step_error(data.step).energy * np.sqrt(sizes @ correlation @ sizes)
-        shift = np.hypot(shift, estimate)
+        sizes = c * single_step_shifts(model)[list(factors)]
+        shift = np.hypot(shift, np.sqrt(sizes @ correlation @ sizes))
     doubts = c * [_doubt(model, line) for line in factors]
     from_fit = abs(c) @ _fit_shifts(model)[list(factors)]
     trotter = math.hypot(shift, *doubts, from_fit, constants.ROUNDING / data.step)
@@ -74,6 +73,15 @@ def energy_budget(
         # trajectories. What scatter there is comes from levels that the fit left out.
         return Budget(tau=scatter, trotter=trotter, noise=noise)
     return Budget(shots=scatter, trotter=trotter, noise=noise)
+
+
+def single_step_shifts(model: Model) -> np.ndarray:
+    """The expected Trotter shift of each line at the finest step: ε·√(scale² + κ²).
+
+    The next order ε·κ rules where the leading one nearly cancels, as in a frustrated chain.
+    """
+    error = model.data.settings.step_error(model.data.step)
+    return error.energy * np.hypot(priors.shift_scales(model.data, model.lines), error.curvature)
 
 
 def unseen_shift(model: Model, line: int) -> float:

@@ -88,7 +88,7 @@ class Model(SignalModel):
         if not self.data.extrapolating:
             return []
         weights = self.lines.weight
-        strong = weights >= constants.LOWEST_LEVEL_WEIGHT * weights.max(initial=0)
+        strong = weights >= constants.STEADY_WEIGHT * weights.max(initial=0)
         vanishing = strong & (self._drifted.min(axis=1) < constants.VANISHING_SHARE)
         squares, strained = (self._priors * self._parameters) ** 2, []
         for line in range(len(self.lines)):

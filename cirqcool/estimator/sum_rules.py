@@ -18,9 +18,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cirqcool.estimator import constants, priors
+from cirqcool.estimator import constants
 from cirqcool.estimator.estimates import Budget, Level
-from cirqcool.estimator.level_errors import energy_budget, unseen_shift, weight_biases
+from cirqcool.estimator.level_errors import (
+    energy_budget,
+    single_step_shifts,
+    unseen_shift,
+    weight_biases,
+)
 from cirqcool.estimator.levels import weight_limit
 from cirqcool.estimator.model import Model
 
@@ -115,8 +120,7 @@ def _covariance(model: Model) -> np.ndarray:
     by_mean, by_prior = model.response.by_mean[rows], model.response.by_prior[rows]
     shifts = np.array([unseen_shift(model, line) for line in lines])
     if not data.several_steps:
-        trotter = data.settings.step_error(data.step).energy
-        shifts = np.hypot(shifts, trotter * priors.shift_scales(data, model.lines))
+        shifts = np.hypot(shifts, single_step_shifts(model))
     unseen = np.diag(np.append(np.zeros(len(lines)), shifts**2))
     return (by_mean / data.precision) @ by_mean.T + by_prior @ by_prior.T + unseen
 

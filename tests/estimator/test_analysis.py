@@ -106,3 +106,10 @@ def test_what_is_missing_gets_a_message():
         result.response_curve("z0", [0.0], 0.1)
     with pytest.raises(InputError, match="Did you mean 'z0'"):
         dataclasses.replace(result, response={"z0": []}).response_curve("z00", [0.0], 0.1)
+
+
+def test_one_steps_error_holds_the_next_order_where_the_leading_one_cancels():
+    cancelled = StepError(energy=0.0005, curvature=8.0, others=170.0)
+    settings = dataclasses.replace(SETTINGS, step_errors={0.2: cancelled})
+    lowest = estimate([record({-3.004: 0.6, 2.0: 0.4}, 0, shots=10**8)], settings).levels[0]
+    assert abs(lowest.energy + 3) < 2 * lowest.error < 0.01
