@@ -136,6 +136,9 @@ ROUNDING = 1e-7
 #: verification and without. On Willow's model, verified molecules and rings shift by 0.2 to 0.6%.
 UNSEEN_SHIFT_VERIFIED = 0.005
 UNSEEN_SHIFT_UNVERIFIED = 0.03
+#: In resonance with its mirror image, a line moves by this share of the damping. On Willow's
+#: model, H₃⁺ and paired H₂ moved by up to 0.13.
+MIRROR_SHIFT = 0.1
 #: An ancilla that only waits is flipped this many times less than one that takes part in the steps.
 IDLE_ANCILLA = 5
 #: A second line or level matters to a level if it has this share of its weight.

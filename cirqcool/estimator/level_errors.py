@@ -30,6 +30,7 @@ import numpy as np
 from cirqcool.estimator import constants, priors
 from cirqcool.estimator.estimates import Budget
 from cirqcool.estimator.lines import NOISE_PARAMETERS, TROTTER_PARAMETERS, LineParameter
+from cirqcool.estimator.mirror import fitted_mirror_shift
 from cirqcool.estimator.model import Model
 
 
@@ -86,7 +87,8 @@ def single_step_shifts(model: Model) -> np.ndarray:
 
 def unseen_shift(model: Model, line: int) -> float:
     """How far stochastic and coherent errors may move a line, in ways that no fit can see."""
-    return math.hypot(_noise_shift(model, line), model.data.settings.coherent_shift)
+    stochastic = _noise_shift(model, line), fitted_mirror_shift(model, line)
+    return math.hypot(*stochastic, model.data.settings.coherent_shift)
 
 
 def weight_error(model: Model, lines: Sequence[int]) -> float:

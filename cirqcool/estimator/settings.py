@@ -48,6 +48,7 @@ class Settings:
         damping, noise_known: kept for older programs and folders. Any damping but None sets
             `noisy`, and neither value is otherwise used.
         busy_ancilla: whether the ancilla takes part in the steps, where errors can flip it.
+        near_reference: whether one error can exchange an initial state with the reference state.
         estimator: "fit" for damped exponentials, "peaks" for the paper's maxima of D(E).
         same_circuits: whether D for an observable comes from the circuits for N, or from the fit.
         energy, window: which level to take, if not the lowest.
@@ -83,6 +84,7 @@ class Settings:
     noisy: bool = False
     lowest_fit_shift: float = 0.0
     other_fit_shift: float = 0.0
+    near_reference: bool = False
 
     def __post_init__(self) -> None:
         if self.damping is not None:

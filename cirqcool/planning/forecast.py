@@ -11,6 +11,7 @@ import numpy as np
 from cirqcool.compiler.trotter_error import TrotterError
 from cirqcool.estimator import StepError
 from cirqcool.estimator import constants as fitted
+from cirqcool.estimator.mirror import mirror_shift
 from cirqcool.planning import constants, shares, twirl_scatter
 from cirqcool.planning.knowledge import Knowledge
 from cirqcool.planning.run_setup import Setup
@@ -218,7 +219,18 @@ class Forecast:
         phase = self.costs.phase_error / math.sqrt(self.quieter)  # a rate is a squared angle
         weights = richardson(setup.trotter, setup.trotter.energy, steps).weights
         coherent = sum(w * phase / step for w, step in zip(weights, steps, strict=True))
-        return math.hypot(stochastic, coherent)
+        mirrored = [w * self._mirror_shift(step) for w, step in zip(weights, steps, strict=True)]
+        return math.hypot(stochastic, coherent, *mirrored)
+
+    def _mirror_shift(self, step: float) -> float:
+        """The most that a level sought moves in resonance with its mirror image. It takes a pilot
+        to know which steps are resonant."""
+        if not self.setup.near_reference:
+            return 0.0
+        offset, trotter = self.costs.test.meaning.offset, self.setup.trotter.energy(step)
+        sought = [line for line in self.known.lines if line.sought]
+        places = [line.energy + line.shift * trotter - offset for line in sought]
+        return max((mirror_shift(place, step, self.loss / step) for place in places), default=0.0)
 
     @functools.cached_property
     def _density(self) -> tuple[np.ndarray, np.ndarray]:

@@ -94,6 +94,7 @@ class LevelsRecipe(Recipe):
             lowest_fit_shift=setup.design.fit_shift.lowest,
             other_fit_shift=setup.design.fit_shift.other,
             busy_ancilla=setup.design.steered,
+            near_reference=setup.near_reference,
             estimator=cooling.estimator,
             same_circuits=setup.mitigation.same_circuits,
             energy=cooling.energy,

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import cirq_google
+import numpy as np
 
 from cirqcool import backends, compiler
 from cirqcool.backends.noise.cirq_noise import NotLocal
@@ -20,6 +21,7 @@ from cirqcool.family import Family, Piece
 from cirqcool.planning import coherence, design_choice
 from cirqcool.problems.moments import energy_moments
 from cirqcool.problems.pairing import Pairing, pairing
+from cirqcool.problems.preparations import Preparation
 from cirqcool.problems.problem import Problem
 from cirqcool.problems.reach import most_levels
 from cirqcool.processor import Processor
@@ -102,6 +104,16 @@ class Setup:
     def most_levels(self) -> int | None:
         """How many levels the initial states can overlap, if that is a small number."""
         return most_levels(self.problem)
+
+    @functools.cached_property
+    def near_reference(self) -> bool:
+        """Whether the error of one gate can exchange an initial state with the reference state, as
+        it can where they differ in at most two qubits. See `estimator/mirror.py`."""
+        if (reference := self.design.reference) is None:
+            return False
+        size = len(reference.bits)
+        starts = [Preparation.of(state, size).bits for state in self.design.problem.states]
+        return any(np.count_nonzero(np.not_equal(bits, reference.bits)) <= 2 for bits in starts)
 
     @property
     def spread(self) -> float | None:
