@@ -317,6 +317,9 @@ MOST_PRODUCT_STATES = 4096
 SAMPLE_GROWTH = 1.25
 #: The fewest shots for each of a state's circuits, on average, that are worth running it for.
 SHOTS_PER_CIRCUIT = 20
+#: The fewest shots under noise. They fix the loss to a few percent. A warm system would need only
+#: thousands, but with so few the fit of the loss is far from linear, and its error too small.
+SHOTS_FOR_LOSS = 200_000
 
 # Dynamics (dynamics.py)
 

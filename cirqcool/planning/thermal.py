@@ -73,6 +73,8 @@ def _first_batch(system: ThermalSystem, low: float, shots: int | None) -> Therma
         effort = forecast.for_error(system.coldest, error, most_shots(setup))
         circuits = 2 * len(sample.states) * len(effort.shares)
         shots = max(int(effort.shots), constants.SHOTS_PER_CIRCUIT * circuits)
+        if setup.noisy or setup.sampled:
+            shots = max(shots, constants.SHOTS_FOR_LOSS)
     else:
         effort = forecast.with_shots(system.coldest, shots)
     return ThermalRecipe(

@@ -175,6 +175,12 @@ def test_samples_are_unbiased_and_know_their_variance():
     assert 0.5 < np.std(deviations) < 1.7
 
 
+def test_a_warm_system_under_noise_gets_the_shots_that_fix_its_loss():
+    tables = {"state": "0101", "thermal": {"beta": 0.1}, "noise": {"depolarizing_2q": 0.003}}
+    plan = cirqcool.plan(cirqcool.Experiment(hamiltonian=ISING, **tables)).to_dict()
+    assert plan["resources"]["shots"] >= 10**5
+
+
 def test_plan_names_the_largest_beta_in_reach():
     def ring(sites, **cooling):
         tables = {"state": "0" * sites, "thermal": {"beta": 2.0}, "cooling": cooling}
