@@ -34,5 +34,9 @@ def test_the_planner_avoids_a_resonant_step():
         backend={"processor": "willow_pink", "max_duration_us": math.inf},
         noise={"calibration": True, "scale": 3},
     )
-    level = cirqcool.run(experiment).target
-    assert abs(level.energy + 1.267585) < 2 * level.error < 0.008
+    result, exact = cirqcool.run(experiment), -1.267585
+    assert abs(result.target.energy - exact) < 2 * result.target.error
+    _, labels = next(cirqcool.plan(experiment).circuits(compact=True))
+    for step in result.parameters["steps"]:
+        distance = math.remainder(2 * (exact - labels["offset"]) * step, 2 * math.pi) / step
+        assert abs(distance) > 2 * result.target.damping
