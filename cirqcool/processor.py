@@ -90,21 +90,15 @@ class Processor:
 
     def angle_errors(self, gate: cirq.Gate) -> dict[tuple[cirq.Qid, ...], np.ndarray]:
         """The published coherent error of a two-qubit gate on each pair, as θ, ζ, χ, γ and φ."""
-        errors = self.calibration.fsim_errors if self.calibration else {}
-        return {
-            key.qubits: fsim_angles(error)
-            for key, error in errors.items()
-            if key.gate_type is type(gate)
-        }
+        return {pair: fsim_angles(error) for pair, error in self._error_gates(gate).items()}
 
     def coherent_errors(self, gate: cirq.Gate) -> dict[tuple[cirq.Qid, ...], float]:
         """The infidelity 1 − |tr E/4|² of each pair's published coherent error E."""
+        return {pair: _infidelity(error) for pair, error in self._error_gates(gate).items()}
+
+    def _error_gates(self, gate: cirq.Gate) -> dict[tuple[cirq.Qid, ...], cirq.PhasedFSimGate]:
         errors = self.calibration.fsim_errors if self.calibration else {}
-        return {
-            key.qubits: _infidelity(error)
-            for key, error in errors.items()
-            if key.gate_type is type(gate)
-        }
+        return {key.qubits: error for key, error in errors.items() if key.gate_type is type(gate)}
 
     def pair_costs(self, gate: cirq.Gate) -> dict[tuple[cirq.Qid, ...], float]:
         """What a gate on each pair costs an estimate, in units of a Pauli error.
