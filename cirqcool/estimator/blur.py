@@ -8,6 +8,7 @@ import numpy as np
 
 from cirqcool.estimator import constants
 from cirqcool.estimator.estimates import Level
+from cirqcool.estimator.faint_lines import faint_shift
 from cirqcool.estimator.model import Model
 from cirqcool.estimator.neighbours import Neighbour, Surroundings
 
@@ -43,7 +44,7 @@ def twins(model: Model, line: int, error: float) -> np.ndarray:
 
 
 def with_blur(level: Level, line: int, around: Surroundings) -> tuple[Level, Blur]:
-    """Add to a level's error how far a hidden neighbour may have moved it.
+    """Add to a level's error how far a hidden neighbour or a faint line may have moved it.
 
     The level is resolved if it has no strong twin, a strong neighbour within its resolution is
     unlikely, and that resolution is fine: beside the distances between levels, or the user's gap.
@@ -66,7 +67,8 @@ def with_blur(level: Level, line: int, around: Surroundings) -> tuple[Level, Blu
     settings = model.data.settings
     spread = settings.scale if settings.spread is None else settings.spread
     blindness = 0.0 if sharp else min(level.resolution / (4 * spread), 1.0) ** 2
-    tau = math.hypot(level.budget.tau, neighbour.energy_error, blindness * spread)
+    unseen = neighbour.energy_error, faint_shift(model, line), blindness * spread
+    tau = math.hypot(level.budget.tau, *unseen)
     budget = dataclasses.replace(level.budget, tau=tau)
     blur = Blur(neighbour, twinned, blindness)
     return dataclasses.replace(level, budget=budget, resolved=resolved), blur

@@ -169,6 +169,9 @@ PARTNER_WEIGHT = 0.3
 NARROWING = 2.5
 #: A user's gap is trusted up to this share of it, as it is often an estimate.
 GAP_TRUST = 0.7
+#: A state that can overlap no more levels than this has its lines far apart, or all in sight. Noisy
+#: runs of such states scattered no more than their shots explain.
+FEW_LEVELS = 32
 #: A level is unresolved if a neighbour is this likely,
 UNRESOLVED_CHANCE = 0.25
 #: or if its resolution exceeds this share of the typical distance to other levels.

@@ -64,3 +64,14 @@ def test_a_pair_by_chance_inside_the_spectrum_is_covered():
     for seed in range(4):
         pair = estimate([record(levels, seed, shots=10**6)], SETTINGS).levels[3]
         assert abs(abs(pair.energy) - 0.04) < 4 * pair.error
+
+
+def test_a_damped_level_allows_for_a_line_too_faint_to_be_found():
+    levels = {-6.0: 0.99, -2.0: 0.01}
+    settings = dataclasses.replace(SETTINGS, tau=0.5, spread=1.0, noisy=True)
+    made = record(levels, 0, shots=10**6, tau=0.5, step=0.1, damping=1.4)
+    many = estimate([made], settings).target
+    few = estimate([made], dataclasses.replace(settings, most_levels=20)).target
+    added = (many.error**2 - few.error**2) ** 0.5
+    assert many.energy == few.energy
+    assert 0.3 * many.budget.shots < added < 3 * many.budget.shots
