@@ -67,8 +67,8 @@ def with_blur(level: Level, line: int, around: Surroundings) -> tuple[Level, Blu
     settings = model.data.settings
     spread = settings.scale if settings.spread is None else settings.spread
     blindness = 0.0 if sharp else min(level.resolution / (4 * spread), 1.0) ** 2
-    unseen = neighbour.energy_error, faint_shift(model, line), blindness * spread
-    tau = math.hypot(level.budget.tau, *unseen)
-    budget = dataclasses.replace(level.budget, tau=tau)
+    tau = math.hypot(level.budget.tau, neighbour.energy_error, blindness * spread)
+    shots = math.hypot(level.budget.shots, faint_shift(model, line))  # more shots would find it
+    budget = dataclasses.replace(level.budget, tau=tau, shots=shots)
     blur = Blur(neighbour, twinned, blindness)
     return dataclasses.replace(level, budget=budget, resolved=resolved), blur

@@ -23,6 +23,8 @@ def faint_shift(model: Model, line: int) -> float:
     few_levels = settings.most_levels is not None and settings.most_levels <= constants.FEW_LEVELS
     if not settings.noisy or data.foreign or few_levels or settings.spread == 0:
         return 0.0
+    if data.series[0].record.counts.exact:  # no shot noise hides a line
+        return 0.0
     beats = np.exp(-1j * np.outer(_DISTANCES / data.duration(model.damping), data.t))
     match = model.match(data.seen(model.amplitudes[line] * beats))
     limits = np.sqrt(threshold(data) / match.information).clip(max=1)

@@ -74,4 +74,4 @@ def test_a_damped_level_allows_for_a_line_too_faint_to_be_found():
     few = estimate([made], dataclasses.replace(settings, most_levels=20)).target
     added = (many.error**2 - few.error**2) ** 0.5
     assert many.energy == few.energy
-    assert 0.3 * many.budget.shots < added < 3 * many.budget.shots
+    assert 0.3 * few.budget.shots < added < 3 * few.budget.shots
