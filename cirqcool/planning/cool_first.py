@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from cirqcool.estimator import Result
-from cirqcool.planning import constants, levels
+from cirqcool.planning import levels, question_constants
 from cirqcool.planning.levels import LevelsRecipe
 from cirqcool.planning.recipe import Outlook, Recipe, Task
 from cirqcool.planning.run_setup import Setup
@@ -84,7 +84,7 @@ def shots_left(setup: Setup, done: list[Any]) -> int | None:
 
 
 def _cooling_shots(shots: int) -> int:
-    return int(constants.COOLING_SHARE * shots)
+    return int(question_constants.COOLING_SHARE * shots)
 
 
 @functools.lru_cache(maxsize=2)

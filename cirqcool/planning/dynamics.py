@@ -20,7 +20,7 @@ from cirqcool.cooling.schedule import with_both_parts
 from cirqcool.errors import InputError
 from cirqcool.estimator import Result
 from cirqcool.estimator.dynamics import DynamicsSettings, Moment
-from cirqcool.planning import constants, top_up
+from cirqcool.planning import constants, question_constants, top_up
 from cirqcool.planning.dynamics_system import DynamicsSystem
 from cirqcool.planning.observables import shared_qubits
 from cirqcool.planning.recipe import Outlook, Recipe, Task
@@ -114,7 +114,9 @@ class DynamicsRecipe(Recipe):
         steps = np.array([round(self.moments[i].time / run.step) for i in places])
         sizes = np.array([abs(self.moments[i].weights) for i in places])
         sizes /= sizes.sum(axis=1, keepdims=True)
-        sizes = (1 - constants.EVEN_SHARE) * sizes + constants.EVEN_SHARE / len(self.nodes)
+        sizes = (1 - question_constants.EVEN_SHARE) * sizes + question_constants.EVEN_SHARE / len(
+            self.nodes
+        )
         shots = np.array([self.moment_shots[i] for i in places]) / sum(self.moment_shots)
         for g, tests in enumerate(groups):
             for test in tests:
@@ -144,10 +146,12 @@ def first_stage(setup: Setup) -> DynamicsRecipe:
     shots = setup.options.cooling.shots
     if shots is None:
         circuits = len(moments) * len(nodes) ** 2
-        wanted = max(np.sum(errors**2) / aimed_error(setup) ** 2, constants.LEAST_SHOTS * circuits)
+        wanted = max(
+            np.sum(errors**2) / aimed_error(setup) ** 2, question_constants.LEAST_SHOTS * circuits
+        )
         shots = int(min(wanted, most_shots(setup)))
-    shares = (1 - constants.EVEN_SHARE) * errors**2 / np.sum(errors**2)
-    shares += constants.EVEN_SHARE / len(moments)
+    shares = (1 - question_constants.EVEN_SHARE) * errors**2 / np.sum(errors**2)
+    shares += question_constants.EVEN_SHARE / len(moments)
     bias = system.bias(longest)
     return DynamicsRecipe(
         shots=shots,
@@ -167,14 +171,16 @@ def next_stage(setup: Setup, done: list[DynamicsRecipe], result: Result) -> Dyna
     so_far = np.sum([stage.moment_shots for stage in done if stage.moments == last.moments], axis=0)
     growth = np.array([top_up.growth(setup, own, ("shots",)) for own in budgets])
     blind = [len(point.observables) < len(setup.problem.observables) for point in result.dynamics]
-    growth[blind] = np.maximum(growth[blind], constants.BLIND_GROWTH)
+    growth[blind] = np.maximum(growth[blind], question_constants.BLIND_GROWTH)
     wanted = np.minimum(so_far * growth, np.maximum(most_shots(setup), so_far))
 
     moments = last.moments
     if top_up.needs_shorter_steps(setup, [budget for own in budgets for budget in own]):
         moments = [dataclasses.replace(m, stepping=m.stepping.halved()) for m in moments]
     else:
-        wanted = np.where(wanted > (1 + constants.LEAST_TOP_UP) * so_far, wanted - so_far, 0)
+        wanted = np.where(
+            wanted > (1 + question_constants.LEAST_TOP_UP) * so_far, wanted - so_far, 0
+        )
     if not wanted.any():
         return None
     return dataclasses.replace(

@@ -12,7 +12,7 @@ from scipy import optimize
 from cirqcool.cooling.non_unitary import MOST_REACH, node_weights
 from cirqcool.estimator.dynamics import Moment
 from cirqcool.estimator.quantities import Stepping
-from cirqcool.planning import constants
+from cirqcool.planning import question_constants
 from cirqcool.planning.dynamics_steps import DynamicsStepper
 from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.stepping import (
@@ -80,7 +80,7 @@ class DynamicsSystem:
         """The misfit of the weights that is harmless even where the norm has fallen or grown as
         fast as it can, by e^(∓Λ)."""
         worst = math.exp(self.reach(time) + self._mean_exponent(time))
-        return constants.NODE_MISFIT * aimed_error(self.setup) / (self.size * worst)
+        return question_constants.NODE_MISFIT * aimed_error(self.setup) / (self.size * worst)
 
     def moment(self, time: float, nodes: np.ndarray) -> Moment:
         weights = node_weights(nodes, self.reach(time), self.tolerance(time))
@@ -107,7 +107,7 @@ class DynamicsSystem:
         error = (
             self.size * self.stepper.overhead(stepping) * math.exp(min(exponent, _LARGEST_EXPONENT))
         )
-        excess = constants.USUAL_NODE_NORM
+        excess = question_constants.USUAL_NODE_NORM
         if moment is not None:
             norm = abs(moment.weights).sum()
             excess = norm / math.exp(self.reach(time) - self.mean_loss * time)
@@ -127,7 +127,7 @@ class DynamicsSystem:
             error = math.hypot(self.single_shot_error(time) / math.sqrt(shots), self.bias(time))
             return math.log(error / aimed_error(setup))
 
-        shortest, remedy = longest / constants.REACH_RANGE, "No time is in reach."
+        shortest, remedy = longest / question_constants.REACH_RANGE, "No time is in reach."
         if excess(longest) < 0:
             remedy = "That time alone would be in reach."
         elif excess(shortest) < 0:
@@ -153,7 +153,7 @@ class DynamicsSystem:
         return dataclasses.replace(chosen, growth=self._growth(time))
 
     def _growth(self, time: float) -> float:
-        return 1 + constants.DYNAMICS_GROWTH * self.stepper.frequency * time
+        return 1 + question_constants.DYNAMICS_GROWTH * self.stepper.frequency * time
 
     @functools.cached_property
     def _common_period(self) -> float | None:

@@ -20,7 +20,7 @@ import numpy as np
 
 from cirqcool.backends.engine import runtime
 from cirqcool.errors import InputError
-from cirqcool.planning import constants, twirl_scatter
+from cirqcool.planning import time_constants, twirl_scatter
 from cirqcool.planning.recipe import Task
 from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.time_budget import Allowance, aimed_scatter
@@ -78,7 +78,9 @@ class Circuits:
             return ample
         highest = _HIGHEST_PRICE
         if self._may_skip:
-            highest = _turning_point(lambda price: self._covered(price) > constants.LEAST_LOADED)
+            highest = _turning_point(
+                lambda price: self._covered(price) > time_constants.LEAST_LOADED
+            )
         least = self._seconds(at_price(highest), shots)
         if least <= allowance.wanted:
             return at_price(max(_turning_point(too_slow), self._ample_price(shots)))
@@ -99,7 +101,7 @@ class Circuits:
         wanted = np.rint(best / GROUP)
         if not (may_skip and self._may_skip):
             wanted = np.maximum(wanted, self._fewest_groups(price))
-        groups = np.minimum(wanted, useful).clip(1, constants.MOST_TWIRLS // GROUP)
+        groups = np.minimum(wanted, useful).clip(1, time_constants.MOST_TWIRLS // GROUP)
         twirls = GROUP * groups.astype(int)
         if (given := self.setup.options.mitigation.given_twirls) is not None:
             twirls = np.minimum(twirls, given)
@@ -121,7 +123,7 @@ class Circuits:
         if not self._may_skip:
             return np.ones(len(self.shares))
         chance = self.shares * np.sqrt(self._scatter.signal / (price * self._load))
-        return np.where(self._essential, 1.0, chance.clip(constants.LEAST_CHANCE, 1))
+        return np.where(self._essential, 1.0, chance.clip(time_constants.LEAST_CHANCE, 1))
 
     def _covered(self, price: float) -> float:
         """The share of the estimate that is expected to be measured."""
@@ -141,7 +143,7 @@ class Circuits:
         repetitions = shots * loading.shares(self.shares) / points
         each = runtime.sweep_seconds(self._width, self._depth, points, repetitions)
         busy = runtime.with_jobs(float(each[loading.loaded].sum()), len(self.tasks))
-        return constants.TIME_RESERVE * busy
+        return time_constants.TIME_RESERVE * busy
 
     @property
     def _may_skip(self) -> bool:

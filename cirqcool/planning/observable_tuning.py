@@ -5,7 +5,7 @@ import math
 from typing import NamedTuple
 
 from cirqcool.cooling.schedule import filter_reach
-from cirqcool.planning import constants, grids
+from cirqcool.planning import constants, grids, time_constants
 from cirqcool.planning.forecast import Forecast, richardson
 from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.sampling import Sampling, aimed_error, allowed_bias, shot_limit, unfolded
@@ -97,11 +97,11 @@ def _with_few_circuits(setup: Setup, sampling: Sampling) -> Sampling:
     cutoff = sampling.cutoff
     if cooling.cutoff is None:
         shortest = 2 * max(sampling.steps) / sampling.tau
-        cutoff = min(cutoff, max(cooling.filter.length(constants.PROCESSOR_TAIL), shortest))
+        cutoff = min(cutoff, max(cooling.filter.length(time_constants.PROCESSOR_TAIL), shortest))
     safe = grids.widest_spacing(setup, sampling.tau, sampling.cutoff)
-    by_spread = 2 * math.pi / (constants.PROCESSOR_PERIOD * setup.spread)
+    by_spread = 2 * math.pi / (time_constants.PROCESSOR_PERIOD * setup.spread)
     by_filter = math.pi / filter_reach(cooling.filter, sampling.tau)
-    coarse = min(by_spread, by_filter, sampling.tau * cutoff / constants.PROCESSOR_TIMES)
+    coarse = min(by_spread, by_filter, sampling.tau * cutoff / time_constants.PROCESSOR_TIMES)
     return dataclasses.replace(sampling, cutoff=cutoff, widest=max(safe, coarse))
 
 

@@ -19,7 +19,7 @@ from cirqcool.estimator import Result
 from cirqcool.estimator.complexes import Complexes
 from cirqcool.estimator.curves import strong_lines
 from cirqcool.estimator.response_settings import ResponseSettings, Sandwich
-from cirqcool.planning import constants, cool_first, top_up
+from cirqcool.planning import cool_first, question_constants, top_up
 from cirqcool.planning.cool_first import CoolingRecipe
 from cirqcool.planning.recipe import Outlook, Recipe, Task
 from cirqcool.planning.response_system import Cooled, ResponseSystem
@@ -50,7 +50,9 @@ class ResponseRecipe(Recipe):
     def tasks(self, setup: Setup) -> list[Task]:
         system = ResponseSystem.of(setup)
         runs = system.stepper.runs(self.sandwich.stepping)
-        needed = constants.BYTES_PER_AMPLITUDE * len(runs) * _circuits(system, self.sandwich)
+        needed = (
+            question_constants.BYTES_PER_AMPLITUDE * len(runs) * _circuits(system, self.sandwich)
+        )
         remedy = "Ask for fewer or shorter operators, or for less accuracy."
         machine.require_memory(needed, "The schedule of the response", remedy)
         return list(
@@ -101,7 +103,9 @@ class ResponseRecipe(Recipe):
         )
         # Every diagonal pair also measures the norm of the filtered state, so none may go short.
         mean = sum(pairs.values()) / len(pairs)
-        shares = {pair: max(size, constants.EVEN_SHARE * mean) for pair, size in pairs.items()}
+        shares = {
+            pair: max(size, question_constants.EVEN_SHARE * mean) for pair, size in pairs.items()
+        }
         whole = sum(shares.values())
         for i, test in enumerate(tests):
             share = run.share * shares[test.meaning.bra, test.meaning.ket] / whole
@@ -111,9 +115,11 @@ class ResponseRecipe(Recipe):
         """All (t, t′, t″), in steps. The time t = 0 gets more shots, as it normalises the rest."""
         sandwich = self.sandwich
         sizes = abs(sandwich.filter.array)
-        sizes = np.maximum(sizes, constants.EVEN_SHARE * sizes.mean())
+        sizes = np.maximum(sizes, question_constants.EVEN_SHARE * sizes.mean())
         inner, bra, ket = np.indices((sandwich.points + 1, len(sizes), len(sizes))).reshape(3, -1)
-        start = constants.START_SHARE * sandwich.points / (1 - constants.START_SHARE)
+        start = (
+            question_constants.START_SHARE * sandwich.points / (1 - question_constants.START_SHARE)
+        )
         shares = sizes[bra] * sizes[ket] * np.where(inner == 0, start, 1)
         series_stride = round(sandwich.spacing / step)
         filter_stride = round(sandwich.filter_spacing / step)
@@ -132,7 +138,7 @@ def first_stage(setup: Setup) -> CoolingRecipe:
     """Cooling. The level's error enters every frequency, so it gets a part of the accuracy."""
     ResponseSystem.of(setup)  # may refuse, before any shot is spent
     accuracy = asked_accuracy(setup)
-    goal = cool_first.Goal(constants.RESPONSE_COOLING * accuracy, one_state=True)
+    goal = cool_first.Goal(question_constants.RESPONSE_COOLING * accuracy, one_state=True)
     return cool_first.first_stage(setup, goal)
 
 
@@ -163,15 +169,19 @@ def next_stage(setup: Setup, done: list[Any], result: Result) -> Recipe | None:
     frequencies = [line.budget for line in lines]
     budgets = frequencies + [line.weight_budget for line in lines]
     so_far = sum(stage.shots for stage in stages if stage.sandwich == last.sandwich)
-    more = top_up.growth(setup, budgets, ("shots",)) if result.response else constants.BLIND_GROWTH
+    more = (
+        top_up.growth(setup, budgets, ("shots",))
+        if result.response
+        else question_constants.BLIND_GROWTH
+    )
     wanted = int(min(so_far * more, max(most_shots(setup), so_far)))
     blurred = any(budget.dominant == "tau" for budget in top_up.missed(setup, frequencies))
-    if result.response and (blurred or more > constants.LONGER_SERIES_GAIN):
+    if result.response and (blurred or more > question_constants.LONGER_SERIES_GAIN):
         longer = system.sandwich(system.cooled(result), 2 * last.sandwich.points, most_shots(setup))
         if longer.points > last.sandwich.points:
-            shots = max(int(wanted / constants.LONGER_SERIES_GAIN), so_far)
+            shots = max(int(wanted / question_constants.LONGER_SERIES_GAIN), so_far)
             return dataclasses.replace(last, shots=shots, sandwich=longer)
-    if wanted < (1 + constants.LEAST_TOP_UP) * so_far:
+    if wanted < (1 + question_constants.LEAST_TOP_UP) * so_far:
         return None
     return dataclasses.replace(last, shots=wanted - so_far)
 
@@ -186,8 +196,8 @@ def _deeper_cooling(
     setup = system.setup
     if last.repeated or setup.noisy or setup.options.cooling.shots is not None:
         return None
-    excess = system.unseen_weight(result) / constants.UNSEEN_BY_FILTER
-    shots = int(min(last.shots * excess**2, constants.COOLING_SHARE * most_shots(setup)))
+    excess = system.unseen_weight(result) / question_constants.UNSEEN_BY_FILTER
+    shots = int(min(last.shots * excess**2, question_constants.COOLING_SHARE * most_shots(setup)))
     if shots <= last.shots:
         return None
     levels = dataclasses.replace(last.levels, shots=shots)
@@ -197,13 +207,13 @@ def _deeper_cooling(
 def _main_stage(system: ResponseSystem, cooled: Cooled, shots: int | None) -> ResponseRecipe:
     setup = system.setup
     available = most_shots(setup) if shots is None else shots
-    sandwich = system.sandwich(cooled, constants.RESPONSE_POINTS, available)
+    sandwich = system.sandwich(cooled, question_constants.RESPONSE_POINTS, available)
     single = system.single_shot_error(sandwich, cooled.weight)
     bias = system.bias_under_noise(sandwich)
     if shots is None:
         # Where noise keeps the accuracy out of reach, the shots need only stay under its bias.
-        wanted = (single / (constants.RESPONSE_AIM * max(aimed_error(setup), bias))) ** 2
-        wanted = max(wanted, constants.LEAST_SHOTS * _circuits(system, sandwich))
+        wanted = (single / (question_constants.RESPONSE_AIM * max(aimed_error(setup), bias))) ** 2
+        wanted = max(wanted, question_constants.LEAST_SHOTS * _circuits(system, sandwich))
         shots = int(min(wanted, available))
     error = math.hypot(single / math.sqrt(shots), system.size * sandwich.leak, bias)
     return ResponseRecipe(shots=shots, sandwich=sandwich, expected_error=error)

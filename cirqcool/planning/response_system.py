@@ -16,7 +16,7 @@ from cirqcool.estimator import Result
 from cirqcool.estimator.complexes import Complexes
 from cirqcool.estimator.quantities import Stepping
 from cirqcool.estimator.response_settings import Sandwich
-from cirqcool.planning import constants
+from cirqcool.planning import constants, question_constants
 from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.stepping import (
     Stepper,
@@ -49,11 +49,15 @@ class ResponseSystem:
     def of(setup: Setup) -> "ResponseSystem":
         system = ResponseSystem(setup)
         longest = max(map(len, setup.problem.probes.values()))
-        if longest**2 > 2 * constants.MOST_PAIRS or len(system.pair_shares) > constants.MOST_PAIRS:
+        if (
+            longest**2 > 2 * question_constants.MOST_PAIRS
+            or len(system.pair_shares) > question_constants.MOST_PAIRS
+        ):
             raise InputError(
                 f"A response needs circuits for each pair of an operator's Pauli terms, and takes "
-                f"at most {constants.MOST_PAIRS:,} pairs. These operators have up to {longest:,} "
-                "terms. Ask for fewer or shorter operators, or choose a smaller active space."
+                f"at most {question_constants.MOST_PAIRS:,} pairs. These operators have up to "
+                f"{longest:,} terms. Ask for fewer or shorter operators, or choose a smaller "
+                "active space."
             )
         return system
 
@@ -109,7 +113,7 @@ class ResponseSystem:
         """An interval that holds the levels of every sector, with a margin on either side."""
         constant, terms = split_constant(self.setup.problem.hamiltonian)
         low, high = spectrum_bounds(terms)
-        margin = constants.RESPONSE_MARGIN * max(high - low, aimed_error(self.setup))
+        margin = question_constants.RESPONSE_MARGIN * max(high - low, aimed_error(self.setup))
         return constant + low - margin, constant + high + margin
 
     @property
@@ -167,7 +171,10 @@ class ResponseSystem:
         stepping = self._stepping(points)
         stride = round(self.spacing / stepping.steps[0])
         room = self.stepper.most_steps / stride
-        points = min(points, max(int(constants.SERIES_ROOM * room), constants.FEWEST_POINTS))
+        points = min(
+            points,
+            max(int(question_constants.SERIES_ROOM * room), question_constants.FEWEST_POINTS),
+        )
         longest = max((room - points) / 2, 1) * self.spacing
         scatter = self._unfiltered_error(stepping, cooled.weight) / math.sqrt(shots)
         spacing, found = self._filter(cooled.unwanted, stepping, longest, scatter)
@@ -201,11 +208,13 @@ class ResponseSystem:
         other, so without noise its shift may turn the phase at the last time by only so much."""
         duration = self.spacing * points
         error = aimed_error(self.setup) / max(self.shift_scale, self.size)
-        typical = min(duration, self.spacing * constants.FEWEST_POINTS)
+        typical = min(duration, self.spacing * question_constants.FEWEST_POINTS)
         stepping = self.stepper.stepping(self.spacing, typical, error, 1.0, longest=typical)
         if self.setup.noisy or self.setup.options.circuit.step is not None:
             return stepping
-        while stepping.leading[-1] * self.shift_scale * duration > constants.MOST_PHASE_SHIFT:
+        while (
+            stepping.leading[-1] * self.shift_scale * duration > question_constants.MOST_PHASE_SHIFT
+        ):
             stepping = stepping.halved()
         return stepping
 
@@ -219,15 +228,17 @@ class ResponseSystem:
         and the shots' `scatter` in a weight both grow as (Σ|f_k|)².
         """
         size = max(self.size, float(np.finfo(np.float32).tiny))
-        allowed = constants.LEAK_SHARE * aimed_error(self.setup) / size
+        allowed = question_constants.LEAK_SHARE * aimed_error(self.setup) / size
         candidates = []
-        for count, multiple in itertools.product(constants.FILTER_TIMES, constants.FILTER_SPACINGS):
+        for count, multiple in itertools.product(
+            question_constants.FILTER_TIMES, question_constants.FILTER_SPACINGS
+        ):
             spacing = multiple * self.spacing
             if (duration := spacing * (count - 1)) > longest:
                 continue
             noise = math.hypot(self.stepper.noise_bias(duration, stepping.steps[0]), scatter / size)
-            ridge = count * (constants.FILTER_RIDGE * max(allowed, noise)) ** 2
-            for stiffness in constants.FILTER_STIFFNESSES:
+            ridge = count * (question_constants.FILTER_RIDGE * max(allowed, noise)) ** 2
+            for stiffness in question_constants.FILTER_STIFFNESSES:
                 found = level_filter(spacing * np.arange(count), unwanted, stiffness * ridge)
                 error = max(math.hypot(found.leak, noise * found.norm**2), allowed)
                 candidates.append((error, count**2 * found.norm**4, spacing, found))
@@ -244,7 +255,7 @@ class ResponseSystem:
         cooling = self.setup.options.cooling
         lowest = cooling.energy is None and cooling.window is None
         low = energy if lowest else self.search[0]
-        distances = np.linspace(low, self.search[1], constants.CONTINUUM_POINTS) - energy
+        distances = np.linspace(low, self.search[1], question_constants.CONTINUUM_POINTS) - energy
         distances = distances[abs(distances) >= gap]
         return Unwanted(distances, np.full(len(distances), weight / max(len(distances), 1)))
 

@@ -17,7 +17,7 @@ import numpy as np
 from cirqcool.errors import InputError
 from cirqcool.estimator import constants as estimator_constants
 from cirqcool.estimator.quantities import Stepping
-from cirqcool.planning import constants, twirl_scatter
+from cirqcool.planning import constants, question_constants, twirl_scatter
 from cirqcool.planning.recipe import Task
 from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.step_costs import StepCosts, duration_limit_us
@@ -122,7 +122,7 @@ class Stepper:
     @functools.cached_property
     def most_steps(self) -> float:
         """The longest useful circuit: by its loss, and by the duration that is allowed."""
-        by_loss = constants.MOST_EXPOSURE / self.loss if self.loss else math.inf
+        by_loss = question_constants.MOST_EXPOSURE / self.loss if self.loss else math.inf
         return max(min(by_loss, self.allowed_steps, constants.MOST_STEPS), 1.0)
 
     @functools.cached_property
@@ -151,14 +151,19 @@ class Stepper:
 
         if (given := self.setup.options.circuit.step) is not None:
             return divided(math.ceil(period / (given * multiples[-1]) - _ROUNDING))
-        ladder = np.unique(np.geomspace(1, constants.MOST_STEPS, constants.STEP_RUNGS).astype(int))
+        ladder = np.unique(
+            np.geomspace(1, constants.MOST_STEPS, question_constants.STEP_RUNGS).astype(int)
+        )
         best, least = divided(1), math.inf
         for candidate in map(divided, ladder.tolist()):
             if longest / candidate.steps[0] > self.allowed_steps:
                 break
             if (bias := self.bias(candidate, duration, error)) < least:
                 best, least = candidate, bias
-            if least <= constants.BIAS_SHARE * error or bias > constants.PAST_THE_BEST * least:
+            if (
+                least <= constants.BIAS_SHARE * error
+                or bias > question_constants.PAST_THE_BEST * least
+            ):
                 break
         return best
 
@@ -198,13 +203,13 @@ class Stepper:
 
     def runs(self, stepping: Stepping) -> list[Run]:
         """Each step, and if there may be noise, the coarsest step with folded gates."""
-        shares = constants.STEP_SHARES if len(stepping.steps) > 1 else (1.0,)
+        shares = question_constants.STEP_SHARES if len(stepping.steps) > 1 else (1.0,)
         if not (self.setup.noisy or self.setup.sampled):
             return [Run(step, 1, share) for step, share in zip(stepping.steps, shares, strict=True)]
-        plain = 1 - constants.FOLDED_SHARE
+        plain = 1 - question_constants.FOLDED_SHARE
         return [
             *(Run(h, 1, plain * share) for h, share in zip(stepping.steps, shares, strict=True)),
-            Run(stepping.steps[-1], constants.LOSS_FOLD, constants.FOLDED_SHARE),
+            Run(stepping.steps[-1], question_constants.LOSS_FOLD, question_constants.FOLDED_SHARE),
         ]
 
     def runnable(self, tasks: Iterable[Task]) -> Iterator[Task]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from cirqcool.errors import InputError
 from cirqcool.estimator import Result
-from cirqcool.planning import constants, cool_first, top_up
+from cirqcool.planning import constants, cool_first, question_constants, top_up
 from cirqcool.planning.cool_first import CoolingRecipe
 from cirqcool.planning.recipe import Recipe
 from cirqcool.planning.run_setup import Setup
@@ -37,9 +37,9 @@ def first_stage(setup: Setup) -> CoolingRecipe:
     system = ThermalSystem.of(setup)
     _refuse_the_hopeless(system)
     goal = cool_first.Goal(
-        accuracy=constants.LOWER_END_MARGIN * system.temperature,
+        accuracy=question_constants.LOWER_END_MARGIN * system.temperature,
         gap=system.temperature,
-        overlap=constants.THERMAL_OVERLAP,
+        overlap=question_constants.THERMAL_OVERLAP,
     )
     return cool_first.first_stage(setup, goal)
 
@@ -72,9 +72,9 @@ def _first_batch(system: ThermalSystem, low: float, shots: int | None) -> Therma
     if shots is None:
         effort = forecast.for_error(system.coldest, error, most_shots(setup))
         circuits = 2 * len(sample.states) * len(effort.shares)
-        shots = max(int(effort.shots), constants.SHOTS_PER_CIRCUIT * circuits)
+        shots = max(int(effort.shots), question_constants.SHOTS_PER_CIRCUIT * circuits)
         if setup.noisy or setup.sampled:
-            shots = max(shots, constants.SHOTS_FOR_LOSS)
+            shots = max(shots, question_constants.SHOTS_FOR_LOSS)
     else:
         effort = forecast.with_shots(system.coldest, shots)
     return ThermalRecipe(
@@ -105,18 +105,18 @@ def _further_batch(
 
     more = top_up.growth(setup, budgets, ("shots", "cutoff"))
     if len(result.thermal) < len(setup.options.thermal.beta):
-        more = max(more, constants.BLIND_GROWTH)
+        more = max(more, question_constants.BLIND_GROWTH)
     so_far = sum(batch.shots for batch in batches if batch.stepping == last.stepping)
     state_shots = _by_weight(sample, min(so_far * more, max(most_shots(setup), so_far)))
     for batch in (batch for batch in batches if batch.stepping == stepping):
         state_shots[: len(batch.state_shots)] -= batch.state_shots
-    fewest = constants.SHOTS_PER_CIRCUIT * 2 * len(last.time_shares)
+    fewest = question_constants.SHOTS_PER_CIRCUIT * 2 * len(last.time_shares)
     state_shots[state_shots < fewest] = 0
     is_new = np.arange(len(state_shots)) >= len(last.state_shots)
     if stepping != last.stepping:
         is_new[:] = True
     state_shots[is_new] = state_shots[is_new].clip(min=fewest)
-    if state_shots.sum() < constants.LEAST_TOP_UP * so_far and not is_new.any():
+    if state_shots.sum() < question_constants.LEAST_TOP_UP * so_far and not is_new.any():
         return None
     return dataclasses.replace(
         last,
@@ -135,7 +135,7 @@ def _by_weight(sample: Sample, shots: float) -> np.ndarray:
 def _refuse_the_hopeless(system: ThermalSystem) -> None:
     """Refuse a β at which no number of shots gives a single digit, before any shot is taken."""
     forecast = dataclasses.replace(system.forecast(system.guessed_low), loss=0.0)
-    forecast = dataclasses.replace(forecast, most_times=constants.THERMAL_TIMES[-1])
+    forecast = dataclasses.replace(forecast, most_times=question_constants.THERMAL_TIMES[-1])
     best = forecast.with_shots(system.coldest, constants.MOST_FREE_SHOTS).error
     if best > max(system.largest_size, aimed_error(system.setup)):
         shots = system.setup.options.cooling.shots or most_shots(system.setup)

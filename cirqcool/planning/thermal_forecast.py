@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cirqcool.cooling.boltzmann import Density, TraceModel
-from cirqcool.planning import constants
+from cirqcool.planning import question_constants
 
 
 class Effort(NamedTuple):
@@ -52,7 +52,7 @@ class ThermalForecast:
         """The best use of these shots. Twice the times must lower the variance by √2 to be
         taken."""
         best, least = None, math.inf
-        for count in constants.THERMAL_TIMES:
+        for count in question_constants.THERMAL_TIMES:
             effort = self._effort(beta, min(count, self.most_times), shots)
             cost = effort.error**2 * math.sqrt(len(effort.shares))
             if cost < least:
@@ -67,17 +67,17 @@ class ThermalForecast:
     def for_error(self, beta: float, error: float, most_shots: float) -> Effort:
         """The shots that reach an error, or the most that are allowed."""
         effort = self.with_shots(beta, min((self.density.dimension / error) ** 2, most_shots))
-        for _ in range(constants.THERMAL_ITERATIONS):
+        for _ in range(question_constants.THERMAL_ITERATIONS):
             shots = min(max(effort.shots * (effort.error / error) ** 2, 1.0), most_shots)
-            if abs(math.log(shots / effort.shots)) < constants.THERMAL_SETTLED:
+            if abs(math.log(shots / effort.shots)) < question_constants.THERMAL_SETTLED:
                 break
             effort = self.with_shots(beta, shots)
         return effort
 
     def largest_beta(self, beta: float, error: float, shots: float) -> float:
         """The largest β under this one at which the shots reach the error, by bisection."""
-        low, high = beta / constants.REACH_RANGE, beta
-        for _ in range(constants.REACH_BISECTIONS):
+        low, high = beta / question_constants.REACH_RANGE, beta
+        for _ in range(question_constants.REACH_BISECTIONS):
             middle = math.sqrt(low * high)
             if self.with_shots(middle, shots).error <= error:
                 low = middle
@@ -98,7 +98,7 @@ class ThermalForecast:
             )
             if not last:
                 wanted = abs(series.coefficients[0]) * amplification + np.finfo(float).tiny
-                even = constants.EVEN_SHARE
+                even = question_constants.EVEN_SHARE
                 shares = (1 - even) * wanted / wanted.sum() + even * shares
         partition, first, _ = series.rough_traces
         slopes = np.array([[self.size, 0, 0], np.array([-first / partition, 1, 0]) / self.n_qubits])

@@ -12,7 +12,7 @@ from cirqcool.compiler.hadamard import HadamardTest, energy_tests, observable_te
 from cirqcool.cooling.schedule import Schedule, with_both_parts
 from cirqcool.estimator.quantities import Stepping
 from cirqcool.estimator.thermal_settings import ThermalObservable, ThermalSettings
-from cirqcool.planning import constants
+from cirqcool.planning import question_constants
 from cirqcool.planning.observables import shared_qubits
 from cirqcool.planning.recipe import Outlook, Recipe, Task
 from cirqcool.planning.run_setup import Setup
@@ -127,7 +127,7 @@ class ThermalRecipe(Recipe):
         groups = [tests for tests in groups if any(tests[0].meaning.parities)]
         sizes = [system.group_size(tests[0].meaning.parities) for tests in groups]
         # The energy's unit is arbitrary, so no series may go short for the size of another.
-        least = constants.EVEN_SHARE * np.mean([system.diagonal_size, *sizes])
+        least = question_constants.EVEN_SHARE * np.mean([system.diagonal_size, *sizes])
         diagonal_size, *sizes = np.maximum([system.diagonal_size, *sizes], least).tolist()
         of_terms = self._schedule(self._sides(system))
         if self.split:

@@ -13,7 +13,7 @@ from cirqcool.errors import InputError
 from cirqcool.estimator import Result
 from cirqcool.estimator.quantities import Stepping
 from cirqcool.experiment.state_methods import prepared
-from cirqcool.planning import constants
+from cirqcool.planning import question_constants
 from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.stepping import (
     Stepper,
@@ -78,14 +78,14 @@ class ThermalSystem:
         guess = self.ensemble.density.lowest
         if (moments := self.setup.moments) is not None:
             guess = min(guess, moments[0])
-        return max(guess - constants.LOWER_END_MARGIN * self.temperature, self.bounds[0])
+        return max(guess - question_constants.LOWER_END_MARGIN * self.temperature, self.bounds[0])
 
     def cooled_low(self, cooled: Result) -> float:
         """A little under the lowest level that cooling found, or the bound if it found none."""
         if not cooled.levels:
             return self.bounds[0]
         lowest = cooled.levels[0]
-        margin = constants.LOWER_END_MARGIN * self.temperature + 2 * lowest.error
+        margin = question_constants.LOWER_END_MARGIN * self.temperature + 2 * lowest.error
         energy = min(lowest.energy, self._lowest_trial)
         return max(float(energy) - margin, self.bounds[0])
 
@@ -141,7 +141,12 @@ class ThermalSystem:
     def diagonal_size(self) -> float:
         """The scale of the errors that come from the identity's series."""
         per_qubit = self.ensemble.density.spread / self.setup.problem.n_qubits
-        return max([per_qubit, *(constants.DIAGONAL_SPREAD * size for size in self.sizes.values())])
+        return max(
+            [
+                per_qubit,
+                *(question_constants.DIAGONAL_SPREAD * size for size in self.sizes.values()),
+            ]
+        )
 
     def group_size(self, names: Collection[str]) -> float:
         """The largest 2-norm that an observable has in a group of terms."""
@@ -177,23 +182,23 @@ class ThermalSystem:
     @property
     def most_states(self) -> int:
         given = self.setup.options.thermal.states
-        return constants.MOST_PRODUCT_STATES if given is None else given
+        return question_constants.MOST_PRODUCT_STATES if given is None else given
 
     def first_sample(self) -> Sample:
         """All orbits if they are few, and otherwise as many states as the guide says are needed."""
         full = self.ensemble.full_sum
         count = math.inf if full is None else len(full.states)
-        if full is not None and count <= min(constants.FEW_ORBITS, self.most_states):
+        if full is not None and count <= min(question_constants.FEW_ORBITS, self.most_states):
             return full
         problem = self.setup.problem
         per_qubit = {string: c / problem.n_qubits for string, c in problem.hamiltonian.items()}
-        size = constants.FEWEST_PRODUCT_STATES
+        size = question_constants.FEWEST_PRODUCT_STATES
         while True:
             sample = self.ensemble.sample(min(size, self.most_states))
             error = self.ensemble.sampling_error(sample, [per_qubit, *self.averaged.values()])
             if size >= self.most_states or error <= aimed_error(self.setup) / math.sqrt(2):
                 break
-            size = int(size * constants.SAMPLE_GROWTH)
+            size = int(size * question_constants.SAMPLE_GROWTH)
         if full is not None and count <= min(2 * size, self.most_states):
             return full
         return sample
@@ -210,17 +215,19 @@ class ThermalSystem:
         series room to come down again below the lower end. It is rounded up, so that the luck of
         cooling seldom changes the circuits."""
         floor, high = self.bounds
-        period = max(high - floor, constants.THERMAL_PERIOD * (high - low))
-        period = constants.PERIOD_RUNG ** math.ceil(math.log(period, constants.PERIOD_RUNG))
+        period = max(high - floor, question_constants.THERMAL_PERIOD * (high - low))
+        period = question_constants.PERIOD_RUNG ** math.ceil(
+            math.log(period, question_constants.PERIOD_RUNG)
+        )
         return require_short_step(self.setup, self.stepper, 2 * math.pi / period)
 
     def stepping(self, low: float, reliance: float = 1.0) -> Stepping:
         """The steps. A shift δ of the levels changes an average by βδ times its spread, and by
         more where the series' `reliance` on the circuits is over 1."""
-        growth = 1 + constants.THERMAL_GROWTH * self.coldest * self.stepper.frequency
+        growth = 1 + question_constants.THERMAL_GROWTH * self.coldest * self.stepper.frequency
         error = aimed_error(self.setup) / (self.largest_size * max(reliance, 1))
         duration = max(self.coldest, self.spacing(low))
-        longest = max(self.coldest, constants.THERMAL_TIMES[0] * self.spacing(low))
+        longest = max(self.coldest, question_constants.THERMAL_TIMES[0] * self.spacing(low))
         return self.stepper.stepping(self.spacing(low), duration, error, growth, longest)
 
     def forecast(self, low: float) -> ThermalForecast:
@@ -232,7 +239,9 @@ class ThermalSystem:
             n_qubits=self.setup.problem.n_qubits,
             interval=(low, self.bounds[1]),
             spacing=spacing,
-            most_times=max(int(self.stepper.most_steps / stride), constants.THERMAL_TIMES[0]),
+            most_times=max(
+                int(self.stepper.most_steps / stride), question_constants.THERMAL_TIMES[0]
+            ),
             loss=self.stepper.loss * stride,
             size=math.sqrt(self.diagonal_size * (self.diagonal_size + of_terms)),
             overhead=self.stepper.overhead(stepping) * math.sqrt(1 + of_terms / self.diagonal_size),

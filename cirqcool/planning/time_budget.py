@@ -4,7 +4,7 @@ import dataclasses
 from typing import NamedTuple, TypeVar
 
 from cirqcool.backends.engine import runtime
-from cirqcool.planning import constants
+from cirqcool.planning import time_constants
 from cirqcool.planning.recipe import Recipe
 from cirqcool.planning.run_setup import Setup
 
@@ -26,7 +26,7 @@ def allowance(setup: Setup, recipe: Recipe, shots: int, spent: float) -> Allowan
     if not recipe.pilot:
         return Allowance(left, left)
     share = _stage_share(setup, recipe)
-    return Allowance(share * left, max(share, constants.LONGEST_PILOT_TIME) * left)
+    return Allowance(share * left, max(share, time_constants.LONGEST_PILOT_TIME) * left)
 
 
 def seconds_left(setup: Setup, shots: int, spent: float) -> float:
@@ -63,8 +63,8 @@ def chooses_twirls(setup: Setup) -> bool:
 def aimed_scatter(setup: Setup) -> float:
     """The variance from twirls, over that from shots, under which no more time is spent."""
     if setup.options.backend.processor_minutes is None:
-        return constants.AIMED_SCATTER
-    return constants.AIMED_SCATTER_IN_BUDGET
+        return time_constants.AIMED_SCATTER
+    return time_constants.AIMED_SCATTER_IN_BUDGET
 
 
 def affordable_shots(setup: Setup) -> float:
@@ -76,7 +76,7 @@ def expected_shots(setup: Setup) -> float:
     """The most shots that the run is expected to take."""
     minutes, shots = setup.options.backend.processor_minutes, setup.options.cooling.shots
     if minutes is None and shots is None:
-        return constants.UNASKED_SECONDS / constants.UNASKED_SECONDS_PER_SHOT
+        return time_constants.UNASKED_SECONDS / time_constants.UNASKED_SECONDS_PER_SHOT
     most = affordable_shots(setup)
     return most if shots is None else min(shots, most)
 
@@ -91,16 +91,20 @@ def _stage_share(setup: Setup, recipe: Recipe) -> float:
     if not recipe.pilot:
         return 1.0
     all_shots = setup.options.cooling.shots
-    return max(constants.PILOT_TIME, 0.0 if all_shots is None else recipe.shots / all_shots)
+    return max(time_constants.PILOT_TIME, 0.0 if all_shots is None else recipe.shots / all_shots)
 
 
 def _shots_in(setup: Setup, seconds: float) -> float:
     """The shots that take their share of this time, if their circuits are as deep as can be."""
     given = setup.options.cooling.shots is not None
-    share = constants.GIVEN_SHOTS_TIME if given else constants.CHOSEN_SHOTS_TIME
+    share = time_constants.GIVEN_SHOTS_TIME if given else time_constants.CHOSEN_SHOTS_TIME
     width = len(setup.design.layout.qubits)
-    return share * seconds * float(runtime.shot_rate(width, constants.DEEPEST_MOMENTS, swept=True))
+    return (
+        share
+        * seconds
+        * float(runtime.shot_rate(width, time_constants.DEEPEST_MOMENTS, swept=True))
+    )
 
 
 def _unasked_seconds(shots: int) -> float:
-    return max(constants.UNASKED_SECONDS, constants.UNASKED_SECONDS_PER_SHOT * shots)
+    return max(time_constants.UNASKED_SECONDS, time_constants.UNASKED_SECONDS_PER_SHOT * shots)

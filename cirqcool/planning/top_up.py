@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterable
 
 from cirqcool.estimator.results import Budget
-from cirqcool.planning import constants
+from cirqcool.planning import question_constants
 from cirqcool.planning.run_setup import Setup
 from cirqcool.planning.stepping import aimed_error, asked_accuracy
 
 
 def may_go_on(setup: Setup, stages: int) -> bool:
     """A run whose shots the user has not fixed may take a few stages."""
-    return setup.options.cooling.shots is None and stages < constants.MOST_TOP_UPS
+    return setup.options.cooling.shots is None and stages < question_constants.MOST_TOP_UPS
 
 
 def missed(setup: Setup, budgets: Iterable[Budget]) -> list[Budget]:
@@ -33,7 +33,7 @@ def growth(setup: Setup, budgets: Iterable[Budget], parts: tuple[str, ...]) -> f
         factor = max(factor, (own / room) ** 2)
     if factor == 1:
         return factor
-    return factor * constants.TOP_UP_MARGIN
+    return factor * question_constants.TOP_UP_MARGIN
 
 
 def needs_shorter_steps(setup: Setup, budgets: Iterable[Budget]) -> bool:
@@ -41,5 +41,6 @@ def needs_shorter_steps(setup: Setup, budgets: Iterable[Budget]) -> bool:
     if setup.noisy or setup.options.circuit.step is not None:
         return False
     return any(
-        b.trotter > constants.TROTTER_TOO_LARGE * aimed_error(setup) for b in missed(setup, budgets)
+        b.trotter > question_constants.TROTTER_TOO_LARGE * aimed_error(setup)
+        for b in missed(setup, budgets)
     )

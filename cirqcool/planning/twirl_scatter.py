@@ -13,7 +13,7 @@ import numpy as np
 
 from cirqcool.backends.engine import runtime
 from cirqcool.family import Family, Piece
-from cirqcool.planning import constants, time_budget
+from cirqcool.planning import time_budget, time_constants
 from cirqcool.planning.run_setup import Setup
 from cirqcool.twirling import GROUP
 
@@ -42,9 +42,9 @@ def scatter(setup: Setup, family: Family, rows: np.ndarray) -> Scatter:
     left = np.exp(-2 * family.total(rows, losses))
     whole = family.total(rows, coherent)
     return Scatter(
-        variance=constants.TWIRL_SCATTER * whole**2 * left,
-        first_order=constants.FIRST_ORDER_SCATTER * whole * left,
-        signal=constants.MEAN_SQUARE_SIGNAL * left,
+        variance=time_constants.TWIRL_SCATTER * whole**2 * left,
+        first_order=time_constants.FIRST_ORDER_SCATTER * whole * left,
+        signal=time_constants.MEAN_SQUARE_SIGNAL * left,
     )
 
 
@@ -68,7 +68,7 @@ def inflation(setup: Setup, family: Family, most_steps: float) -> float:
     if not setup.on_hardware or not family.twirls:
         return 1.0
     loss = setup.loss(family, family.step)
-    steps = min(most_steps, constants.TYPICAL_LOSS / loss) if loss > 0 else 1
+    steps = min(most_steps, time_constants.TYPICAL_LOSS / loss) if loss > 0 else 1
     row = np.array([[max(round(steps), 1), 0, 0]])
     forecast, per_shot = scatter(setup, family, row), shot_variance(verified=bool(family.verified))
     excesses = []
@@ -81,7 +81,7 @@ def inflation(setup: Setup, family: Family, most_steps: float) -> float:
         variance = forecast.variance
         if twirls % GROUP != 0 and not time_budget.chooses_twirls(setup):
             variance = variance + forecast.first_order  # these are not balanced
-        shots_each = time_budget.expected_shots(setup) / (constants.TELLING_CIRCUITS * twirls)
+        shots_each = time_budget.expected_shots(setup) / (time_constants.TELLING_CIRCUITS * twirls)
         excesses.append((shots_each * variance).item() / per_shot)
     return 1 + max(excesses)
 
@@ -90,6 +90,6 @@ def _coherent_loss(setup: Setup, family: Family, piece: Piece | None, loss: floa
     """C for one piece: from the published angle errors, or else a typical share of its loss."""
     published = setup.processor.coherent_errors(family.gate) if setup.processor else {}
     if piece is None or not published:
-        return constants.COHERENT_SHARE * loss
+        return time_constants.COHERENT_SHARE * loss
     pairs = ((family.qubits[a], family.qubits[b]) for layer in piece.pairs for a, b in layer)
     return sum(published.get(pair, 0.0) for pair in pairs)
