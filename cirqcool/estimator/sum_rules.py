@@ -20,6 +20,7 @@ import numpy as np
 
 from cirqcool.estimator import constants
 from cirqcool.estimator.estimates import Budget, Level
+from cirqcool.estimator.faint_lines import faint_shift
 from cirqcool.estimator.level_errors import (
     energy_budget,
     single_step_shifts,
@@ -98,8 +99,11 @@ class SumRules:
         return dataclasses.replace(budget, noise=math.hypot(budget.noise, slack))
 
     def sharpened(self, line: int, level: Level) -> Level:
-        """A level after the update. What a hidden neighbour may add to its error stays."""
-        budget = dataclasses.replace(self.budget({line: 1.0}), tau=level.budget.tau)
+        """A level after the update. What a hidden neighbour or a faint line may add to its error
+        stays."""
+        budget = self.budget({line: 1.0})
+        shots = math.hypot(budget.shots, faint_shift(self.model, line))
+        budget = dataclasses.replace(budget, shots=shots, tau=level.budget.tau)
         energy = level.energy - float(self.gains[line] @ self.misses)
         return dataclasses.replace(level, energy=energy, budget=budget)
 

@@ -75,3 +75,5 @@ def test_a_damped_level_allows_for_a_line_too_faint_to_be_found():
     added = (many.error**2 - few.error**2) ** 0.5
     assert many.energy == few.energy
     assert 0.3 * few.budget.shots < added < 3 * few.budget.shots
+    with_rules = estimate([made], dataclasses.replace(settings, mean=-5.96)).target
+    assert with_rules.budget.shots >= added
