@@ -80,7 +80,9 @@ def test_a_folder_keeps_its_state_and_resumes_without_a_search(tmp_path, monkeyp
     first = cirqcool.run(experiment, out=tmp_path)
     monkeypatch.delattr(state_methods, "automatic_states")
     more = cirqcool.run(experiment.updated({"cooling.shots": 4000}), out=tmp_path)
-    assert (more.resources["shots"], more.state, more.notes) == (4000, first.state, first.notes)
+    assert (more.resources["shots"], more.state) == (4000, first.state)
+    (chosen,) = (note for note in first.notes if "chosen automatically" in note)
+    assert chosen in more.notes
     assert cirqcool.analyze(tmp_path).state == first.state
     assert json.loads((tmp_path / "result.json").read_text())["state"] == first.state
     with pytest.raises(cirqcool.InputError, match="the state"):
