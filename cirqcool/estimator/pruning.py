@@ -22,7 +22,7 @@ def pruned(model: Model, threshold: float) -> Model:
     A crowded fit stays so, as the lines that it left out still decide how its errors are made.
     """
     refusals = 0
-    while refusals < _MOST_REFUSALS and refusals < len(pairs := _near_pairs(model)):
+    while refusals < _MOST_REFUSALS and refusals < len(pairs := near_pairs(model)):
         trial = model.with_lines(_joined(model.lines, *pairs[refusals])).refined()
         as_good = trial.cost < model.cost + threshold and trial.lines.weight.min() > 0
         if as_good and trial.crowded == model.crowded:
@@ -32,7 +32,7 @@ def pruned(model: Model, threshold: float) -> Model:
     return model
 
 
-def _near_pairs(model: Model) -> list[tuple[int, int]]:
+def near_pairs(model: Model) -> list[tuple[int, int]]:
     """Pairs of lines that neither time nor the states part well, the lowest first. The stronger
     line of each pair comes first."""
     energies, weights, alike = model.lines.energy, model.lines.weight, model.alike

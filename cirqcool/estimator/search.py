@@ -11,7 +11,7 @@ from cirqcool.estimator.data import Data
 from cirqcool.estimator.lines import Lines
 from cirqcool.estimator.matrix_model import MatrixModel
 from cirqcool.estimator.model import Model
-from cirqcool.estimator.pruning import pruned
+from cirqcool.estimator.pruning import near_pairs, pruned
 from cirqcool.estimator.scan import highest_peak
 from cirqcool.estimator.step_matching import aligned, reined_in, uncrossed
 
@@ -21,16 +21,34 @@ def find_lines(data: Data) -> Model:
 
     Close levels can lead the search to join one at the first Trotter step to another at the second.
     That leaves the fit poor or a line strained. The search then starts again, with every line first
-    placed at the strongest peak's shift, and the better of the two fits is kept.
+    placed at the strongest peak's shift. A fit of few lines starts again too, if it is stuck or if
+    under noise it holds a close pair. The best of the fits is kept.
     """
     empty = _without_lines(data)
     model = _search(empty, shift=None)
+    fits = [model]
     unexplained = data.extrapolating and model.poor and not model.crowded
-    if not unexplained and not model.strained:
-        return model
-    common = float(highest_peak(empty, data.settings.search).line.shift[0])
-    fits = model, _search(empty, common)
+    if unexplained or model.strained:
+        common = float(highest_peak(empty, data.settings.search).line.shift[0])
+        fits.append(_search(empty, common))
+    count = len(model.lines) + constants.LINES_AHEAD
+    affordable = count <= min(constants.MOST_LINES_AHEAD, len(data.t) // constants.MEANS_PER_LINE)
+    doubtful = _stuck(model) or (data.settings.noisy and bool(near_pairs(model)))
+    if affordable and doubtful and (ahead := _looking_ahead(empty, count)) is not None:
+        fits.append(_search(ahead, shift=None))
     return min(fits, key=lambda fit: fit.cost + threshold(data) * len(fit.lines))
+
+
+def _looking_ahead(model: Model, count: int) -> Model | None:
+    """A fit of up to so many peaks, whose weights are checked only at the end.
+
+    Several faint lines can together look like a negative one beside a strong line. A search that
+    drops it at once can only split the strong line instead, and never finds them.
+    """
+    for _ in range(count):
+        peak = highest_peak(model, model.data.settings.search)
+        model = model.with_lines(model.lines + peak.line).refined()
+    return _settled(model)
 
 
 def _search(model: Model, shift: float | None) -> Model:

@@ -1,16 +1,22 @@
 """Spectra with more lines than the fit takes, and damping that nobody announced."""
 
 import dataclasses
+import json
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+from cirqcool.counts import Counts, Meaning, Record
 from cirqcool.estimator import StepError, estimate
 from cirqcool.estimator.data import Data
 from cirqcool.estimator.pruning import pruned
 from cirqcool.estimator.search import find_lines, threshold
 from cirqcool.estimator.signals import signal
-from tests.estimator.synthetic import SETTINGS, record
+from cirqcool.estimator.stored_settings import settings_from_json
+from tests.estimator.synthetic import GAUSSIAN, SETTINGS, record
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 
 def dense(weak):
@@ -90,3 +96,16 @@ def test_the_strongest_line_is_not_taken_for_its_own_leakage():
     made = record({-6.0: 0.7}, 0, shots=10**6, tau=1.0, step=0.1, damping=1.0)
     result = estimate([made], dataclasses.replace(SETTINGS, tau=1.0, spread=0.3, noisy=True))
     assert abs(result.target.energy + 6) < 2 * result.target.error < 1
+
+
+def test_faint_lines_beside_a_strong_one_do_not_split_it():
+    """Counts of the paper's ring of 12 on Willow's model. Adding one line at a time ends at two
+    levels 0.6 apart, of which the lower is 0.4 under the ground level."""
+    stored = json.loads((FIXTURES / "noisy-ring-of-12.json").read_text(encoding="utf-8"))
+    records = []
+    for own in stored["records"]:
+        counts = Counts(np.array(own["histogram"]))
+        labels = np.array(own["times"]), np.array(own["tails"]), 1.0 * counts.shots
+        records.append(Record(Meaning(**own["meaning"]), *labels, counts))
+    (level,) = estimate(records, settings_from_json(stored["settings"], GAUSSIAN)).levels
+    assert abs(level.energy + 29.840470) < 2 * level.error < 0.15
