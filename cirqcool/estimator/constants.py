@@ -109,8 +109,8 @@ ABSORBING_WIDTHS = 3
 WEIGHT_LIKENESS = 0.7
 #: A search that is stuck tries each of this many strongest lines as two. Each try costs a fit.
 BOLD_SPLITS = 4
-#: It then starts again with this many more lines than it had, as one more was no help, if that makes
-#: no more than so many. Fits of more lines are dear, and seldom stuck in that way.
+#: It then starts again with this many more lines than it had, as one more was no help, if that
+#: makes no more than so many. Fits of more lines are dear, and seldom stuck in that way.
 LINES_AHEAD = 2
 MOST_LINES_AHEAD = 6
 #: A line whose weight is below minus this multiple of the leakage is not an effect of noise.
