@@ -14,7 +14,8 @@
 1. `signals.signal` turns each histogram into means y, and `Data.of` gives them their precisions.
 2. `search.find_lines` fits the lines. `Model.response` says how E moves with each mean, which is
    w, and with each prior.
-3. `level_budget` makes the first three parts, and `blur.with_blur` adds tau.
+3. `level_budget` makes the first three parts, and `blur.with_blur` adds tau. Under noise it also
+   adds `faint_lines.faint_shift` to the shots' part.
 4. `sum_rules` may move the level and remake those three parts, with what is known exactly of the
    state. By default that is tried only under noise. With the estimator "peaks", `peak_levels`
    remakes the budget instead, and only that gives a level the part `cutoff`.
